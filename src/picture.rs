@@ -1,0 +1,8 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Pure logic about pictures.
+//!
+//! Nothing here touches hardware or the rest of the driver, and only allocation and error codes
+//! come from the kernel, so the host tests compile these files as they are.
+
+pub(crate) mod geometry;
