@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Builds what the guests run. Runs in the build root, from the top of the checkout.
+
+MAKEFLAGS += --no-builtin-rules -j$(shell nproc)
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+# Directories count too, so that a deleted file is noticed.
+files-in = $(shell find $(wildcard $1) -name target -prune -o -print)
+
+# The module. Clippy gets a directory of its own, so that neither build undoes the other.
+
+module-dir := build/$(if $(CLIPPY),clippy,module)
+
+.PHONY: module
+module: $(module-dir)/bt8xx_overlay.ko
+
+$(module-dir)/bt8xx_overlay.ko: $(call files-in,Kbuild src include) $(KDIR)/Module.symvers
+	@mkdir -p $(@D)
+	@$(MAKE) -C $(KDIR) M=$(CURDIR) MO=$(CURDIR)/$(@D) KERNELRELEASE=$(file <$(KDIR)/../release) \
+		CC=x86_64-linux-gnu-gcc-14 CLIPPY=$(CLIPPY) modules
+	@touch $@
+
+# Programs in Rust
+
+define cargo-program
+rust-programs += $(if $(wildcard $2/Cargo.toml),build/bin/$1)
+build/bin/$1: $(call files-in,$2 include) | build/bin
+	@echo "  CARGO   $1"
+	@cargo build --quiet --release --manifest-path $2/Cargo.toml
+	@install $(CARGO_TARGET_DIR)/release/$1 $$@
+endef
+
+$(eval $(call cargo-program,bt878-model,tests/card))
+$(eval $(call cargo-program,bt8xx-overlay,tools))
+
+# Programs in C
+
+CFLAGS := -O2 -g -Wall -Wextra -Werror -pthread -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -MMD -MP \
+	-Iinclude/uapi -Itests/selftests -isystem $(KSRC)/tools/testing/selftests \
+	-isystem /usr/include/libdrm -isystem /usr/include/pixman-1
+LDLIBS := -Wl,--as-needed -lm
+
+library := $(patsubst %.c,%.o,$(wildcard tests/selftests/lib/*.c))
+selftests := $(patsubst tests/selftests/%.c,build/bin/%,$(wildcard tests/selftests/*.c))
+helpers := $(patsubst tests/programs/%.c,build/bin/%,$(wildcard tests/programs/*.c))
+
+define c-rules
+build/c$1/%.o: %.c
+	@echo "  CC $1   $$<"
+	@mkdir -p $$(@D)
+	@gcc -m$1 $(CFLAGS) -c -o $$@ $$<
+
+build/c$1/libtests.a: $(library:%=build/c$1/%)
+	@mkdir -p $$(@D)
+	@rm -f $$@
+	@ar rcs $$@ $$^
+
+$(selftests:%=%$2): build/bin/%$2: build/c$1/tests/selftests/%.o build/c$1/libtests.a | build/bin
+	@gcc -m$1 -pthread -o $$@ $$^ $(LDLIBS)
+endef
+
+$(eval $(call c-rules,64,))
+$(eval $(call c-rules,32,-32))
+
+$(helpers): build/bin/%: build/c64/tests/programs/%.o build/c64/libtests.a | build/bin
+	@gcc -pthread -o $@ $^ $(LDLIBS) -ldrm -lpixman-1
+
+-include $(wildcard build/c*/tests/*/*.d build/c*/tests/*/*/*.d)
+
+.PHONY: programs
+programs: $(rust-programs) $(selftests) $(selftests:%=%-32) $(helpers)
+
+build/bin:
+	@mkdir -p $@
