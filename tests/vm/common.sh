@@ -30,8 +30,11 @@ in_build_root() {
 # Runs COMMAND in ROOT with the host's network, resolver and certificates.
 sandbox() {
 	local bind=$1 dir=$2 name bundle
-	local -a args=(--die-with-parent --dev /dev --proc /proc --ro-bind /sys /sys --tmpfs /run)
+	local -a args=(--dev /dev --proc /proc --ro-bind /sys /sys --tmpfs /run)
 	shift 2
+
+	# However COMMAND ends, nothing that it started lives on.
+	args+=(--unshare-pid --die-with-parent)
 
 	for name in usr etc var opt boot; do
 		args+=("$bind" "$dir/$name" "/$name")
