@@ -5,4 +5,5 @@
 //! Nothing here touches hardware or the rest of the driver, and only allocation and error codes
 //! come from the kernel, so the host tests compile these files as they are.
 
+pub(crate) mod format;
 pub(crate) mod geometry;

@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The part of the Linux `kernel` crate that `src/picture` uses, with the same signatures.
+
+pub mod alloc;
+pub mod error;
+
+/// What `use kernel::prelude::*` brings in.
+pub mod prelude {
+    pub use crate::alloc::{flags::*, KVVec, KVec};
+    pub use crate::error::{code::*, Error, Result};
+}
