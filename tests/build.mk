@@ -18,8 +18,7 @@ module: $(module-dir)/bt8xx_overlay.ko
 
 $(module-dir)/bt8xx_overlay.ko: $(call files-in,Kbuild src include) $(KDIR)/Module.symvers
 	@mkdir -p $(@D)
-	@$(MAKE) -C $(KDIR) M=$(CURDIR) MO=$(CURDIR)/$(@D) KERNELRELEASE=$(file <$(KDIR)/../release) \
-		CC=x86_64-linux-gnu-gcc-14 CLIPPY=$(CLIPPY) modules
+	@$(MAKE) -C $(KDIR) M=$(CURDIR) MO=$(CURDIR)/$(@D) CLIPPY=$(CLIPPY) modules
 	@touch $@
 
 # Programs in Rust
