@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sends one command to a card model and prints the answer. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "../selftests/lib/card.h"
+
+static const char usage[] =
+	"usage: cardctl [-c CARD] COMMAND\n"
+	"  wait FIELDS                   return after that many fields\n"
+	"  stats [NAME]                  all statistics as NAME=VALUE, or one value\n"
+	"  clear                         zero the statistics and the log of writes\n"
+	"  reset                         clear, and undo the next seven commands\n"
+	"  still FRAME|off               freeze the test card\n"
+	"  signal INPUT|all on|off\n"
+	"  standard INPUT|all NAME       pal ntsc secam pal-nc pal-m pal-n ntsc-jp pal-60\n"
+	"  relock FIELDS                 how long the decoder takes to lock\n"
+	"  guard off|video|all [AREA...] count writes outside the areas as stray\n"
+	"  allow AREA...                 AREA is video|bus|physical:START:BYTES[:ROWS:PITCH]\n"
+	"  fault NAME FIELDS|forever\n"
+	"  registers [OFFSET...]         print OFFSET=VALUE, in hexadecimal\n"
+	"  writes                        take the log of register writes\n"
+	"  lose-registers                as in a suspend\n"
+	"  board NAME                    become another board\n"
+	"  tuner                         print the picture carrier in kHz\n";
+
+int main(int argc, char **argv)
+{
+	char *command = NULL, *reply;
+	int card = 0, option;
+	size_t size;
+	FILE *words;
+
+	while ((option = getopt(argc, argv, "+c:")) == 'c')
+		card = atoi(optarg);
+	if (option != -1 || optind == argc) {
+		fputs(usage, stderr);
+		return 2;
+	}
+
+	words = open_memstream(&command, &size);
+	if (!words)
+		return 1;
+	for (int i = optind; i < argc; i++)
+		fprintf(words, "%s%s", i > optind ? " " : "", argv[i]);
+	if (fclose(words) || card_command(card, &reply, "%s", command))
+		return 1;
+	if (*reply)
+		puts(reply);
+	return 0;
+}
