@@ -5,5 +5,14 @@
 //! Nothing here touches hardware or the rest of the driver, and only allocation and error codes
 //! come from the kernel, so the host tests compile these files as they are.
 
+pub(crate) mod bus_map;
 pub(crate) mod format;
 pub(crate) mod geometry;
+pub(crate) mod layout;
+pub(crate) mod program;
+pub(crate) mod region;
+pub(crate) mod request;
+pub(crate) mod rota;
+pub(crate) mod scaler;
+pub(crate) mod standard;
+pub(crate) mod window;

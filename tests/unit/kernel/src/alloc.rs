@@ -76,6 +76,14 @@ impl<T> KVec<T> {
         Ok(())
     }
 
+    pub fn insert_within_capacity(&mut self, index: usize, value: T) -> Result<(), PushError<T>> {
+        if self.len() == self.capacity() || index > self.len() {
+            return Err(PushError(value));
+        }
+        self.0.insert(index, value);
+        Ok(())
+    }
+
     pub fn pop(&mut self) -> Option<T> {
         self.0.pop()
     }

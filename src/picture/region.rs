@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Sets of pixels, the one form of visibility.
+//!
+//! Screen edges, clip lists, bitmaps, latched keys and higher views all reduce to a [`Region`].
+
+use core::ops::Range;
+
+use kernel::prelude::*;
+
+use super::geometry::{
+    Rect,
+    Size, //
+};
+
+mod sweep;
+
+/// The largest screen. A region ignores whatever lies outside it.
+pub(crate) const PLANE: Rect = Rect::of(Size::new(16384, 16384));
+
+/// The columns `start..end` of a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Span {
+    start: u16,
+    end: u16,
+}
+
+impl Span {
+    pub(crate) fn start(self) -> u32 {
+        self.start.into()
+    }
+
+    pub(crate) fn end(self) -> u32 {
+        self.end.into()
+    }
+
+    pub(crate) fn width(self) -> u32 {
+        self.end() - self.start()
+    }
+}
+
+/// Rows that share their spans.
+#[derive(Debug)]
+struct Band {
+    rows: Range<u32>,
+    spans: Range<usize>,
+}
+
+/// A set of pixels within [`PLANE`].
+///
+/// # Invariants
+///
+/// Bands are sorted and disjoint, and none is empty. The spans of a band are sorted and not
+/// empty, and do not touch each other.
+#[derive(Debug, Default)]
+pub(crate) struct Region {
+    bands: KVVec<Band>,
+    spans: KVVec<Span>,
+}
+
+impl Region {
+    pub(crate) fn from_rect(rect: Rect) -> Result<Self> {
+        let mut builder = Builder::default();
+        if let Some(rect) = rect.intersection(PLANE) {
+            builder.span(rect.left.into(), rect.right())?;
+            builder.end_rows(rect.top.into(), rect.bottom())?;
+        }
+        Ok(builder.finish())
+    }
+
+    /// The union of `rects`, which may overlap and come in any order.
+    pub(crate) fn from_rects(rects: &[Rect]) -> Result<Self> {
+        sweep::union(rects)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.bands.is_empty()
+    }
+
+    /// The rows from the first to the last that holds a pixel.
+    pub(crate) fn rows(&self) -> Range<u32> {
+        match (self.bands.first(), self.bands.last()) {
+            (Some(first), Some(last)) => first.rows.start..last.rows.end,
+            _ => 0..0,
+        }
+    }
+
+    /// The spans of row `y`, from left to right.
+    pub(crate) fn row(&self, y: u32) -> &[Span] {
+        self.slice_at(y).0
+    }
+
+    /// Every span with its row, from top to bottom.
+    pub(crate) fn spans(&self) -> impl Iterator<Item = (u32, Span)> + '_ {
+        self.bands.iter().flat_map(move |band| {
+            let spans = self.spans_of(band);
+            band.rows
+                .clone()
+                .flat_map(move |y| spans.iter().map(move |&span| (y, span)))
+        })
+    }
+
+    /// The smallest rectangle around the region.
+    pub(crate) fn bounds(&self) -> Rect {
+        let left = self.spans.iter().map(|span| span.start).min().unwrap_or(0);
+        let right = self.spans.iter().map(|span| span.end).max().unwrap_or(0);
+        let rows = self.rows();
+
+        Rect::new(
+            left.into(),
+            rows.start as i32,
+            (right - left).into(),
+            rows.end - rows.start,
+        )
+    }
+
+    /// The number of spans in the row that has most.
+    pub(crate) fn most_spans(&self) -> usize {
+        let counts = self.bands.iter().map(|band| band.spans.len());
+        counts.max().unwrap_or(0)
+    }
+
+    /// Whether every span starts and ends on a multiple of `pixels`.
+    pub(crate) fn is_aligned(&self, pixels: u32) -> bool {
+        let aligned = |span: &Span| span.start() % pixels == 0 && span.end() % pixels == 0;
+        pixels <= 1 || self.spans.iter().all(aligned)
+    }
+
+    /// The region with every span shrunk to multiples of `pixels`.
+    pub(crate) fn aligned(self, pixels: u32) -> Result<Self> {
+        if self.is_aligned(pixels) {
+            return Ok(self);
+        }
+
+        let mut builder = Builder::default();
+        for band in &self.bands {
+            for span in self.spans_of(band) {
+                let start = span.start().next_multiple_of(pixels);
+                builder.span(start.into(), (span.end() / pixels * pixels).into())?;
+            }
+            builder.end_rows(band.rows.start.into(), band.rows.end.into())?;
+        }
+        Ok(builder.finish())
+    }
+
+    pub(crate) fn union(&self, other: &Self) -> Result<Self> {
+        self.combine(other, |ours, theirs| ours || theirs)
+    }
+
+    pub(crate) fn intersection(&self, other: &Self) -> Result<Self> {
+        self.combine(other, |ours, theirs| ours && theirs)
+    }
+
+    pub(crate) fn without(&self, other: &Self) -> Result<Self> {
+        self.combine(other, |ours, theirs| ours && !theirs)
+    }
+
+    /// The pixels for which `keep` holds. It must not hold for a pixel in neither region.
+    fn combine(&self, other: &Self, keep: impl Fn(bool, bool) -> bool) -> Result<Self> {
+        let mut builder = Builder::default();
+        let mut top = 0;
+
+        while top < PLANE.height {
+            let (ours, our_bottom) = self.slice_at(top);
+            let (theirs, their_bottom) = other.slice_at(top);
+            let bottom = our_bottom.min(their_bottom);
+
+            let (mut ours, mut theirs) = (Cursor(ours), Cursor(theirs));
+            let mut start = 0;
+            while start < PLANE.width {
+                let (in_ours, our_end) = ours.run_at(start);
+                let (in_theirs, their_end) = theirs.run_at(start);
+                let end = our_end.min(their_end);
+                if keep(in_ours, in_theirs) {
+                    builder.span(start.into(), end.into())?;
+                }
+                start = end;
+            }
+
+            builder.end_rows(top.into(), bottom.into())?;
+            top = bottom;
+        }
+        Ok(builder.finish())
+    }
+
+    /// The spans of row `y`, and the next row that may have others.
+    fn slice_at(&self, y: u32) -> (&[Span], u32) {
+        let index = self.bands.partition_point(|band| band.rows.end <= y);
+        match self.bands.get(index) {
+            Some(band) if band.rows.start <= y => (self.spans_of(band), band.rows.end),
+            Some(band) => (&[], band.rows.start),
+            None => (&[], PLANE.height),
+        }
+    }
+
+    fn spans_of(&self, band: &Band) -> &[Span] {
+        self.spans.get(band.spans.clone()).unwrap_or_default()
+    }
+}
+
+/// Walks a row from left to right, stopping at least at every edge.
+struct Cursor<'a>(&'a [Span]);
+
+impl Cursor<'_> {
+    /// Whether column `x` is in a span, and the next column where that changes.
+    fn run_at(&mut self, x: u32) -> (bool, u32) {
+        if let [passed, rest @ ..] = self.0 {
+            if passed.end() <= x {
+                self.0 = rest;
+            }
+        }
+        match self.0.first() {
+            Some(span) if span.start() <= x => (true, span.end()),
+            Some(span) => (false, span.start()),
+            None => (false, PLANE.width),
+        }
+    }
+}
+
+/// Makes a region from top to bottom, each row from left to right.
+///
+/// What lies outside [`PLANE`], or above or left of what came before, is dropped.
+#[derive(Default)]
+pub(crate) struct Builder {
+    region: Region,
+    /// Index of the first span that is in no band yet.
+    open: usize,
+}
+
+impl Builder {
+    /// Adds the columns `start..end` to the open rows.
+    pub(crate) fn span(&mut self, start: i64, end: i64) -> Result {
+        let column = |x: i64| x.clamp(0, PLANE.right()) as u16;
+        let (start, end) = (column(start), column(end));
+        if start >= end {
+            return Ok(());
+        }
+
+        let open = self.region.spans.get_mut(self.open..);
+        match open.and_then(<[Span]>::last_mut) {
+            Some(last) if start <= last.end => last.end = last.end.max(end),
+            _ => self.region.spans.push(Span { start, end }, GFP_KERNEL)?,
+        }
+        Ok(())
+    }
+
+    /// Adds a pixel to the open rows for each `true`, starting at column `left`.
+    pub(crate) fn pixels(&mut self, left: i64, pixels: impl Iterator<Item = bool>) -> Result {
+        let mut start = None;
+        for (x, set) in (left..).zip(pixels.chain([false])) {
+            if set {
+                start.get_or_insert(x);
+            } else if let Some(start) = start.take() {
+                self.span(start, x)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the spans added since the last call to the rows `top..bottom`.
+    pub(crate) fn end_rows(&mut self, top: i64, bottom: i64) -> Result {
+        let first_free = self.region.rows().end.into();
+        let row = |y: i64| y.min(PLANE.bottom()).max(first_free) as u32;
+        let band = Band {
+            rows: row(top)..row(bottom),
+            spans: self.open..self.region.spans.len(),
+        };
+
+        let Region { bands, spans } = &mut self.region;
+        match bands.last_mut() {
+            _ if band.rows.is_empty() || band.spans.is_empty() => {}
+            Some(above)
+                if above.rows.end == band.rows.start
+                    && spans.get(above.spans.clone()) == spans.get(band.spans.clone()) =>
+            {
+                above.rows.end = band.rows.end;
+            }
+            _ => {
+                bands.push(band, GFP_KERNEL)?;
+                self.open = spans.len();
+            }
+        }
+        spans.truncate(self.open);
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> Region {
+        self.region.spans.truncate(self.open);
+        self.region
+    }
+}
