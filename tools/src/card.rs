@@ -1,0 +1,347 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Finding cards, and the calls on their video nodes.
+
+use crate::{
+    failure::{Failure, REPORT, Result},
+    layout::{Rect, Size},
+    sys::{self, Request, uapi::*},
+    sysfs::{self, DRIVER},
+};
+use std::{
+    fs::File,
+    io,
+    os::unix::fs::OpenOptionsExt,
+    path::{Path, PathBuf},
+};
+
+/// An open video node of the driver.
+pub struct Card {
+    pub file: File,
+    pub path: PathBuf,
+    pub name: String,
+    /// The PCI address, as sysfs writes it.
+    pub address: String,
+    capabilities: u32,
+}
+
+pub struct Input {
+    pub index: u32,
+    pub name: String,
+    /// Only the current input's is known.
+    pub signal: bool,
+}
+
+#[derive(Clone)]
+pub struct Standard {
+    pub id: v4l2_std_id,
+    pub name: String,
+}
+
+impl Standard {
+    /// The picture's size in square pixels.
+    pub fn size(&self) -> Size {
+        match self.id & v4l2_std_id::from(VALUE_V4L2_STD_525_60) {
+            0 => Size::new(768, 576),
+            _ => Size::new(640, 480),
+        }
+    }
+}
+
+fn text(bytes: &[u8]) -> String {
+    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+    String::from_utf8_lossy(bytes).into()
+}
+
+fn held_by(driver: &str, card: impl std::fmt::Display) -> Failure {
+    Failure::new(
+        format!("{driver} holds the card {card}"),
+        format!("Hand it over, as root: rmmod {driver} {DRIVER}; modprobe {DRIVER}"),
+    )
+}
+
+/// Why the driver has no node.
+fn no_card() -> Failure {
+    let mut chips = sysfs::pci_class("0400");
+    chips.retain(|chip| sysfs::attribute(chip, "vendor") == sysfs::BROOKTREE);
+    let Some(chip) = chips.first() else {
+        return Failure::new(
+            "this machine has no Bt848 or Bt878 card",
+            "Check that the card sits firmly in its slot and that `lspci -d 109e:` lists it.",
+        );
+    };
+    let address = sysfs::name(chip);
+    match sysfs::driver(chip) {
+        Some(driver) if driver != DRIVER => held_by(&driver, address),
+        _ if Path::new("/sys/module").join(DRIVER).exists() => Failure::new(
+            format!("{DRIVER} is loaded, but has not taken the card {address}"),
+            format!("See the kernel's log (dmesg), then reload: rmmod {DRIVER}; modprobe {DRIVER}"),
+        ),
+        _ => Failure::new(
+            format!("no driver is loaded for the card {address}"),
+            format!("Load it, as root: modprobe {DRIVER}"),
+        ),
+    }
+}
+
+impl Card {
+    fn open(path: &Path) -> Result<Self> {
+        let file = File::options()
+            .read(true)
+            .write(true)
+            .custom_flags(libc::O_NONBLOCK)
+            .open(path)
+            .map_err(|error| Failure::opening(path, &error))?;
+        let identity = sys::ioctl(&file, sys::QUERYCAP, Default::default()).unwrap_or_default();
+        match text(&identity.driver).as_str() {
+            DRIVER => Ok(Self {
+                file,
+                path: path.into(),
+                name: text(&identity.card),
+                address: text(&identity.bus_info).trim_start_matches("PCI:").into(),
+                capabilities: identity.device_caps,
+            }),
+            "bttv" => Err(held_by("bttv", path.display())),
+            _ => Err(Failure::new(
+                format!("{} is not a video node of {DRIVER}", path.display()),
+                "Leave --device out, or name a card that `bt8xx-overlay status` lists.",
+            )),
+        }
+    }
+
+    /// Opens the nodes that have `capability`, one by one as they are asked for.
+    fn having(capability: u32, address: Option<&str>) -> impl Iterator<Item = Result<Self>> {
+        let lacks = move |card: &Self| card.capabilities & capability == 0;
+        (sysfs::video_nodes(address).into_iter())
+            .map(|path| Self::open(&path))
+            .filter(move |card| !card.as_ref().is_ok_and(lacks))
+    }
+
+    /// The overlay node of the card that `device` belongs to, or else of the first card.
+    pub fn find(device: Option<&Path>) -> Result<Self> {
+        let address = match device.map(Self::open).transpose()? {
+            Some(card) if card.capabilities & V4L2_CAP_VIDEO_OVERLAY != 0 => return Ok(card),
+            other => other.map(|card| card.address),
+        };
+        let mut cards = Self::having(V4L2_CAP_VIDEO_OVERLAY, address.as_deref());
+        cards.next().unwrap_or_else(|| Err(no_card()))
+    }
+
+    /// As `find`, but every card if `device` names none.
+    pub fn find_all(device: Option<&Path>) -> Result<Vec<Self>> {
+        let first = Self::find(device)?;
+        match device {
+            Some(_) => Ok(vec![first]),
+            None => Self::having(V4L2_CAP_VIDEO_OVERLAY, None).collect(),
+        }
+    }
+
+    /// The same card's output node.
+    pub fn output(&self) -> Result<Option<Self>> {
+        let mut nodes = Self::having(V4L2_CAP_VIDEO_OUTPUT_OVERLAY, Some(&self.address));
+        nodes.next().transpose()
+    }
+
+    /// Explains why `action` failed.
+    pub fn failure(&self, action: &str, error: &io::Error) -> Failure {
+        let path = self.path.display();
+        let (cause, cure) = match error.raw_os_error() {
+            Some(libc::EBUSY) => (
+                "another program is using the card".into(),
+                format!("Stop that program; `fuser -v {path}` names it."),
+            ),
+            Some(libc::ENODEV) => (
+                "the card was taken from its driver".into(),
+                format!("Bind it again, as root: rmmod {DRIVER}; modprobe {DRIVER}"),
+            ),
+            Some(libc::ENOMEM) => (
+                "out of memory".into(),
+                "Choose a smaller --window, or free some memory.".into(),
+            ),
+            _ => (error.to_string(), REPORT.into()),
+        };
+        Failure::new(format!("cannot {action} on {path}: {cause}"), cure)
+    }
+
+    pub fn call<T>(&self, action: &str, request: Request<T>, argument: T) -> Result<T> {
+        sys::ioctl(&self.file, request, argument).map_err(|error| self.failure(action, &error))
+    }
+
+    /// Asks for index after index, until the driver has no more.
+    fn enumerate<T>(&self, action: &str, ask: impl Fn(u32) -> io::Result<T>) -> Result<Vec<T>> {
+        let past_end = |error: &io::Error| error.raw_os_error() == Some(libc::EINVAL);
+        (0..)
+            .map(ask)
+            .take_while(|item| !item.as_ref().is_err_and(past_end))
+            .collect::<io::Result<_>>()
+            .map_err(|error| self.failure(action, &error))
+    }
+
+    fn describe_input(&self, index: u32) -> io::Result<Input> {
+        let query = v4l2_input {
+            index,
+            ..Default::default()
+        };
+        let input = sys::ioctl(&self.file, sys::ENUMINPUT, query)?;
+        Ok(Input {
+            index,
+            name: text(&input.name),
+            signal: input.status & V4L2_IN_ST_NO_SIGNAL == 0,
+        })
+    }
+
+    pub fn inputs(&self) -> Result<Vec<Input>> {
+        self.enumerate("list the inputs", |index| self.describe_input(index))
+    }
+
+    pub fn input(&self) -> Result<Input> {
+        sys::ioctl(&self.file, sys::G_INPUT, 0)
+            .and_then(|index| self.describe_input(index))
+            .map_err(|error| self.failure("read the input", &error))
+    }
+
+    pub fn standards(&self) -> Result<Vec<Standard>> {
+        self.enumerate("list the standards", |index| {
+            let query = v4l2_standard {
+                index,
+                ..Default::default()
+            };
+            sys::ioctl(&self.file, sys::ENUMSTD, query).map(|standard| Standard {
+                id: standard.id,
+                name: text(&standard.name),
+            })
+        })
+    }
+
+    pub fn standard(&self) -> Result<Standard> {
+        let id = self.call("read the standard", sys::G_STD, 0)?;
+        let mut related = self.standards()?;
+        related.retain(|standard| standard.id & id != 0);
+        let closest = related.iter().min_by_key(|s| (s.id ^ id).count_ones());
+        let name = closest.map_or_else(|| format!("{id:#x}"), |s| s.name.clone());
+        Ok(Standard { id, name })
+    }
+
+    pub fn control(&self, id: u32) -> Result<i32> {
+        let control = v4l2_control { id, value: 0 };
+        Ok(self.call("read a control", sys::G_CTRL, control)?.value)
+    }
+
+    /// Sets a control until the result is dropped.
+    pub fn hold_control(&self, id: u32, value: i32) -> Result<HeldControl<'_>> {
+        let before = v4l2_control {
+            id,
+            value: self.control(id)?,
+        };
+        self.call("set a control", sys::S_CTRL, v4l2_control { id, value })?;
+        Ok(HeldControl { card: self, before })
+    }
+
+    pub fn framebuffer(&self) -> Result<v4l2_framebuffer> {
+        self.call("read the framebuffer", sys::G_FBUF, Default::default())
+    }
+
+    pub fn view_mode(&self, index: u32) -> Result<v4l2_viewmode> {
+        let query = v4l2_viewmode {
+            index,
+            ..Default::default()
+        };
+        self.call("read a view's mode", sys::G_VIEWMODE, query)
+    }
+
+    pub fn set_view_mode(&self, mode: v4l2_viewmode) -> Result {
+        self.call("set a view's mode", sys::S_VIEWMODE, mode)
+            .map(drop)
+    }
+
+    pub fn view_buffers(&self, view: u32) -> Result<v4l2_viewfbuffer> {
+        self.call("read a view's buffers", sys::G_VIEWFBUF, no_buffers(view))
+    }
+
+    /// Returns the view to the framebuffer of `VIDIOC_S_FBUF`.
+    pub fn release_view_buffers(&self, view: u32) -> Result {
+        self.call(
+            "release a view's buffers",
+            sys::S_VIEWFBUF,
+            no_buffers(view),
+        )
+        .map(drop)
+    }
+
+    /// The view's window, and whether it is shown.
+    pub fn view_window(&self, view: u32) -> Result<(Rect, bool)> {
+        let query = v4l2_viewwindow {
+            view,
+            ..Default::default()
+        };
+        let window = self.call("read a view's window", sys::G_VIEWWIN, query)?;
+        let rect = Size::new(window.width, window.height).at(window.x, window.y);
+        Ok((rect, window.show != 0))
+    }
+
+    pub fn set_view_window(&self, view: u32, rect: Rect, show: bool) -> Result {
+        let window = v4l2_viewwindow {
+            view,
+            x: rect.x,
+            y: rect.y,
+            width: rect.width,
+            height: rect.height,
+            show: show.into(),
+            ..Default::default()
+        };
+        self.call("place a view", sys::S_VIEWWIN, window).map(drop)
+    }
+
+    /// Sets the window of view 0 and its clips, both measured from the buffer's corner.
+    pub fn set_clips(&self, window: Rect, clips: &[Rect]) -> Result {
+        let origin = match self.control(BT8XX_CID_CLIP_ORIGIN)? as u32 {
+            BT8XX_CLIP_ORIGIN_WINDOW => window,
+            _ => Rect::default(),
+        };
+        let clip = |rect: &Rect| v4l2_clip {
+            c: rect.relative_to(origin).into(),
+            ..Default::default()
+        };
+        let mut clips: Vec<_> = clips.iter().map(clip).collect();
+        sys::set_window(&self.file, window.into(), &mut clips)
+            .map_err(|error| self.failure("set the clips", &error))
+    }
+
+    /// Refuses to disturb another program's picture.
+    pub fn expect_idle(&self) -> Result {
+        for view in 0..BT8XX_VIEWS {
+            if self.view_window(view)?.1 {
+                let busy = io::Error::from_raw_os_error(libc::EBUSY);
+                return Err(self.failure("show video", &busy));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn no_buffers(view: u32) -> v4l2_viewfbuffer {
+    v4l2_viewfbuffer {
+        view,
+        ..Default::default()
+    }
+}
+
+/// The way by which a view reaches its buffers.
+pub fn path_name(mode: &v4l2_viewmode) -> &'static str {
+    match mode.extended[BT8XX_VIEWMODE_PATH as usize] {
+        BT8XX_PATH_DMA => "dma",
+        BT8XX_PATH_COMPOSITOR => "compositor",
+        _ => "off",
+    }
+}
+
+pub struct HeldControl<'a> {
+    card: &'a Card,
+    before: v4l2_control,
+}
+
+impl Drop for HeldControl<'_> {
+    fn drop(&mut self) {
+        let _ = sys::ioctl(&self.card.file, sys::S_CTRL, self.before);
+    }
+}

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Views on a screen, for as long as the program shows them.
+
+use crate::{
+    card::Card,
+    failure::{Failure, Result},
+    layout::Rect,
+    pixel::Colour,
+    screen::{Plan, Screen},
+    sys::{self, uapi::*},
+    wait::{Waiter, Wake},
+};
+use std::{os::fd::AsFd, time::Instant};
+
+pub struct Tile {
+    pub view: u32,
+    pub source: u32,
+    pub window: Rect,
+}
+
+/// How video mixes with the graphics.
+#[derive(Default)]
+pub struct Blending {
+    pub key: Option<Colour>,
+    pub source_key: Option<Colour>,
+    pub alpha: u8,
+}
+
+#[derive(Default)]
+pub struct Scene {
+    /// Holds every tile.
+    pub window: Rect,
+    pub tiles: Vec<Tile>,
+    /// These apply to view 0.
+    pub clips: Vec<Rect>,
+    pub blending: Blending,
+}
+
+/// Hides the views and restores them and the screen when it is dropped.
+pub struct Stage<'a> {
+    card: &'a Card,
+    waiter: &'a Waiter,
+    pub screen: Box<dyn Screen>,
+    scene: Scene,
+    /// The part of the screen that the views' buffers cover.
+    covered: Rect,
+    found: Vec<(v4l2_viewmode, Rect)>,
+}
+
+fn frame_event(view: u32) -> v4l2_event_subscription {
+    v4l2_event_subscription {
+        type_: BT8XX_EVENT_VIEW_FRAME,
+        id: view,
+        ..Default::default()
+    }
+}
+
+fn plain_mode(tile: &Tile) -> v4l2_viewmode {
+    v4l2_viewmode {
+        index: tile.view,
+        source: tile.source,
+        planeorder: tile.view,
+        ..Default::default()
+    }
+}
+
+impl<'a> Stage<'a> {
+    /// Makes everything ready, with the views still hidden.
+    pub fn new(
+        card: &'a Card,
+        waiter: &'a Waiter,
+        screen: Box<dyn Screen>,
+        scene: Scene,
+    ) -> Result<Self> {
+        let (window, size) = (scene.window, screen.size());
+        let area = window.intersection(size.at(0, 0)).ok_or_else(|| {
+            Failure::new(
+                format!("the window {window} lies outside the screen"),
+                format!("Choose a --window within {size}."),
+            )
+        })?;
+        let views: Vec<_> = scene.tiles.iter().map(|tile| tile.view).collect();
+        let state = |&view: &u32| Ok((card.view_mode(view)?, card.view_window(view)?.0));
+        let mut stage = Self {
+            card,
+            waiter,
+            screen,
+            scene,
+            covered: Rect::default(),
+            found: views.iter().map(state).collect::<Result<_>>()?,
+        };
+
+        // Flags that an earlier program left might not suit the new buffers.
+        for tile in &stage.scene.tiles {
+            card.set_view_mode(plain_mode(tile))?;
+        }
+        let blending = &stage.scene.blending;
+        let plan = Plan {
+            views: &views,
+            area,
+            clips: &stage.scene.clips,
+            blended: blending.key.or(blending.source_key).is_some() || blending.alpha != 0,
+        };
+        stage.covered = stage.screen.attach(card, &plan)?;
+        Ok(stage)
+    }
+
+    fn mode(&self, tile: &Tile) -> v4l2_viewmode {
+        let blending = &self.scene.blending;
+        let mut mode = plain_mode(tile);
+        if let Some(key) = blending.key {
+            mode.modeflags |= V4L2_PLMODE_CHROMAKEY;
+            mode.keycolor = self.screen.format().pack(key);
+        }
+        if let Some(key) = blending.source_key {
+            mode.extendedflags |= BT8XX_VIEW_SRC_CHROMAKEY;
+            mode.keycolor = self.screen.format().pack(key);
+        }
+        if blending.alpha != 0 {
+            mode.modeflags |= V4L2_PLMODE_CONSTALPHA;
+            mode.constalpha = blending.alpha.into();
+        }
+        mode
+    }
+
+    /// Reports frames even on a screen that does not need them, at an interrupt each.
+    pub fn watch_frames(&self) -> Result {
+        for tile in &self.scene.tiles {
+            let event = frame_event(tile.view);
+            (self.card).call("subscribe to frames", sys::SUBSCRIBE_EVENT, event)?;
+        }
+        Ok(())
+    }
+
+    pub fn show(&self) -> Result {
+        if self.screen.needs_frames() {
+            self.watch_frames()?;
+        }
+        let in_buffer = |rect: &Rect| rect.relative_to(self.covered);
+        for tile in &self.scene.tiles {
+            let window = in_buffer(&tile.window);
+            if tile.view == 0 {
+                let clips: Vec<_> = self.scene.clips.iter().map(in_buffer).collect();
+                self.card.set_clips(window, &clips)?;
+            }
+            self.card.set_view_mode(self.mode(tile))?;
+            self.card.set_view_window(tile.view, window, true)?;
+        }
+        Ok(())
+    }
+
+    /// Gives each tile the source that `next` makes of its present one.
+    pub fn change_sources(&mut self, next: impl Fn(u32) -> u32) -> Result {
+        for tile in &mut self.scene.tiles {
+            tile.source = next(tile.source);
+        }
+        (self.scene.tiles.iter()).try_for_each(|tile| self.card.set_view_mode(self.mode(tile)))
+    }
+
+    /// Presents the newest finished buffer, passing over those that it has overtaken.
+    fn present(&mut self) -> Result {
+        let mut newest = None;
+        loop {
+            match sys::next_view_frame(&self.card.file) {
+                Ok(frame) => newest = Some(frame.buffer as usize),
+                Err(error) if error.raw_os_error() == Some(libc::ENOENT) => break,
+                Err(error) => return Err(self.card.failure("go on showing video", &error)),
+            }
+        }
+        newest.map_or(Ok(()), |buffer| self.screen.present(buffer))
+    }
+
+    /// Waits for a frame and presents it.
+    pub fn step(&mut self, deadline: Option<Instant>) -> Result<Wake> {
+        let events = (self.card.file.as_fd(), libc::POLLPRI);
+        let wake = self.waiter.wait(Some(events), deadline)?;
+        if wake == Wake::Ready {
+            self.present()?;
+        }
+        Ok(wake)
+    }
+
+    /// Keeps the video going until a signal or `end`.
+    ///
+    /// `tick` runs at the start, and again at the time that it returns.
+    pub fn play(
+        &mut self,
+        end: Option<Instant>,
+        mut tick: impl FnMut(&mut Self) -> Result<Option<Instant>>,
+    ) -> Result {
+        let mut next_tick = tick(self)?;
+        loop {
+            match self.step(next_tick.into_iter().chain(end).min())? {
+                Wake::Ready => {}
+                Wake::Deadline if end.is_none_or(|end| Instant::now() < end) => {
+                    next_tick = tick(self)?;
+                }
+                Wake::Deadline | Wake::Signal => return Ok(()),
+            }
+        }
+    }
+}
+
+impl Drop for Stage<'_> {
+    fn drop(&mut self) {
+        // These fail only on a card that has gone, and has stopped writing with that.
+        for &(mode, window) in &self.found {
+            let view = mode.index;
+            let _ = self.card.set_view_window(view, window, false);
+            let _ = sys::ioctl(&self.card.file, sys::UNSUBSCRIBE_EVENT, frame_event(view));
+        }
+        for &(mode, window) in &self.found {
+            let _ = self.card.release_view_buffers(mode.index);
+            if mode.index == 0 {
+                let _ = self.card.set_clips(window, &[]);
+            }
+            let _ = self.card.set_view_mode(mode);
+        }
+    }
+}

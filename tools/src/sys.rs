@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The system calls that the standard library lacks. All `unsafe` code is here.
+
+#![allow(unsafe_code)]
+
+use std::{
+    fs::File,
+    io,
+    marker::PhantomData,
+    mem,
+    os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd},
+    ptr,
+    time::Duration,
+};
+use uapi::*;
+
+#[allow(warnings, clippy::all, clippy::undocumented_unsafe_blocks)]
+pub mod uapi {
+    include!(concat!(env!("OUT_DIR"), "/uapi.rs"));
+}
+
+fn check(status: libc::c_int) -> io::Result<libc::c_int> {
+    if status < 0 {
+        return Err(io::Error::last_os_error());
+    }
+    Ok(status)
+}
+
+/// An ioctl that reads and writes a `T` and nothing else. Any bytes make a valid `T`.
+pub struct Request<T>(u32, PhantomData<T>);
+
+macro_rules! requests {
+    ($($visibility:vis $name:ident: $argument:ty = $number:ident;)*) => {
+        $($visibility const $name: Request<$argument> = Request($number, PhantomData);)*
+    };
+}
+
+requests! {
+    pub ENUMINPUT: v4l2_input = VALUE_VIDIOC_ENUMINPUT;
+    pub ENUMSTD: v4l2_standard = VALUE_VIDIOC_ENUMSTD;
+    pub G_CTRL: v4l2_control = VALUE_VIDIOC_G_CTRL;
+    pub G_FBUF: v4l2_framebuffer = VALUE_VIDIOC_G_FBUF;
+    pub G_INPUT: u32 = VALUE_VIDIOC_G_INPUT;
+    pub G_STD: v4l2_std_id = VALUE_VIDIOC_G_STD;
+    pub G_VIEWFBUF: v4l2_viewfbuffer = VALUE_VIDIOC_G_VIEWFBUF;
+    pub G_VIEWMODE: v4l2_viewmode = VALUE_VIDIOC_G_VIEWMODE;
+    pub G_VIEWWIN: v4l2_viewwindow = VALUE_VIDIOC_G_VIEWWIN;
+    pub QUERYCAP: v4l2_capability = VALUE_VIDIOC_QUERYCAP;
+    pub QUERYSTD: v4l2_std_id = VALUE_VIDIOC_QUERYSTD;
+    pub S_CTRL: v4l2_control = VALUE_VIDIOC_S_CTRL;
+    pub S_FBUF: v4l2_framebuffer = VALUE_VIDIOC_S_FBUF;
+    pub S_INPUT: u32 = VALUE_VIDIOC_S_INPUT;
+    pub S_STD: v4l2_std_id = VALUE_VIDIOC_S_STD;
+    pub S_VIEWFBUF: v4l2_viewfbuffer = VALUE_VIDIOC_S_VIEWFBUF;
+    pub S_VIEWMODE: v4l2_viewmode = VALUE_VIDIOC_S_VIEWMODE;
+    pub S_VIEWWIN: v4l2_viewwindow = VALUE_VIDIOC_S_VIEWWIN;
+    pub SUBSCRIBE_EVENT: v4l2_event_subscription = VALUE_VIDIOC_SUBSCRIBE_EVENT;
+    pub UNSUBSCRIBE_EVENT: v4l2_event_subscription = VALUE_VIDIOC_UNSUBSCRIBE_EVENT;
+    pub GET_FSCREENINFO: fb_fix_screeninfo = FBIOGET_FSCREENINFO;
+    pub GET_VSCREENINFO: fb_var_screeninfo = FBIOGET_VSCREENINFO;
+
+    DQEVENT: v4l2_event = VALUE_VIDIOC_DQEVENT;
+    // Private because the kernel follows the pointers of a window.
+    G_FMT: v4l2_format = VALUE_VIDIOC_G_FMT;
+    S_FMT: v4l2_format = VALUE_VIDIOC_S_FMT;
+}
+
+/// Returns the argument as the kernel left it.
+pub fn ioctl<T>(file: &File, request: Request<T>, mut argument: T) -> io::Result<T> {
+    // SAFETY: By the invariant of `Request`, the kernel touches only `argument` and leaves it
+    // valid. The one exception, `set_window`, lends it the clips as well.
+    check(unsafe { libc::ioctl(file.as_raw_fd(), request.0 as _, &raw mut argument) })?;
+    Ok(argument)
+}
+
+fn format_of(kind: v4l2_buf_type) -> v4l2_format {
+    v4l2_format {
+        type_: kind,
+        ..Default::default()
+    }
+}
+
+pub fn set_window(file: &File, w: v4l2_rect, clips: &mut [v4l2_clip]) -> io::Result<()> {
+    let mut format = format_of(V4L2_BUF_TYPE_VIDEO_OVERLAY);
+    format.fmt.win = v4l2_window {
+        w,
+        clips: clips.as_mut_ptr(),
+        clipcount: clips.len().try_into().map_err(io::Error::other)?,
+        ..Default::default()
+    };
+    ioctl(file, S_FMT, format).map(drop)
+}
+
+/// Returns the capture format, after asking for `wanted` if there is one.
+pub fn capture_format(file: &File, wanted: Option<v4l2_pix_format>) -> io::Result<v4l2_pix_format> {
+    let mut format = format_of(V4L2_BUF_TYPE_VIDEO_CAPTURE);
+    format.fmt.pix = wanted.unwrap_or_default();
+    let format = ioctl(file, if wanted.is_some() { S_FMT } else { G_FMT }, format)?;
+    // SAFETY: `pix` was initialised above and holds only integers.
+    Ok(unsafe { format.fmt.pix })
+}
+
+/// Takes the next event, which the caller knows to be a `BT8XX_EVENT_VIEW_FRAME`.
+pub fn next_view_frame(file: &File) -> io::Result<bt8xx_event_view_frame> {
+    let event = ioctl(file, DQEVENT, v4l2_event::default())?;
+    // SAFETY: The union is initialised, larger than the result and at least as aligned, and the
+    // result holds only integers.
+    Ok(unsafe { (&raw const event.u).cast::<bt8xx_event_view_frame>().read() })
+}
+
+pub fn unblank(framebuffer: &File) -> io::Result<()> {
+    let level = libc::c_ulong::from(FB_BLANK_UNBLANK);
+    // SAFETY: The argument of `FBIOBLANK` is a number, not an address.
+    check(unsafe { libc::ioctl(framebuffer.as_raw_fd(), FBIOBLANK as _, level) }).map(drop)
+}
+
+/// Blocks the signals that end a program, and returns a descriptor that they make readable.
+pub fn catch_signals() -> io::Result<OwnedFd> {
+    // SAFETY: Zeroes are valid for both structures, every pointer is to one of them or may be
+    // null, and nothing else owns the new descriptor.
+    unsafe {
+        let mut hangup: libc::sigaction = mem::zeroed();
+        let mut set: libc::sigset_t = mem::zeroed();
+        libc::sigemptyset(&mut set);
+        for signal in [libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
+            libc::sigaddset(&mut set, signal);
+        }
+        // Blocking a signal would undo what nohup did.
+        check(libc::sigaction(libc::SIGHUP, ptr::null(), &mut hangup))?;
+        if hangup.sa_sigaction != libc::SIG_IGN {
+            libc::sigaddset(&mut set, libc::SIGHUP);
+        }
+        check(libc::sigprocmask(libc::SIG_BLOCK, &set, ptr::null_mut()))?;
+        check(libc::signalfd(-1, &set, libc::SFD_CLOEXEC)).map(|fd| OwnedFd::from_raw_fd(fd))
+    }
+}
+
+/// Tells which descriptors have one of their events, or an error.
+pub fn poll(sources: &[(BorrowedFd<'_>, i16)], timeout: Duration) -> io::Result<Vec<bool>> {
+    let entry = |&(fd, events): &(BorrowedFd<'_>, i16)| libc::pollfd {
+        fd: fd.as_raw_fd(),
+        events,
+        revents: 0,
+    };
+    let mut entries: Vec<_> = sources.iter().map(entry).collect();
+    let milliseconds = i32::try_from(timeout.as_micros().div_ceil(1000)).unwrap_or(i32::MAX);
+    // SAFETY: The pointer and the length are those of `entries`.
+    check(unsafe { libc::poll(entries.as_mut_ptr(), entries.len() as _, milliseconds) })?;
+    Ok(entries.iter().map(|entry| entry.revents != 0).collect())
+}
+
+/// The local hour, minute and second at `seconds` since the epoch.
+pub fn time_of_day(seconds: u64) -> [i32; 3] {
+    // SAFETY: Zeroes are a valid `tm`, and both pointers are to locals.
+    let time = unsafe {
+        let mut time: libc::tm = mem::zeroed();
+        libc::localtime_r(&(seconds as libc::time_t), &mut time);
+        time
+    };
+    [time.tm_hour, time.tm_min, time.tm_sec]
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the kernel tells about devices without their being opened.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+pub const DRIVER: &str = "bt8xx_overlay";
+pub const PCI_DEVICES: &str = "/sys/bus/pci/devices";
+pub const BROOKTREE: &str = "109e";
+
+/// The entries of `directory` that are named `prefix` and a number, in numerical order.
+pub fn numbered(directory: impl AsRef<Path>, prefix: &str) -> Vec<PathBuf> {
+    let number = |path: &Path| name(path).strip_prefix(prefix)?.parse::<u32>().ok();
+    let mut paths = entries(directory);
+    paths.retain(|path| number(path).is_some());
+    paths.sort_by_key(|path| number(path));
+    paths
+}
+
+/// The entries of `directory`, or none if it cannot be read.
+pub fn entries(directory: impl AsRef<Path>) -> Vec<PathBuf> {
+    let entries = fs::read_dir(directory).into_iter().flatten().flatten();
+    let mut paths: Vec<_> = entries.map(|entry| entry.path()).collect();
+    paths.sort();
+    paths
+}
+
+pub fn name(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default();
+    name.to_string_lossy().into()
+}
+
+/// The node in /dev of a device in /sys/class.
+pub fn node(device: &Path) -> PathBuf {
+    Path::new("/dev").join(name(device))
+}
+
+/// An attribute without its `0x`; empty if there is none.
+pub fn attribute(device: &Path, name: &str) -> String {
+    let text = fs::read_to_string(device.join(name)).unwrap_or_default();
+    text.trim().trim_start_matches("0x").into()
+}
+
+pub fn driver(device: &Path) -> Option<String> {
+    Some(name(&fs::read_link(device.join("driver")).ok()?))
+}
+
+/// The PCI devices whose class starts with these hexadecimal digits.
+pub fn pci_class(class: &str) -> Vec<PathBuf> {
+    let mut devices = entries(PCI_DEVICES);
+    devices.retain(|device| attribute(device, "class").starts_with(class));
+    devices
+}
+
+/// The driver's video nodes, or those of the card at one PCI address.
+pub fn video_nodes(address: Option<&str>) -> Vec<PathBuf> {
+    let wanted = |class: &&PathBuf| {
+        fs::canonicalize(class.join("device")).is_ok_and(|device| {
+            driver(&device).is_some_and(|driver| driver == DRIVER)
+                && address.is_none_or(|address| name(&device) == address)
+        })
+    };
+    let classes = numbered("/sys/class/video4linux", "video");
+    classes.iter().filter(wanted).map(|c| node(c)).collect()
+}
