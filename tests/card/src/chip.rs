@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The chip on its board, as the guest's register accesses see it.
+
+pub mod config;
+mod decoder;
+mod instruction;
+pub mod regs;
+mod risc;
+mod stream;
+
+use std::collections::VecDeque;
+
+use self::config::Config;
+use self::decoder::Decoder;
+use self::regs::*;
+use self::risc::Engine;
+use self::stream::Stream;
+use crate::board::{Board, Model};
+use crate::bus::Bus;
+use crate::fault::{Fault, Faults};
+use crate::intx::Intx;
+use crate::stats::{self, Stats};
+use crate::video::film::Film;
+use crate::video::painter::Painter;
+
+const WRITE_LOG_LENGTH: usize = 4096;
+
+/// The sources that latch again at once during an interrupt storm.
+const STORM: u32 = int::RISCI | int::VSYNC | int::HLOCK | int::VPRES | int::FMTCHG;
+
+pub struct Chip {
+    pub config: Config,
+    pub bus: Bus,
+    pub intx: Intx,
+    pub board: Board,
+    pub decoder: Decoder,
+    pub faults: Faults,
+    pub still: Option<u16>,
+    /// The number of the field whose end the control socket waits for.
+    pub alarm: Option<u64>,
+    pub writes: VecDeque<(u32, u32)>,
+    regs: Registers,
+    engine: Engine,
+    stream: Stream,
+    painter: Painter,
+    stats: Stats,
+}
+
+impl Chip {
+    pub fn new(model: &'static Model, film: Option<Film>) -> Self {
+        let mut chip = Self {
+            config: Config::new(model),
+            bus: Bus::default(),
+            intx: Intx::default(),
+            board: Board::new(model),
+            decoder: Decoder::new(),
+            faults: Faults::default(),
+            still: None,
+            alarm: None,
+            writes: VecDeque::new(),
+            regs: Registers::new(),
+            engine: Engine::default(),
+            stream: Stream::new(),
+            painter: Painter::new(film),
+            stats: Stats::default(),
+        };
+        chip.reset_registers();
+        chip
+    }
+
+    pub fn reset_registers(&mut self) {
+        self.regs = Registers::new();
+        self.engine = Engine::default();
+        self.stream.empty_fifo();
+        self.board.i2c.release();
+        self.decoder.observe(&self.regs, &mut self.board);
+        self.settle();
+    }
+
+    pub fn become_board(&mut self, model: &'static Model) {
+        self.config = Config::new(model);
+        self.board = Board::new(model);
+        self.reset_registers();
+    }
+
+    pub fn clear_records(&mut self) {
+        self.stats = Stats::default();
+        self.bus.traffic = Default::default();
+        self.writes.clear();
+    }
+
+    /// Undoes whatever a test has set up around the chip.
+    pub fn reset_surroundings(&mut self) {
+        self.board.signals = Default::default();
+        self.decoder.relock_fields = decoder::RELOCK_FIELDS;
+        self.faults = Faults::default();
+        self.bus.guard = Default::default();
+        self.still = None;
+        self.clear_records();
+    }
+
+    pub fn statistics(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        let state = [
+            ("frame", self.frame().into()),
+            ("running", self.dma_enabled(dma_ctl::RISC_ENABLE).into()),
+        ];
+        let counts = stats::list(&self.stats, &self.bus.traffic);
+        counts.into_iter().chain(state)
+    }
+
+    /// A register's value, without the effects of reading it.
+    pub fn peek(&self, offset: u32) -> u32 {
+        let flag = |bit, set| if set { bit } else { 0 };
+        let even = self.stream.is_even();
+        match Registers::unmirror(offset) {
+            DSTATUS => self.regs.get(DSTATUS) | self.decoder.status() | flag(dstatus::FIELD, even),
+            INT_STAT => {
+                self.regs.get(INT_STAT)
+                    | flag(int::FIELD, even)
+                    | flag(int::RACK, self.board.i2c.acknowledged())
+                    | flag(int::RISC_EN, self.dma_enabled(dma_ctl::RISC_ENABLE))
+                    | (self.engine.status() << int::RISCS_SHIFT)
+            }
+            I2C => self.board.i2c.read_register(),
+            RISC_COUNT => self.engine.counter(),
+            GPIO_DATA => self.board.pins(&self.regs),
+            offset => self.regs.get(offset),
+        }
+    }
+
+    pub fn read(&mut self, offset: u32) -> u32 {
+        self.stats.accesses += 1;
+        if self.faults.has(Fault::AllOnes) {
+            return u32::MAX;
+        }
+        let value = self.peek(offset);
+        if offset == INT_STAT {
+            self.status_was_read();
+        }
+        value
+    }
+
+    /// Writes the bits of `value` that `lanes` selects.
+    pub fn write(&mut self, offset: u32, value: u32, lanes: u32) {
+        self.stats.accesses += 1;
+        if self.faults.has(Fault::AllOnes) {
+            return;
+        }
+        let offset = Registers::unmirror(offset);
+        let old = self.regs.get(offset);
+        let new = (old & !lanes) | (value & lanes);
+        if offset != INT_STAT && offset != I2C {
+            if self.writes.len() == WRITE_LOG_LENGTH {
+                self.writes.pop_front();
+            }
+            self.writes.push_back((offset, new));
+        }
+
+        let stored = match offset {
+            DSTATUS => old & new,
+            INT_STAT => old & !(value & lanes),
+            FCNTR | SRESET => 0,
+            _ => new,
+        };
+        self.regs.set(offset, stored);
+        match offset {
+            INT_STAT => {
+                // An acknowledgement lowers the line, if only for an instant.
+                self.intx.acknowledged();
+                self.drive_line();
+            }
+            TDEC if new != old => self.stream.restart_decimation(),
+            SRESET => self.regs.reset_decoder(),
+            PLL_F_LO | PLL_F_HI | PLL_XCI if new != old => self.regs.set(DSTATUS, dstatus::PLOCK),
+            GPIO_DMA_CTL => self.switch_dma(old, new),
+            I2C if self.board.write_i2c(new) => self.raise(int::I2CDONE),
+            _ => {}
+        }
+        self.settle();
+    }
+
+    pub fn write_config(&mut self, offset: u32, value: u32, lanes: u32) {
+        self.config.write(offset, value, lanes);
+        if self.config.is_asleep() {
+            self.reset_registers();
+        }
+    }
+
+    fn dma_enabled(&self, bit: u32) -> bool {
+        self.regs.get(GPIO_DMA_CTL) & bit != 0
+    }
+
+    fn switch_dma(&mut self, old: u32, new: u32) {
+        if new & dma_ctl::FIFO_ENABLE == 0 {
+            self.stream.empty_fifo();
+        }
+        if new & dma_ctl::RISC_ENABLE == 0 {
+            self.engine.halt();
+        } else if old & dma_ctl::RISC_ENABLE == 0 {
+            self.engine.start(self.regs.get(RISC_STRT_ADD));
+            self.run_engine(VecDeque::new());
+        }
+    }
+
+    fn raise(&mut self, sources: u32) {
+        self.regs.set(INT_STAT, self.regs.get(INT_STAT) | sources);
+    }
+
+    fn pending(&self) -> u32 {
+        self.regs.get(INT_STAT) & self.regs.get(INT_MASK) & int::SOURCES
+    }
+
+    /// Brings the decoder's status and the interrupt line up to date.
+    pub fn settle(&mut self) {
+        let changes = self.decoder.observe(&self.regs, &mut self.board);
+        self.raise(changes);
+        if self.faults.has(Fault::IrqStorm) {
+            self.raise(STORM);
+        }
+        self.drive_line();
+    }
+
+    fn drive_line(&mut self) {
+        let active = self.pending() != 0 && !self.faults.has(Fault::AllOnes);
+        self.stats.irqs += u64::from(self.intx.drive(active));
+    }
+}
