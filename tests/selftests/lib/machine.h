@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The guest as tests need it: sysfs, the kernel's log, privileges, the module. */
+#ifndef MACHINE_H
+#define MACHINE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define PCI_DEVICES	"/sys/bus/pci/devices/"
+#define CARD_SLOT	"0000:00:10.0"
+#define CARD_DEVICE	PCI_DEVICES CARD_SLOT
+#define DISPLAY_DEVICE	PCI_DEVICES "0000:00:02.0"
+
+/* Fails the test at once. For what a test stands on, not for what it is about. */
+#define require(condition) ((condition) ? (void)0 : give_up(__FILE__, __LINE__, #condition))
+void give_up(const char *file, int line, const char *condition) __attribute__((noreturn));
+
+struct range {
+	uint64_t start, size;
+};
+
+void sysfs_write(const char *directory, const char *name, const char *text);
+struct range pci_bar(const char *device, int index);
+bool card_has_iommu(void);
+
+struct range highest_ram(void);
+/* In bytes, counting what the kernel can reclaim. */
+int64_t available_memory(void);
+
+/* Returns a descriptor that sees what the kernel logs from now on. */
+int log_open(void);
+/* Consumes the log so far, and counts the driver's lines that contain @text. */
+int log_count(int log, const char *text);
+
+/* Leaves the process only the capabilities in @mask, until the next call. */
+void set_capabilities(uint64_t mask);
+
+/* Opens a video node of a card, whatever its number in /dev. The first has @index 0. */
+int card_node_open(int card, int index);
+
+/* These two are about the first card. */
+void driver_unbind(void);
+void driver_bind(void);
+void driver_reload(const char *parameters);
+
+/* Memory that ends where an inaccessible page begins. */
+void *alloc_before_hole(unsigned long bytes);
+
+#endif
