@@ -6,6 +6,7 @@
 //! come from the kernel, so the host tests compile these files as they are.
 
 pub(crate) mod bus_map;
+pub(crate) mod capture;
 pub(crate) mod format;
 pub(crate) mod geometry;
 pub(crate) mod layout;

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Video capture and overlay for cards built on the Bt848 and Bt878.
+
+#![allow(dead_code, unused_imports)]
+
+mod card;
+mod chip;
+mod driver;
+mod kapi;
+mod picture;
+mod video;
+
+kernel::module_driver! {
+    <T>, kapi::pci::Adapter<T>, {
+        type: driver::Driver,
+        name: "bt8xx_overlay",
+        description: "Bt848/Bt878 video capture and overlay",
+        license: "GPL",
+        imports_ns: ["DMA_BUF"],
+        params: {
+            clip_origin: u32 {
+                default: 0,
+                description: "Clips are measured from the framebuffer (0) or the window (1)",
+            },
+            force_compositor: bool {
+                default: false,
+                description: "Never let the card write to the screen itself",
+            },
+        },
+    }
+}

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The chip, and the board around it.
+
+pub(crate) mod adjustments;
+pub(crate) mod board;
+mod decoder;
+mod pll;
+pub(crate) mod regs;
+
+pub(crate) use self::decoder::{
+    Decoder,
+    Signal, //
+};
+
+use crate::picture::geometry::Field;
+use kernel::{
+    device::Bound,
+    io::{
+        register::{
+            FixedRegister,
+            RegisterArray,
+            RegisterArrayLoc, //
+        },
+        Io,
+        IoLoc,
+        Region, //
+    },
+    pci,
+    prelude::*,
+    sync::Arc, //
+};
+
+/// The chip's registers, usable from any context.
+///
+/// After unbind they behave as those of a card that has been pulled: reads give all ones, and
+/// writes are lost.
+pub(crate) struct Registers(pci::DevresBar<{ regs::SIZE }>);
+
+impl Registers {
+    pub(crate) fn map(pdev: &pci::Device<Bound>) -> Result<Arc<Self>> {
+        let bar = pdev.iomap_region_sized(0, c"bt8xx_overlay")?;
+        Ok(Arc::new(Self(bar.into_devres()?), GFP_KERNEL)?)
+    }
+
+    #[inline(always)]
+    pub(crate) fn read<T, L>(&self, location: L) -> T
+    where
+        T: From<u32>,
+        L: IoLoc<Region<{ regs::SIZE }>, T, IoType = u32>,
+    {
+        match self.0.try_access() {
+            Some(bar) => bar.read(location),
+            None => u32::MAX.into(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn write<T: FixedRegister<Storage = u32>>(&self, value: T)
+    where
+        u32: From<T>,
+    {
+        if let Some(bar) = self.0.try_access() {
+            bar.write((), value);
+        }
+    }
+
+    /// Writes one field's copy of a register.
+    #[inline(always)]
+    fn write_for<T: RegisterArray<Storage = u32>>(&self, field: Field, value: T)
+    where
+        u32: From<T>,
+    {
+        if let Some(bar) = self.0.try_access() {
+            match field {
+                Field::Bottom => bar.write(RegisterArrayLoc::new(0), value),
+                Field::Top => bar.write(RegisterArrayLoc::new(1), value),
+            }
+        }
+    }
+}

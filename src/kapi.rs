@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Safe wrappers of the kernel interfaces that the `kernel` crate lacks.
+
+mod bindings;
+pub(crate) mod pci;
+pub(crate) mod uapi;
+pub(crate) mod v4l2;
+pub(crate) mod vb2;
+
+use kernel::{
+    device::Device,
+    prelude::*, //
+};
+
+/// The `struct device` behind `dev`.
+fn raw_device(dev: &Device) -> *mut bindings::device {
+    // CAST: `Device` is a transparent wrapper of an `Opaque<struct device>`.
+    core::ptr::from_ref(dev).cast_mut().cast()
+}
+
+/// What a C callback returns for `result`.
+fn to_errno(result: Result) -> c_int {
+    result.map_or_else(Error::to_errno, |()| 0)
+}

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What bindgen reads for bindings.rs. */
+
+#include <linux/fb.h>
+#include <linux/i2c-algo-bit.h>
+#include <linux/screen_info.h>
+#include <linux/sysfb.h>
+#include <media/drv-intf/msp3400.h>
+#include <media/tuner.h>
+#include <media/tveeprom.h>
+#include <media/v4l2-common.h>
+#include <media/v4l2-ctrls.h>
+#include <media/v4l2-device.h>
+#include <media/v4l2-event.h>
+#include <media/v4l2-fh.h>
+#include <media/v4l2-ioctl.h>
+#include <media/videobuf2-dma-sg.h>
+#include <media/videobuf2-v4l2.h>
+#include <media/videobuf2-vmalloc.h>
+
+#include "helpers.h"
+
+const gfp_t RUST_CONST_HELPER___GFP_DMA32 = __GFP_DMA32;

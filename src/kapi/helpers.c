@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "helpers.h"
+
+int bt8xx_mutex_lock_interruptible(struct mutex *lock)
+{
+	return mutex_lock_interruptible(lock);
+}
+
+void bt8xx_dma_sync_sgtable_for_cpu(struct device *dev, struct sg_table *table)
+{
+	dma_sync_sgtable_for_cpu(dev, table, DMA_FROM_DEVICE);
+}
+
+bool bt8xx_video_is_registered(struct video_device *vdev)
+{
+	return video_is_registered(vdev);
+}
+
+int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint)
+{
+	return v4l2_ctrl_handler_init(handler, hint);
+}
+
+bool bt8xx_vb2_is_busy(struct vb2_queue *queue)
+{
+	return vb2_is_busy(queue);
+}
+
+bool bt8xx_vb2_is_streaming(struct vb2_queue *queue)
+{
+	return vb2_is_streaming(queue);
+}

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Inline functions and macros of the kernel, as functions that Rust can call. */
+#ifndef BT8XX_HELPERS_H
+#define BT8XX_HELPERS_H
+
+#include <linux/dma-mapping.h>
+#include <linux/mutex.h>
+#include <media/v4l2-ctrls.h>
+#include <media/v4l2-device.h>
+#include <media/videobuf2-v4l2.h>
+
+int bt8xx_mutex_lock_interruptible(struct mutex *lock);
+void bt8xx_dma_sync_sgtable_for_cpu(struct device *dev, struct sg_table *table);
+
+bool bt8xx_video_is_registered(struct video_device *vdev);
+int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint);
+bool bt8xx_vb2_is_busy(struct vb2_queue *queue);
+bool bt8xx_vb2_is_streaming(struct vb2_queue *queue);
+
+#endif

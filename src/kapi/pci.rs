@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What `kernel::pci` lacks: power management, and disabling a device.
+
+use super::{
+    bindings,
+    to_errno, //
+};
+use core::marker::PhantomData;
+use kernel::{
+    device::{
+        self,
+        Core,
+        CoreInternal, //
+    },
+    driver,
+    pci,
+    prelude::*,
+    types::Opaque, //
+};
+
+/// The `struct pci_dev` behind `pdev`.
+pub(super) fn raw(pdev: &pci::Device) -> *mut bindings::pci_dev {
+    // CAST: `pci::Device` is a transparent wrapper of an `Opaque<struct pci_dev>`.
+    core::ptr::from_ref(pdev).cast_mut().cast()
+}
+
+/// Keeps a device enabled and a bus master.
+pub(crate) struct BusMaster<'bound>(&'bound pci::Device);
+
+impl<'bound> BusMaster<'bound> {
+    pub(crate) fn enable(pdev: &'bound pci::Device<Core<'_>>) -> Result<Self> {
+        pdev.enable_device_mem()?;
+        pdev.set_master();
+        Ok(Self(pdev))
+    }
+}
+
+impl Drop for BusMaster<'_> {
+    fn drop(&mut self) {
+        // SAFETY: The device is valid, and `enable` enabled it.
+        unsafe { bindings::pci_disable_device(raw(self.0)) };
+    }
+}
+
+/// A PCI driver that takes part in system sleep and shutdown.
+pub(crate) trait PowerManaged: pci::Driver {
+    /// Stops all DMA and interrupts, before sleep, shutdown or kexec.
+    fn suspend(data: Pin<&Self::Data<'_>>);
+
+    /// Sets the device up again. It may have lost its registers.
+    fn resume(data: Pin<&Self::Data<'_>>) -> Result;
+}
+
+/// Registers a driver as [`pci::Adapter`] does, with the callbacks of [`PowerManaged`] added.
+pub(crate) struct Adapter<T>(PhantomData<T>);
+
+// SAFETY: The layout is that of `pci::Adapter`, to which all is left.
+unsafe impl<T: PowerManaged> driver::DriverLayout for Adapter<T> {
+    type DriverType = bindings::pci_driver;
+    type DriverData<'bound> = T::Data<'bound>;
+    const DEVICE_DRIVER_OFFSET: usize = pci::Adapter::<T>::DEVICE_DRIVER_OFFSET;
+}
+
+// SAFETY: `pci::Adapter` both registers and unregisters the driver.
+unsafe impl<T: PowerManaged> driver::RegistrationOps for Adapter<T> {
+    unsafe fn register(
+        pdrv: &Opaque<Self::DriverType>,
+        name: &'static CStr,
+        module: &'static ThisModule,
+    ) -> Result {
+        // SAFETY: Nothing else uses the structure until it is registered.
+        unsafe {
+            (*pdrv.get()).driver.pm = Self::PM_OPS;
+            (*pdrv.get()).shutdown = Some(Self::shutdown);
+        }
+        // SAFETY: The caller keeps the same promise to us.
+        unsafe { pci::Adapter::<T>::register(pdrv, name, module) }
+    }
+
+    unsafe fn unregister(pdrv: &Opaque<Self::DriverType>) {
+        // SAFETY: The caller keeps the same promise to us.
+        unsafe { pci::Adapter::<T>::unregister(pdrv) }
+    }
+}
+
+impl<T: PowerManaged> Adapter<T> {
+    const PM_OPS: &'static bindings::dev_pm_ops = &bindings::dev_pm_ops {
+        suspend: Some(Self::suspend),
+        resume: Some(Self::resume),
+        freeze: Some(Self::suspend),
+        thaw: Some(Self::resume),
+        poweroff: Some(Self::suspend),
+        restore: Some(Self::resume),
+        ..pin_init::zeroed()
+    };
+
+    /// # Safety
+    ///
+    /// `dev` must be bound to `T`, and locked for `'a`.
+    unsafe fn data<'a>(dev: *mut bindings::device) -> Pin<&'a T::Data<'a>> {
+        // SAFETY: `dev` is valid and locked, as in any bus callback.
+        let dev = unsafe { &*dev.cast::<device::Device<CoreInternal<'a>>>() };
+        // SAFETY: `pci::Adapter` stored a `T::Data` when it bound the device.
+        unsafe { dev.drvdata_borrow() }
+    }
+
+    extern "C" fn suspend(dev: *mut bindings::device) -> c_int {
+        // SAFETY: The driver core calls this for a bound device, which it has locked.
+        T::suspend(unsafe { Self::data(dev) });
+        0
+    }
+
+    extern "C" fn resume(dev: *mut bindings::device) -> c_int {
+        // SAFETY: The driver core calls this for a bound device, which it has locked.
+        to_errno(T::resume(unsafe { Self::data(dev) }))
+    }
+
+    extern "C" fn shutdown(pdev: *mut bindings::pci_dev) {
+        // SAFETY: The driver core calls this for a bound device, which it has locked.
+        T::suspend(unsafe { Self::data(&raw mut (*pdev).dev) });
+    }
+}

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! An open file of a video node.
+
+use crate::kapi::bindings;
+use kernel::{
+    error::to_result,
+    prelude::*,
+    sync::{
+        Mutex,
+        MutexGuard, //
+    },
+    types::Opaque, //
+};
+
+/// Tells a file handle from all others that are open. It may be reused after
+/// [`Node::release`](super::Node::release).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct FileId(usize);
+
+/// An open file of a video node.
+///
+/// # Invariants
+///
+/// The file's private data is a `v4l2_fh` of a node that [`super::Registration`] made. The file
+/// keeps that node allocated, though not registered.
+#[repr(transparent)]
+pub(crate) struct File(Opaque<bindings::file>);
+
+impl File {
+    /// # Safety
+    ///
+    /// `file` must meet the type's invariants for `'a`.
+    pub(super) unsafe fn from_raw<'a>(file: *mut bindings::file) -> &'a Self {
+        // SAFETY: `Self` is transparent, and the caller vouches for the rest.
+        unsafe { &*file.cast() }
+    }
+
+    fn handle(&self) -> *mut bindings::v4l2_fh {
+        // SAFETY: The file is valid, and its private data does not change while it is open.
+        unsafe { (*self.0.get()).private_data.cast() }
+    }
+
+    pub(super) fn video_device(&self) -> *mut bindings::video_device {
+        // SAFETY: The handle is valid by the invariants, and its node never changes.
+        unsafe { (*self.handle()).vdev }
+    }
+
+    pub(super) fn mutex(&self) -> &Mutex<()> {
+        // SAFETY: The node's lock is set before it is registered, and lives as long as the node.
+        unsafe { Mutex::from_raw((*self.video_device()).lock) }
+    }
+
+    pub(crate) fn id(&self) -> FileId {
+        FileId(self.handle().addr())
+    }
+
+    /// Takes the lock under which the core runs the node's ioctls.
+    ///
+    /// Fails with `ERESTARTSYS` on a signal, and with `ENODEV` once the node is unregistered.
+    pub(crate) fn lock(&self) -> Result<MutexGuard<'_, ()>> {
+        let vdev = self.video_device();
+        // SAFETY: The node and its lock are valid by the invariants.
+        if unsafe { bindings::bt8xx_mutex_lock_interruptible((*vdev).lock) } != 0 {
+            return Err(ERESTARTSYS);
+        }
+        // SAFETY: This thread has just locked the mutex.
+        let guard = unsafe { MutexGuard::new(self.mutex(), ()) };
+        // SAFETY: The node is valid by the invariants.
+        let registered = unsafe { bindings::bt8xx_video_is_registered(vdev) };
+        registered.then_some(guard).ok_or(ENODEV)
+    }
+
+    /// Fails with `EBUSY` if another handle has a higher priority.
+    pub(crate) fn check_priority(&self) -> Result {
+        // SAFETY: The handle and the node are valid, and the node keeps its `v4l2_device`, which
+        // holds the priority state.
+        to_result(unsafe {
+            bindings::v4l2_prio_check((*self.video_device()).prio, (*self.handle()).prio)
+        })
+    }
+
+    /// Whether the node's queue has buffers. The answer holds while the node is locked.
+    pub(crate) fn has_buffers(&self) -> bool {
+        // SAFETY: The node is valid, and every node has a queue.
+        unsafe { bindings::bt8xx_vb2_is_busy((*self.video_device()).queue) }
+    }
+
+    /// Whether the node's queue streams. The answer holds while the node is locked.
+    pub(crate) fn is_streaming(&self) -> bool {
+        // SAFETY: The node is valid, and every node has a queue.
+        unsafe { bindings::bt8xx_vb2_is_streaming((*self.video_device()).queue) }
+    }
+}

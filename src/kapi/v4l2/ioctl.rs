@@ -1,0 +1,305 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The tables of C callbacks that lead from the V4L2 core to a [`Node`].
+
+use super::{
+    events,
+    registration::Inner,
+    Argument,
+    File,
+    Node, //
+};
+use crate::kapi::{
+    bindings,
+    to_errno,
+    uapi::{
+        self,
+        *, //
+    },
+    vb2::Direction, //
+};
+use core::{
+    marker::PhantomData,
+    mem::MaybeUninit, //
+};
+use kernel::{
+    ioctl::{
+        _IOC_DIR,
+        _IOC_SIZE, //
+    },
+    module::this_module,
+    prelude::*, //
+};
+
+/// Makes an entry of `v4l2_ioctl_ops` from a closure that takes the node, the file and the argument.
+///
+/// The argument is a `&mut`, a `&` or a value, as C has a pointer, a `const` pointer or a value.
+macro_rules! op {
+    (|$inner:pat_param, $file:pat_param, $arg:ident: &mut $type:ty| $body:expr) => {
+        op!(|$inner, $file, $arg: *mut $type| {
+            // SAFETY: The core passes its own copy of the argument, which nothing else uses.
+            let $arg = unsafe { &mut *$arg };
+            $body
+        })
+    };
+    (|$inner:pat_param, $file:pat_param, $arg:ident: &$type:ty| $body:expr) => {
+        op!(|$inner, $file, $arg: *const $type| {
+            // SAFETY: The core passes its own copy of the argument, which nothing else uses.
+            let $arg = unsafe { &*$arg };
+            $body
+        })
+    };
+    (|$inner:pat_param, $file:pat_param $(, $arg:ident: $type:ty)*| $body:expr) => {{
+        fn body<T: Node>($inner: &Inner<T>, $file: &File $(, $arg: $type)*) -> Result {
+            $body
+        }
+
+        extern "C" fn callback<T: Node>(
+            file: *mut bindings::file,
+            _: *mut c_void
+            $(, $arg: $type)*
+        ) -> c_int {
+            // SAFETY: The core calls a node's operations with an open file of that node.
+            let (inner, file) = unsafe { Inner::<T>::of_file(file) };
+            to_errno(body(inner, file $(, $arg)*))
+        }
+
+        Some(callback::<T>)
+    }};
+}
+
+/// The single-planar picture format in `format`.
+fn pix(format: &mut v4l2_format) -> &mut v4l2_pix_format {
+    // SAFETY: The core initialises the whole union, and any bytes are a valid `pix`.
+    unsafe { &mut format.fmt.pix }
+}
+
+fn get_parameters<T: Node>(node: &T, parameters: &mut v4l2_streamparm) -> Result {
+    if parameters.type_ != T::DIRECTION.buffer_type() {
+        return Err(EINVAL);
+    }
+    let buffers = node.requirements().buffers;
+    match T::DIRECTION {
+        Direction::Capture => {
+            parameters.parm.capture = v4l2_captureparm {
+                capability: V4L2_CAP_TIMEPERFRAME,
+                timeperframe: node.frame_interval(),
+                readbuffers: buffers,
+                ..Default::default()
+            }
+        }
+        Direction::Output => {
+            parameters.parm.output = v4l2_outputparm {
+                capability: V4L2_CAP_TIMEPERFRAME,
+                timeperframe: node.frame_interval(),
+                writebuffers: buffers,
+                ..Default::default()
+            }
+        }
+    }
+    Ok(())
+}
+
+fn set_parameters<T: Node>(node: &T, file: &File, parameters: &mut v4l2_streamparm) -> Result {
+    if parameters.type_ != T::DIRECTION.buffer_type() {
+        return Err(EINVAL);
+    }
+    // SAFETY: The core initialises the whole union, and both members hold only integers.
+    let wanted = unsafe {
+        match T::DIRECTION {
+            Direction::Capture => parameters.parm.capture.timeperframe,
+            Direction::Output => parameters.parm.output.timeperframe,
+        }
+    };
+    node.set_frame_interval(file, wanted)?;
+    get_parameters(node, parameters)
+}
+
+pub(super) struct Tables<T>(PhantomData<T>);
+
+impl<T: Node> Tables<T> {
+    pub(super) const FILE: &'static bindings::v4l2_file_operations =
+        &bindings::v4l2_file_operations {
+            owner: this_module::<crate::LocalModule>().as_ptr(),
+            open: Some(bindings::v4l2_fh_open),
+            release: Some(Self::release),
+            read: Some(bindings::vb2_fop_read),
+            write: Some(bindings::vb2_fop_write),
+            poll: Some(bindings::vb2_fop_poll),
+            mmap: Some(bindings::vb2_fop_mmap),
+            get_unmapped_area: None,
+            unlocked_ioctl: Some(Self::ioctl),
+            // Only private ioctls come this way, and their layout is the same for all callers.
+            #[cfg(CONFIG_COMPAT)]
+            compat_ioctl32: Some(Self::ioctl),
+        };
+
+    /// The entries for output formats repeat those for capture: the core calls only one set.
+    pub(super) const IOCTL: &'static bindings::v4l2_ioctl_ops = &bindings::v4l2_ioctl_ops {
+        vidioc_enum_fmt_vid_out: Self::COMMON.vidioc_enum_fmt_vid_cap,
+        vidioc_g_fmt_vid_out: Self::COMMON.vidioc_g_fmt_vid_cap,
+        vidioc_try_fmt_vid_out: Self::COMMON.vidioc_try_fmt_vid_cap,
+        vidioc_s_fmt_vid_out: Self::COMMON.vidioc_s_fmt_vid_cap,
+        vidioc_g_fmt_vid_out_overlay: Self::COMMON.vidioc_g_fmt_vid_overlay,
+        ..Self::COMMON
+    };
+
+    const COMMON: bindings::v4l2_ioctl_ops = bindings::v4l2_ioctl_ops {
+        vidioc_querycap: op!(|inner, _, capability: &mut v4l2_capability| {
+            uapi::set_name(&mut capability.driver, fmt!("bt8xx_overlay"));
+            uapi::set_name(&mut capability.card, fmt!("{}", inner.info.name));
+            capability.capabilities |= inner.info.card_capabilities;
+            Ok(())
+        }),
+        vidioc_log_status: op!(|inner, _| {
+            inner.node.log_status();
+            inner.controls.log(&inner.device);
+            Ok(())
+        }),
+
+        vidioc_enum_fmt_vid_cap: op!(|inner, _, entry: &mut v4l2_fmtdesc| {
+            entry.pixelformat = inner.node.enum_format(entry.index)?;
+            Ok(())
+        }),
+        vidioc_g_fmt_vid_cap: op!(|inner, _, format: &mut v4l2_format| {
+            *pix(format) = inner.node.format();
+            Ok(())
+        }),
+        vidioc_try_fmt_vid_cap: op!(|inner, _, format: &mut v4l2_format| {
+            *pix(format) = inner.node.try_format(pix(format));
+            Ok(())
+        }),
+        vidioc_s_fmt_vid_cap: op!(|inner, file, format: &mut v4l2_format| {
+            *pix(format) = inner.node.set_format(file, pix(format))?;
+            Ok(())
+        }),
+        vidioc_enum_framesizes: op!(|inner, _, entry: &mut v4l2_frmsizeenum| {
+            entry.__bindgen_anon_1.stepwise = inner.node.frame_sizes(entry.pixel_format)?;
+            entry.type_ = V4L2_FRMSIZE_TYPE_STEPWISE;
+            (entry.index == 0).then_some(()).ok_or(EINVAL)
+        }),
+        vidioc_enum_frameintervals: op!(|inner, _, entry: &mut v4l2_frmivalenum| {
+            entry.__bindgen_anon_1.discrete = inner.node.enum_frame_interval(entry)?;
+            entry.type_ = V4L2_FRMIVAL_TYPE_DISCRETE;
+            Ok(())
+        }),
+        vidioc_g_parm: op!(|inner, _, parameters: &mut v4l2_streamparm| {
+            get_parameters(&inner.node, parameters)
+        }),
+        vidioc_s_parm: op!(|inner, file, parameters: &mut v4l2_streamparm| {
+            set_parameters(&inner.node, file, parameters)
+        }),
+
+        vidioc_g_pixelaspect: op!(|inner, _, kind: c_int, aspect: *mut v4l2_fract| {
+            let value = inner.node.pixel_aspect(kind as u32)?;
+            // SAFETY: The core passes a field of its own copy of the argument.
+            unsafe { aspect.write(value) };
+            Ok(())
+        }),
+        vidioc_g_selection: op!(|inner, _, selection: &mut v4l2_selection| {
+            selection.r = inner.node.selection(selection.type_, selection.target)?;
+            Ok(())
+        }),
+        vidioc_s_selection: op!(|inner, file, selection: &mut v4l2_selection| {
+            selection.r = inner.node.set_selection(file, selection)?;
+            Ok(())
+        }),
+
+        vidioc_g_std: op!(|inner, _, id: &mut v4l2_std_id| {
+            *id = inner.node.standard();
+            Ok(())
+        }),
+        vidioc_s_std: op!(|inner, file, id: v4l2_std_id| inner.node.set_standard(file, id)),
+        vidioc_querystd: op!(|inner, _, id: &mut v4l2_std_id| {
+            *id &= inner.node.query_standard()?;
+            Ok(())
+        }),
+
+        vidioc_enum_input: op!(|inner, _, input: &mut v4l2_input| inner.node.enum_input(input)),
+        vidioc_g_input: op!(|inner, _, index: &mut c_uint| {
+            *index = inner.node.input()?;
+            Ok(())
+        }),
+        vidioc_s_input: op!(|inner, _, index: c_uint| inner.node.set_input(index)),
+        vidioc_enum_output: op!(|inner, _, output: &mut v4l2_output| inner.node.enum_output(output)),
+        vidioc_g_output: op!(|inner, _, index: &mut c_uint| {
+            *index = inner.node.output()?;
+            Ok(())
+        }),
+        vidioc_s_output: op!(|inner, _, index: c_uint| inner.node.set_output(index)),
+
+        vidioc_enum_fmt_vid_overlay: op!(|inner, _, entry: &mut v4l2_fmtdesc| {
+            entry.pixelformat = inner.node.enum_overlay_format(entry.index)?;
+            Ok(())
+        }),
+        // Without this entry the core refuses the overlay types in every ioctl. Nodes intercept
+        // the call itself, so only a caller that changes the type meanwhile arrives here.
+        vidioc_g_fmt_vid_overlay: op!(|_, _, _format: *mut v4l2_format| Err(EINVAL)),
+        vidioc_g_fbuf: op!(|inner, _, fbuf: &mut v4l2_framebuffer| inner.node.framebuffer(fbuf)),
+        vidioc_overlay: op!(|inner, file, on: c_uint| inner.node.overlay(file, on)),
+
+        vidioc_g_tuner: op!(|inner, _, tuner: &mut v4l2_tuner| inner.node.tuner(tuner)),
+        vidioc_s_tuner: op!(|inner, _, tuner: &v4l2_tuner| inner.node.set_tuner(tuner)),
+        vidioc_g_frequency: op!(|inner, _, freq: &mut v4l2_frequency| inner.node.frequency(freq)),
+        vidioc_s_frequency: op!(|inner, _, freq: &v4l2_frequency| inner.node.set_frequency(freq)),
+        vidioc_enumaudio: op!(|inner, _, audio: &mut v4l2_audio| inner.node.enum_audio(audio)),
+        vidioc_g_audio: op!(|inner, _, audio: &mut v4l2_audio| inner.node.audio(audio)),
+        vidioc_s_audio: op!(|inner, _, audio: &v4l2_audio| inner.node.set_audio(audio)),
+
+        vidioc_reqbufs: Some(bindings::vb2_ioctl_reqbufs),
+        vidioc_create_bufs: Some(bindings::vb2_ioctl_create_bufs),
+        vidioc_prepare_buf: Some(bindings::vb2_ioctl_prepare_buf),
+        vidioc_querybuf: Some(bindings::vb2_ioctl_querybuf),
+        vidioc_qbuf: Some(bindings::vb2_ioctl_qbuf),
+        vidioc_dqbuf: Some(bindings::vb2_ioctl_dqbuf),
+        vidioc_expbuf: Some(bindings::vb2_ioctl_expbuf),
+        vidioc_streamon: Some(bindings::vb2_ioctl_streamon),
+        vidioc_streamoff: Some(bindings::vb2_ioctl_streamoff),
+
+        vidioc_subscribe_event: Some(events::subscribe::<T>),
+        vidioc_unsubscribe_event: Some(bindings::v4l2_event_unsubscribe),
+        vidioc_default: Some(Self::private_ioctl),
+
+        // SAFETY: The table holds only optional function pointers, for which zero is `None`.
+        ..unsafe { MaybeUninit::zeroed().assume_init() }
+    };
+
+    extern "C" fn ioctl(raw: *mut bindings::file, command: c_uint, arg: c_ulong) -> c_long {
+        // SAFETY: The core calls a node's operations with an open file of that node.
+        let (inner, file) = unsafe { Inner::<T>::of_file(raw) };
+        match inner.node.intercept(file, command, UserPtr::from_addr(arg)) {
+            Some(result) => to_errno(result) as c_long,
+            // SAFETY: These are the arguments of an ioctl on a node that has `ioctl_ops`.
+            None => unsafe { bindings::video_ioctl2(raw, command, arg) },
+        }
+    }
+
+    extern "C" fn private_ioctl(
+        file: *mut bindings::file,
+        _: *mut c_void,
+        _has_priority: bool,
+        command: c_uint,
+        arg: *mut c_void,
+    ) -> c_long {
+        // For a command without a direction `arg` is still the caller's own value.
+        if _IOC_DIR(command) == kernel::uapi::_IOC_NONE {
+            return ENOTTY.to_errno() as c_long;
+        }
+        // SAFETY: The core calls a node's operations with an open file of that node.
+        let (inner, file) = unsafe { Inner::<T>::of_file(file) };
+        // SAFETY: The core passes its own buffer of the command's size, copied in or zeroed.
+        let bytes = unsafe { core::slice::from_raw_parts_mut(arg.cast(), _IOC_SIZE(command)) };
+        to_errno(inner.node.private_ioctl(file, command, Argument(bytes))) as c_long
+    }
+
+    extern "C" fn release(raw: *mut bindings::file) -> c_int {
+        {
+            // SAFETY: The file is open until `vb2_fop_release` frees its handle.
+            let (inner, file) = unsafe { Inner::<T>::of_file(raw) };
+            let _locked = file.mutex().lock();
+            inner.node.release(file);
+        }
+        // SAFETY: `v4l2_fh_open` opened the file, on a node that has a queue.
+        unsafe { bindings::vb2_fop_release(raw) }
+    }
+}

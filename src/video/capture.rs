@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What is to be captured: format, crop and frame rate.
+
+use super::standards::fraction;
+use crate::{
+    kapi::uapi::*,
+    picture::{
+        capture::{
+            Encoding,
+            Format,
+            Sizes,
+            Weave, //
+        },
+        geometry::{
+            Rect,
+            Size, //
+        },
+        standard::Standard, //
+    },
+};
+use kernel::prelude::*;
+
+const WEAVES: [(u32, Weave); 6] = [
+    (V4L2_FIELD_TOP, Weave::Top),
+    (V4L2_FIELD_BOTTOM, Weave::Bottom),
+    (V4L2_FIELD_ALTERNATE, Weave::Alternate),
+    (V4L2_FIELD_INTERLACED, Weave::Interlaced),
+    (V4L2_FIELD_SEQ_TB, Weave::Sequential),
+    (V4L2_FIELD_SEQ_BT, Weave::Sequential),
+];
+
+/// The `V4L2_FIELD_*` of `weave`.
+pub(super) fn field_code(weave: Weave) -> u32 {
+    let found = WEAVES.into_iter().find(|&(_, it)| it == weave);
+    found.map_or(V4L2_FIELD_ANY, |(code, _)| code)
+}
+
+impl From<Format> for v4l2_pix_format {
+    fn from(format: Format) -> Self {
+        Self {
+            width: format.size().width,
+            height: format.size().height,
+            pixelformat: format.encoding().fourcc,
+            field: field_code(format.weave()),
+            bytesperline: format.pitch(),
+            sizeimage: format.bytes(),
+            colorspace: V4L2_COLORSPACE_SMPTE170M,
+            ..Default::default()
+        }
+    }
+}
+
+/// Settings that fit each other.
+#[derive(Clone, Copy)]
+pub(super) struct Settings {
+    pub(super) standard: &'static Standard,
+    pub(super) crop: Rect,
+    pub(super) format: Format,
+    /// Frames to leave out of each [`Self::rate`].
+    pub(super) dropped: u32,
+}
+
+impl Settings {
+    pub(super) fn new(standard: &'static Standard) -> Self {
+        let crop = standard.default_crop();
+        let weave = Some(Weave::Interlaced);
+        Self {
+            standard,
+            crop,
+            format: Format::fit(Encoding::DEFAULT, weave, Size::new(320, 240), crop),
+            dropped: 0,
+        }
+    }
+
+    /// Resets the crop and the frame rate, unless they mean the same in the new standard.
+    pub(super) fn with_standard(mut self, standard: &'static Standard) -> Self {
+        let old = core::mem::replace(&mut self.standard, standard);
+        if old.lines_625() != standard.lines_625() {
+            self.dropped = 0;
+        }
+        let extent = |it: &Standard| (it.crop_bounds(), it.default_crop());
+        if extent(old) == extent(standard) {
+            return self;
+        }
+        self.with_crop(standard.default_crop())
+    }
+
+    pub(super) fn with_crop(self, wanted: Rect) -> Self {
+        let crop = self.standard.fit_crop(wanted);
+        Self {
+            crop,
+            format: self.format.refit(crop),
+            ..self
+        }
+    }
+
+    pub(super) fn with_format(self, wanted: &v4l2_pix_format) -> Self {
+        let encoding = Encoding::from_fourcc(wanted.pixelformat).unwrap_or(Encoding::DEFAULT);
+        let weave = WEAVES.into_iter().find(|&(code, _)| code == wanted.field);
+        let size = Size::new(wanted.width, wanted.height);
+        Self {
+            format: Format::fit(encoding, weave.map(|(_, it)| it), size, self.crop),
+            ..self
+        }
+    }
+
+    /// An interval that is zero or undefined asks for every frame.
+    pub(super) fn with_interval(self, wanted: v4l2_fract) -> Self {
+        let rate = u64::from(self.rate());
+        let (period, per) = self.standard.frame_period();
+        let dividend = rate * u64::from(period) * u64::from(wanted.denominator);
+        let divisor = u64::from(per) * u64::from(wanted.numerator);
+        let kept = match (dividend, divisor) {
+            (0, _) | (_, 0) => rate,
+            _ => ((dividend + divisor / 2) / divisor).clamp(1, rate),
+        };
+        Self {
+            dropped: (rate - kept) as u32,
+            ..self
+        }
+    }
+
+    pub(super) fn interval(&self) -> v4l2_fract {
+        self.interval_at(self.rate() - self.dropped)
+    }
+
+    /// The interval at `request.index`, from the shortest.
+    pub(super) fn enum_interval(&self, request: &v4l2_frmivalenum) -> Result<v4l2_fract> {
+        let size = Size::new(request.width, request.height);
+        if self.sizes(request.pixel_format)?.nearest(size) != size || request.index >= self.rate() {
+            return Err(EINVAL);
+        }
+        Ok(self.interval_at(self.rate() - request.index))
+    }
+
+    pub(super) fn frame_sizes(&self, fourcc: u32) -> Result<v4l2_frmsize_stepwise> {
+        let sizes = self.sizes(fourcc)?;
+        Ok(v4l2_frmsize_stepwise {
+            min_width: sizes.least.width,
+            max_width: sizes.greatest.width,
+            step_width: sizes.step.width,
+            min_height: sizes.least.height,
+            max_height: sizes.greatest.height,
+            step_height: sizes.step.height,
+        })
+    }
+
+    pub(super) fn selection(&self, target: u32) -> Result<Rect> {
+        match target {
+            V4L2_SEL_TGT_CROP => Ok(self.crop),
+            V4L2_SEL_TGT_CROP_DEFAULT => Ok(self.standard.default_crop()),
+            V4L2_SEL_TGT_CROP_BOUNDS => Ok(self.standard.crop_bounds()),
+            _ => Err(EINVAL),
+        }
+    }
+
+    fn sizes(&self, fourcc: u32) -> Result<Sizes> {
+        let encoding = Encoding::from_fourcc(fourcc).ok_or(EINVAL)?;
+        Ok(Sizes::new(encoding, Weave::Interlaced, self.crop))
+    }
+
+    /// The standard's frames a second, rounded.
+    fn rate(&self) -> u32 {
+        let (period, per) = self.standard.frame_period();
+        per.div_ceil(period)
+    }
+
+    /// The mean interval when `kept` of each [`Self::rate`] frames are captured.
+    fn interval_at(&self, kept: u32) -> v4l2_fract {
+        let (period, per) = self.standard.frame_period();
+        fraction((period, per / self.rate() * kept))
+    }
+}
