@@ -31,7 +31,7 @@ quiet_cmd_bindgen = BINDGEN $@
 
 $(obj)/src/kapi/uapi_generated.rs: private bindgen-items = \
 	--allowlist-file '.*/(uapi/linux/(bt8xx_overlay|fb|videodev2|v4l2-.*)|kapi/uapi)\.h' \
-	--blocklist-item 'V4L2_STD_.*|__([su]|le)[0-9]+'
+	--blocklist-item 'V4L2_STD_.*'
 
 # Types from other headers are the kernel crate's, so that pointers pass between the two.
 $(obj)/src/kapi/bindings_generated.rs: private bindgen-items = \

@@ -18,7 +18,14 @@
     unsafe_op_in_unsafe_fn
 )]
 
-use super::uapi::*;
+// Both globs offer the integer types.
+use super::uapi::{
+    __s32,
+    __u16,
+    __u32,
+    __u8,
+    *, //
+};
 pub(super) use kernel::bindings::*;
 use kernel::ffi;
 

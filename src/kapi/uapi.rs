@@ -20,10 +20,7 @@ use kernel::{
     unreachable_pub
 )]
 mod generated {
-    use kernel::{
-        bindings::*,
-        ffi, //
-    };
+    use kernel::ffi;
 
     include!(concat!(env!("BT8XX_GENERATED"), "/uapi_generated.rs"));
 }

@@ -205,7 +205,7 @@ impl Rota {
     /// The turns that may run, starting with the next. Capture keeps the multiplexer at home.
     fn eligible(&self) -> impl Iterator<Item = (usize, Turn)> + '_ {
         let all = self.turns.iter().copied().enumerate();
-        let from_next = all.clone().skip(self.next_turn).chain(all);
+        let from_next = Iterator::chain(all.clone().skip(self.next_turn), all);
 
         from_next.filter(|(_, turn)| self.demand.is_none() || turn.input == self.home)
     }
