@@ -9,6 +9,7 @@ pub(crate) mod bus_map;
 pub(crate) mod capture;
 pub(crate) mod format;
 pub(crate) mod geometry;
+pub(crate) mod pixels;
 pub(crate) mod layout;
 pub(crate) mod program;
 pub(crate) mod region;

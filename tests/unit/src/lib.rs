@@ -13,6 +13,8 @@ mod driver {
 use driver::picture;
 
 mod format;
+mod instruction_sets;
+mod pixels;
 
 /// Settings under which a property meets the same `cases` inputs on every run.
 ///

@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The SSE2 and AVX2 kernels.
+//!
+//! The kernel's Rust target is soft-float, which rules intrinsics out. So each loop is inline
+//! assembly, written once for both vector widths in the notation of [`instruction!`].
+//!
+//! A function here does as many whole vectors as its rows hold and returns the number of pixels
+//! done. That is zero if the [`Kernels`](super::Kernels) allow no vector instructions.
+
+/// The assembly for one statement.
+///
+/// `op d, a, b` is the AVX form of an instruction; for SSE2, `a` is first copied to `d`, so `b`
+/// must not be `d`. Names are vector registers. A literal is an immediate, an assembler expression
+/// or an address, and may mention inputs and constants in braces. The other statements come first.
+macro_rules! instruction {
+    // Assembles one block or the other.
+    (if $condition:literal { $($then:tt)* } $({ $($otherwise:tt)* })?) => {
+        concat!(
+            ".if ", $condition, "\n", code!($($then)*),
+            $(".else\n", code!($($otherwise)*),)? ".endif\n",
+        )
+    };
+    // Runs the block for `{at}` from zero up to the input `end`, which must not be zero.
+    (repeat $step:literal { $($body:tt)* }) => {
+        concat!(
+            "xor {at}, {at}\n.p2align 4\n2:\n", code!($($body)*),
+            "add {at}, ", $step, "\ncmp {at}, {end}\njb 2b\n",
+        )
+    };
+    // Inserts the code of another macro.
+    (expand $fragment:ident $(, $argument:tt)*) => { $fragment!($($argument),*) };
+    // Plain assembly, which may use `{temp}`.
+    (plain $($line:literal),+) => { concat!($($line, "\n"),+) };
+    (load $d:ident, $address:literal) => { either!("movdqu", $d, (memory $address)) };
+    (store $address:literal, $s:ident) => { either!("movdqu", (memory $address), $s) };
+    (copy $d:ident, $s:ident) => { either!("movdqa", $d, $s) };
+    // Fills every dword.
+    (splat $d:ident, $value:literal) => {
+        concat!(
+            "mov {temp}, ", $value, "\n.if {AVX2}\n",
+            "vmovd ", operand!("x" $d), ", {temp:e}\n",
+            "vpbroadcastd ", operand!("y" $d), ", ", operand!("x" $d), "\n.else\n",
+            "movd ", operand!("x" $d), ", {temp:e}\n",
+            "pshufd ", operand!("x" $d), ", ", operand!("x" $d), ", 0\n.endif\n",
+        )
+    };
+    // Gives both words of each dword the value of its upper or its lower one.
+    (upper_words $d:ident, $s:ident) => {
+        concat!(either!("pshuflw", $d, $s, 0xf5), either!("pshufhw", $d, $d, 0xf5))
+    };
+    (lower_words $d:ident, $s:ident) => {
+        concat!(either!("pshuflw", $d, $s, 0xa0), either!("pshufhw", $d, $d, 0xa0))
+    };
+    ($op:ident $d:ident, $a:ident, $b:tt $(, $immediate:literal)?) => {
+        concat!(
+            ".if {AVX2}\nv", stringify!($op), " ",
+            operand!("y" $d), ", ", operand!("y" $a), ", ", operand!("y" $b), $(", ", $immediate,)?
+            "\n.else\n.if {", stringify!($d), "} != {", stringify!($a), "}\n",
+            "movdqa ", operand!("x" $d), ", ", operand!("x" $a), "\n.endif\n",
+            stringify!($op), " ", operand!("x" $d), ", ", operand!("x" $b), $(", ", $immediate,)?
+            "\n.endif\n",
+        )
+    };
+}
+
+/// An instruction that has the same operands in both instruction sets.
+macro_rules! either {
+    ($op:literal, $first:tt $(, $rest:tt)*) => {
+        concat!(
+            ".if {AVX2}\nv", $op, " ", operand!("y" $first), $(", ", operand!("y" $rest),)*
+            "\n.else\n", $op, " ", operand!("x" $first), $(", ", operand!("x" $rest),)*
+            "\n.endif\n",
+        )
+    };
+}
+
+macro_rules! operand {
+    ($width:literal (memory $address:literal)) => { concat!("[", $address, "]") };
+    ($width:literal $register:ident) => { concat!($width, "mm{", stringify!($register), "}") };
+    ($width:literal $text:literal) => { $text };
+}
+
+/// The assembly for a list of statements.
+macro_rules! code {
+    ($($op:ident $($operand:tt),+ $({ $($block:tt)* } $(else { $($other:tt)* })?)?;)*) => {
+        concat!($(instruction!($op $($operand),+ $({ $($block)* } $({ $($other)* })?)?)),*)
+    };
+}
+
+/// Runs [`code!`] on vectors of `width` bytes.
+///
+/// `inputs` are local variables of 64 bits, `end` among them, and the code may change its copies.
+/// `{WIDTH}`, `{AVX2}` and the static [`TABLES`] are there for every kernel.
+macro_rules! vector_asm {
+    (
+        width: $width:expr,
+        vectors: [$($vector:ident),*],
+        inputs: [$($input:ident),*],
+        constants: [$($constant:ident = $value:expr),* $(,)?],
+        $($code:tt)*
+    ) => {{
+        #[allow(non_camel_case_types)]
+        enum Register { $($vector,)* Count }
+        const _: () = assert!(Register::Count as u8 <= 16);
+
+        core::arch::asm!(
+            // An operand that only some widths use must still be mentioned.
+            concat!(
+                "/* {WIDTH} {TABLES} {temp} ",
+                $("{", stringify!($vector), "}",)* $("{", stringify!($constant), "}",)* " */",
+            ),
+            code!($($code)* if "{AVX2}" { plain "vzeroupper"; };),
+            $($input = inout(reg) $input => _,)*
+            at = out(reg) _,
+            temp = out(reg) _,
+            $($vector = const Register::$vector as u8,)*
+            $($constant = const $value,)*
+            WIDTH = const $width,
+            AVX2 = const $width / 32,
+            TABLES = sym super::TABLES,
+            out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _,
+            out("xmm4") _, out("xmm5") _, out("xmm6") _, out("xmm7") _,
+            out("xmm8") _, out("xmm9") _, out("xmm10") _, out("xmm11") _,
+            out("xmm12") _, out("xmm13") _, out("xmm14") _, out("xmm15") _,
+            options(nostack),
+        )
+    }};
+}
+
+/// Evaluates `$kernel` with the constant `WIDTH` set to the widest vector that `$kernels` allow.
+macro_rules! widest {
+    ($kernels:expr, $kernel:expr) => {
+        match $kernels.set {
+            InstructionSet::Portable => 0,
+            InstructionSet::Sse2 | InstructionSet::Sse41 => {
+                const WIDTH: usize = 16;
+                $kernel
+            }
+            InstructionSet::Avx2 => {
+                const WIDTH: usize = 32;
+                $kernel
+            }
+        }
+    };
+}
+
+/// Constant vectors, 32 bytes apart, for the fragments below.
+#[repr(align(32))]
+struct Tables(#[expect(dead_code, reason = "only assembly reads them")] [[u32; 8]; 5]);
+
+static TABLES: Tables = Tables([
+    [0, 1, 2, 3, 3, 4, 5, 6],
+    [0, 1, 2, 4, 5, 6, 7, 7],
+    both_lanes([0xff00_00ff, 0x00ff_0000, 0x0000_ff00, 0]),
+    both_lanes([0x0302_0302, 0x0302_0302, 0x0706_0706, 0x0706_0706]),
+    both_lanes([0x0b0a_0b0a, 0x0b0a_0b0a, 0x0f0e_0f0e, 0x0f0e_0f0e]),
+]);
+
+const fn both_lanes([a, b, c, d]: [u32; 4]) -> [u32; 8] {
+    [a, b, c, d, a, b, c, d]
+}
+
+/// Moves 24-bit pixels so that each 128-bit lane starts with four of them.
+macro_rules! triples_to_lanes {
+    ($v:ident, $scratch:ident) => { code! {
+        if "{AVX2}" { load $scratch, "rip + {TABLES}"; permd $v, $scratch, $v; };
+    }};
+}
+
+/// The reverse of [`triples_to_lanes!`].
+macro_rules! triples_from_lanes {
+    ($v:ident, $scratch:ident) => { code! {
+        if "{AVX2}" { load $scratch, "rip + {TABLES} + 32"; permd $v, $scratch, $v; };
+    }};
+}
+
+/// Clears all but the first byte of each lane's four 24-bit pixels.
+macro_rules! first_of_triples {
+    ($v:ident) => { code! { pand $v, $v, "[rip + {TABLES} + 64]"; } };
+}
+
+/// AVX2: repeats the upper word of each dword of `$s` for the four channels of a pixel, in the
+/// order in which `punpcklbw` and `punpckhbw` leave the pixels.
+macro_rules! word_per_channel {
+    ($low:ident, $high:ident, $s:ident) => { code! {
+        pshufb $high, $s, "[rip + {TABLES} + 128]";
+        pshufb $low, $s, "[rip + {TABLES} + 96]";
+    }};
+}
+
+/// Stores the first three quarters of `$v`, and spoils it.
+macro_rules! store_triples {
+    ($address:literal, $v:ident) => { concat!(
+        ".if {AVX2}\n",
+        "vmovdqu [", $address, "], ", operand!("x" $v), "\n",
+        "vextracti128 ", operand!("x" $v), ", ", operand!("y" $v), ", 1\n",
+        "vmovq qword ptr [", $address, " + 16], ", operand!("x" $v), "\n",
+        ".else\n",
+        "movq qword ptr [", $address, "], ", operand!("x" $v), "\n",
+        "psrldq ", operand!("x" $v), ", 8\n",
+        "movd dword ptr [", $address, " + 8], ", operand!("x" $v), "\n",
+        ".endif\n",
+    )};
+}
+
+pub(super) mod convert;
+pub(super) mod mix;
+pub(super) mod scale;
+pub(super) mod stream;
+
+/// How far a loop gets in `len` units if it advances by `step` and touches `reach` each time.
+fn whole_steps(len: usize, step: usize, reach: usize) -> usize {
+    len.saturating_sub(reach - step) / step * step
+}
+
+/// A dword with `word` in both halves.
+const fn words(word: u32) -> u64 {
+    (word as u64 & 0xffff) * 0x0001_0001
+}

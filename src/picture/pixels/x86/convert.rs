@@ -1,0 +1,295 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Conversion of pixel formats. In these loops `{at}` counts pixels.
+
+use super::{
+    whole_steps,
+    words, //
+};
+use crate::picture::pixels::{
+    convert::{
+        bt601,
+        Words, //
+    },
+    Channel,
+    InstructionSet,
+    Kernels, //
+};
+
+/// The pixels that whole vectors cover in a row of 16-bit pixels and one of 32-bit pixels.
+fn word_pixels(width: usize, narrow: &[u8], wide: &[u8]) -> usize {
+    whole_steps((narrow.len() / 2).min(wide.len() / 4), width / 2, width / 2)
+}
+
+/// Swaps the bytes of each word if the input `big_endian` is not zero.
+macro_rules! reorder {
+    ($v:ident, $scratch:ident) => { code! {
+        plain "test {big_endian}, {big_endian}", "jz 3f";
+        psrlw $scratch, $v, 8;
+        psllw $v, $v, 8;
+        por $v, $v, $scratch;
+        plain "3:";
+    }};
+}
+
+/// Exchanges the middle quarters of an AVX2 vector, since packing and unpacking work by lane.
+macro_rules! cross_lanes {
+    ($v:ident) => { code! { if "{AVX2}" { permq $v, $v, 0xd8; }; } };
+}
+
+/// Stores 32-bit pixels, given the words of their lower and upper halves.
+macro_rules! store_halves {
+    ($lower:ident, $upper:ident, $scratch:ident) => { code! {
+        punpcklwd $scratch, $lower, $upper;
+        punpckhwd $lower, $lower, $upper;
+        store "{out} + {at} * 4", $scratch;
+        store "{out} + {at} * 4 + {WIDTH}", $lower;
+    }};
+}
+
+/// Narrows each dword of `$v` to a sign-extended 16-bit pixel.
+///
+/// Green stays in place while one multiplication moves blue and red next to it.
+macro_rules! narrow {
+    ($v:ident) => { code! {
+        pand t, $v, greens;
+        if "{DEPTH} != 16" { pand u, $v, alphas; };
+        pand $v, $v, outer;
+        pmaddwd $v, $v, gains;
+        por $v, $v, t;
+        pslld $v, $v, "{DEPTH} - {DEPTH} / 3";
+        if "{DEPTH} != 16" { por $v, $v, u; };
+        psrad $v, $v, 16;
+    }};
+}
+
+pub(crate) fn pack_words<const DEPTH: u32>(
+    kernels: &Kernels,
+    format: Words,
+    out: &mut [u8],
+    row: &[u8],
+) -> usize {
+    let [blue, green, _, alpha] = Channel::all(DEPTH);
+    let top = |channel: Channel| u64::from(0xff00_u32 >> channel.bits & 0xff);
+    let (outer_mask, green_mask) = (top(blue) * 0x0001_0001, top(green) << 8);
+    let alpha_mask = if format.has_alpha { top(alpha) << 24 } else { 0 };
+    let multipliers = 1_u64 << (24 + blue.bits) | 1 << (8 - green.bits);
+    let big_endian = u64::from(format.big_endian);
+    widest!(kernels, {
+        let end = word_pixels(WIDTH, out, row);
+        if end == 0 {
+            return 0;
+        }
+        let (out, row) = (out.as_mut_ptr(), row.as_ptr());
+        // SAFETY: `kernels` allow `WIDTH`, and both rows have the `end` pixels that are touched.
+        unsafe {
+            vector_asm! {
+                width: WIDTH,
+                vectors: [a, b, t, u, outer, greens, alphas, gains],
+                inputs: [out, row, outer_mask, green_mask, alpha_mask, multipliers, big_endian, end],
+                constants: [DEPTH = DEPTH],
+                splat outer, "{outer_mask}";
+                splat greens, "{green_mask}";
+                splat alphas, "{alpha_mask}";
+                splat gains, "{multipliers}";
+                repeat "{WIDTH} / 2" {
+                    load a, "{row} + {at} * 4";
+                    load b, "{row} + {at} * 4 + {WIDTH}";
+                    expand narrow, a;
+                    expand narrow, b;
+                    packssdw a, a, b;
+                    expand cross_lanes, a;
+                    expand reorder, a, t;
+                    store "{out} + {at} * 2", a;
+                };
+            }
+        }
+        end
+    })
+}
+
+pub(crate) fn unpack_words<const DEPTH: u32>(
+    kernels: &Kernels,
+    format: Words,
+    out: &mut [u8],
+    row: &[u8],
+) -> usize {
+    let fill = if format.has_alpha { 0 } else { words(0xff00) };
+    let big_endian = u64::from(format.big_endian);
+    widest!(kernels, {
+        let end = word_pixels(WIDTH, row, out);
+        if end == 0 {
+            return 0;
+        }
+        let (out, row) = (out.as_mut_ptr(), row.as_ptr());
+        // SAFETY: `kernels` allow `WIDTH`, and both rows have the `end` pixels that are touched.
+        unsafe {
+            vector_asm! {
+                width: WIDTH,
+                vectors: [p, b, g, r, t, opaque, outer, greens, widen_outer, widen_green],
+                inputs: [out, row, fill, big_endian, end],
+                constants: [DEPTH = DEPTH, OUTER = DEPTH / 3, GREEN = DEPTH - DEPTH / 3 * 2],
+                splat opaque, "{fill}";
+                splat outer, "((0xffff0000 >> {OUTER}) & 0xffff) * 0x10001";
+                splat greens, "((0xffff0000 >> {GREEN}) & 0xffff) * 0x10001";
+                // These repeat the bits of a channel that is at the top of its word.
+                splat widen_outer, "(256 + (256 >> {OUTER})) * 0x10001";
+                splat widen_green, "(256 + (256 >> {GREEN})) * 0x10001";
+                repeat "{WIDTH} / 2" {
+                    load p, "{row} + {at} * 2";
+                    expand reorder, p, t;
+                    expand cross_lanes, p;
+                    psllw b, p, "16 - {OUTER}";
+                    psllw g, p, "16 - {OUTER} - {GREEN}";
+                    psllw r, p, "16 - {DEPTH}";
+                    pand g, g, greens;
+                    pand r, r, outer;
+                    pmulhuw b, b, widen_outer;
+                    pmulhuw g, g, widen_green;
+                    pmulhuw r, r, widen_outer;
+                    psllw g, g, 8;
+                    por b, b, g;
+                    por r, r, opaque;
+                    if "{DEPTH} == 15" { psraw p, p, 15; };
+                    if "{DEPTH} == 12" { pand p, p, outer; pmulhuw p, p, widen_outer; };
+                    if "{DEPTH} != 16" { psllw p, p, 8; por r, r, p; };
+                    expand store_halves, b, r, t;
+                };
+            }
+        }
+        end
+    })
+}
+
+/// Adds luma to the chroma term in `$v`, and drops the fraction.
+macro_rules! add_luma {
+    ($v:ident) => { code! { paddw $v, $v, y; psraw $v, $v, "{FRACTION}"; } };
+}
+
+pub(crate) fn unpack_ycbcr(kernels: &Kernels, uyvy: bool, out: &mut [u8], row: &[u8]) -> usize {
+    match uyvy {
+        true => unpack_pairs::<1>(kernels, out, row),
+        false => unpack_pairs::<0>(kernels, out, row),
+    }
+}
+
+/// `LUMA_BYTE` tells which byte of a pixel is its luma.
+fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u8]) -> usize {
+    const fn gains(cb: i32, cr: i32) -> u32 {
+        (cr as u32) << 16 | cb as u32 & 0xffff
+    }
+
+    widest!(kernels, {
+        let end = word_pixels(WIDTH, row, out);
+        if end == 0 {
+            return 0;
+        }
+        let (out, row) = (out.as_mut_ptr(), row.as_ptr());
+        // SAFETY: `kernels` allow `WIDTH`, and both rows have the `end` pixels that are touched.
+        unsafe {
+            vector_asm! {
+                width: WIDTH,
+                vectors: [y, c, b, g, r, high_bytes, signs, opaque, luma, offset, outer, green],
+                inputs: [out, row, end],
+                constants: [
+                    LUMA_BYTE = LUMA_BYTE,
+                    FRACTION = bt601::FRACTION,
+                    LUMA = words(bt601::LUMA as u32),
+                    OFFSET = words(bt601::OFFSET as u32),
+                    OUTER = gains(bt601::BLUE_CB, bt601::RED_CR),
+                    GREEN = gains(bt601::GREEN_CB, bt601::GREEN_CR),
+                ],
+                splat high_bytes, 0xff00_ff00;
+                splat signs, 0x8000_8000;
+                splat opaque, 0x00ff_00ff;
+                splat luma, "{LUMA}";
+                splat offset, "{OFFSET}";
+                splat outer, "{OUTER}";
+                splat green, "{GREEN}";
+                repeat "{WIDTH} / 2" {
+                    load c, "{row} + {at} * 2";
+                    expand cross_lanes, c;
+                    if "{LUMA_BYTE}" {
+                        pand y, c, high_bytes;
+                        psllw c, c, 8;
+                    } else {
+                        psllw y, c, 8;
+                        pand c, c, high_bytes;
+                    };
+                    pmulhuw y, y, luma;
+                    paddw y, y, offset;
+                    pxor c, c, signs;
+                    pmaddwd g, c, green;
+                    pmulhw c, c, outer;
+                    lower_words b, c;
+                    upper_words g, g;
+                    upper_words r, c;
+                    expand add_luma, b;
+                    expand add_luma, g;
+                    expand add_luma, r;
+                    packuswb b, b, r;
+                    packuswb g, g, opaque;
+                    punpckhbw r, b, g;
+                    punpcklbw b, b, g;
+                    expand store_halves, b, r, g;
+                };
+            }
+        }
+        end
+    })
+}
+
+/// Needs AVX2, since SSE2 cannot shuffle bytes.
+pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
+    kernels: &Kernels,
+    out: &mut [u8],
+    row: &[u8],
+    fill: u32,
+) -> usize {
+    // A vector of 24-bit pixels reaches into the eleventh.
+    let readable = whole_steps(row.len() / FROM, 8, 32_usize.div_ceil(FROM));
+    let end = readable.min(whole_steps(out.len() / TO, 8, 8));
+    if kernels.set < InstructionSet::Avx2 || end == 0 {
+        return 0;
+    }
+
+    let order: &[u8; 32] = &const {
+        let channels = if FROM < TO { FROM } else { TO };
+        let mut order = [0x80; 32];
+        let mut i = 0;
+        while i < 8 * channels {
+            let (lane, pixel, channel) = (i / channels / 4, i / channels % 4, i % channels);
+            let source = if REVERSE { channels - 1 - channel } else { channel };
+            order[16 * lane + pixel * TO + channel] = (pixel * FROM + source) as u8;
+            i += 1;
+        }
+        order
+    };
+    let (out, row, order, fill) = (out.as_mut_ptr(), row.as_ptr(), order.as_ptr(), u64::from(fill));
+    // SAFETY: `kernels` allow AVX2. `out` has the `end` pixels that are written, and `row` has
+    // those that the last load reaches.
+    unsafe {
+        vector_asm! {
+            width: 32,
+            vectors: [p, t, sources, filling],
+            inputs: [out, row, order, fill, end],
+            constants: [FROM = FROM, TO = TO],
+            load sources, "{order}";
+            splat filling, "{fill}";
+            repeat 8 {
+                load p, "{row}";
+                if "{FROM} == 3" { expand triples_to_lanes, p, t; };
+                pshufb p, p, sources;
+                if "{TO} == 3" {
+                    expand triples_from_lanes, p, t;
+                    expand store_triples, "{out}", p;
+                } else {
+                    por p, p, filling;
+                    store "{out}", p;
+                };
+                plain "add {row}, 8 * {FROM}", "add {out}, 8 * {TO}";
+            };
+        }
+    }
+    end
+}
