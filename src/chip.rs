@@ -5,6 +5,7 @@
 pub(crate) mod adjustments;
 pub(crate) mod board;
 mod decoder;
+pub(crate) mod engine;
 mod pll;
 pub(crate) mod regs;
 

@@ -2,8 +2,12 @@
 
 //! Safe wrappers of the kernel interfaces that the `kernel` crate lacks.
 
+pub(crate) mod binding;
 mod bindings;
+pub(crate) mod interrupt;
 pub(crate) mod pci;
+pub(crate) mod ratelimit;
+pub(crate) mod task;
 pub(crate) mod uapi;
 pub(crate) mod v4l2;
 pub(crate) mod vb2;

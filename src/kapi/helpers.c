@@ -2,6 +2,16 @@
 
 #include "helpers.h"
 
+bool bt8xx_fatal_signal_pending(void)
+{
+	return fatal_signal_pending(current);
+}
+
+void bt8xx_ratelimit_init(struct ratelimit_state *state)
+{
+	ratelimit_default_init(state);
+}
+
 int bt8xx_mutex_lock_interruptible(struct mutex *lock)
 {
 	return mutex_lock_interruptible(lock);

@@ -5,10 +5,14 @@
 
 #include <linux/dma-mapping.h>
 #include <linux/mutex.h>
+#include <linux/ratelimit.h>
+#include <linux/sched/signal.h>
 #include <media/v4l2-ctrls.h>
 #include <media/v4l2-device.h>
 #include <media/videobuf2-v4l2.h>
 
+bool bt8xx_fatal_signal_pending(void);
+void bt8xx_ratelimit_init(struct ratelimit_state *state);
 int bt8xx_mutex_lock_interruptible(struct mutex *lock);
 void bt8xx_dma_sync_sgtable_for_cpu(struct device *dev, struct sg_table *table);
 

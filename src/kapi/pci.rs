@@ -25,6 +25,18 @@ pub(super) fn raw(pdev: &pci::Device) -> *mut bindings::pci_dev {
     core::ptr::from_ref(pdev).cast_mut().cast()
 }
 
+/// Allows or forbids DMA by a device that the caller drives, from any context.
+pub(crate) fn set_bus_master(pdev: &pci::Device, on: bool) {
+    // SAFETY: The device is valid, and both only touch its configuration space.
+    unsafe {
+        if on {
+            bindings::pci_set_master(raw(pdev));
+        } else {
+            bindings::pci_clear_master(raw(pdev));
+        }
+    }
+}
+
 /// Keeps a device enabled and a bus master.
 pub(crate) struct BusMaster<'bound>(&'bound pci::Device);
 

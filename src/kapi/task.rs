@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the `kernel` crate lacks about time, signals and work items.
+
+use super::bindings;
+use kernel::workqueue::{
+    DelayedWork,
+    Work, //
+};
+
+/// `CLOCK_MONOTONIC` in nanoseconds, as V4L2 timestamps have it.
+pub(crate) fn monotonic_ns() -> u64 {
+    // SAFETY: It may be called from any context but NMI, in which no code of this module runs.
+    unsafe { bindings::ktime_get() as u64 }
+}
+
+/// Whether the current task is being killed.
+pub(crate) fn is_killed() -> bool {
+    // SAFETY: The helper only reads the current task.
+    unsafe { bindings::bt8xx_fatal_signal_pending() }
+}
+
+/// Waits until `work`, if it is queued or running, has run.
+pub(crate) fn flush<T>(work: &Work<T>) {
+    // SAFETY: A `Work` is a transparent wrapper of an initialised `work_struct`.
+    unsafe { bindings::flush_work(core::ptr::from_ref(work).cast_mut().cast()) };
+}
+
+/// Runs `work` at once if it is waiting for its time, and then does as [`flush`].
+pub(crate) fn flush_delayed<T>(work: &DelayedWork<T>) {
+    // SAFETY: A `DelayedWork` is a transparent wrapper of an initialised `delayed_work`.
+    unsafe { bindings::flush_delayed_work(core::ptr::from_ref(work).cast_mut().cast()) };
+}
