@@ -4,13 +4,16 @@
 
 pub(crate) mod binding;
 mod bindings;
+mod dma_buf;
 pub(crate) mod interrupt;
 pub(crate) mod pci;
 pub(crate) mod ratelimit;
+pub(crate) mod surface;
 pub(crate) mod task;
 pub(crate) mod uapi;
 pub(crate) mod v4l2;
 pub(crate) mod vb2;
+pub(crate) mod video_memory;
 
 use kernel::{
     device::Device,

@@ -20,4 +20,5 @@
 
 #include "helpers.h"
 
+const fmode_t RUST_CONST_HELPER_FMODE_WRITE = FMODE_WRITE;
 const gfp_t RUST_CONST_HELPER___GFP_DMA32 = __GFP_DMA32;

@@ -2,6 +2,8 @@
 
 #include "helpers.h"
 
+DEFINE_MUTEX(bt8xx_grants_lock);
+
 bool bt8xx_fatal_signal_pending(void)
 {
 	return fatal_signal_pending(current);
@@ -20,6 +22,36 @@ int bt8xx_mutex_lock_interruptible(struct mutex *lock)
 void bt8xx_dma_sync_sgtable_for_cpu(struct device *dev, struct sg_table *table)
 {
 	dma_sync_sgtable_for_cpu(dev, table, DMA_FROM_DEVICE);
+}
+
+bool bt8xx_dma_need_sync(struct device *dev, dma_addr_t address)
+{
+	return dma_need_sync(dev, address);
+}
+
+bool bt8xx_dma_mapping_error(struct device *dev, dma_addr_t address)
+{
+	return dma_mapping_error(dev, address);
+}
+
+bool bt8xx_use_dma_iommu(struct device *dev)
+{
+	return use_dma_iommu(dev);
+}
+
+bool bt8xx_pci_access_locked_down(void)
+{
+	return security_locked_down(LOCKDOWN_PCI_ACCESS);
+}
+
+u64 bt8xx_screen_info_lfb_base(const struct screen_info *screen)
+{
+	return __screen_info_lfb_base(screen);
+}
+
+u64 bt8xx_screen_info_lfb_size(const struct screen_info *screen)
+{
+	return __screen_info_lfb_size(screen, screen_info_video_type(screen));
 }
 
 bool bt8xx_video_is_registered(struct video_device *vdev)

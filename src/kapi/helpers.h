@@ -4,17 +4,28 @@
 #define BT8XX_HELPERS_H
 
 #include <linux/dma-mapping.h>
+#include <linux/iommu-dma.h>
 #include <linux/mutex.h>
 #include <linux/ratelimit.h>
 #include <linux/sched/signal.h>
+#include <linux/screen_info.h>
+#include <linux/security.h>
 #include <media/v4l2-ctrls.h>
 #include <media/v4l2-device.h>
 #include <media/videobuf2-v4l2.h>
+
+extern struct mutex bt8xx_grants_lock;
 
 bool bt8xx_fatal_signal_pending(void);
 void bt8xx_ratelimit_init(struct ratelimit_state *state);
 int bt8xx_mutex_lock_interruptible(struct mutex *lock);
 void bt8xx_dma_sync_sgtable_for_cpu(struct device *dev, struct sg_table *table);
+bool bt8xx_dma_need_sync(struct device *dev, dma_addr_t address);
+bool bt8xx_dma_mapping_error(struct device *dev, dma_addr_t address);
+bool bt8xx_use_dma_iommu(struct device *dev);
+bool bt8xx_pci_access_locked_down(void);
+u64 bt8xx_screen_info_lfb_base(const struct screen_info *screen);
+u64 bt8xx_screen_info_lfb_size(const struct screen_info *screen);
 
 bool bt8xx_video_is_registered(struct video_device *vdev);
 int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint);

@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Memory that the overlay may write.
+//!
+//! Only the two constructors of [`Surface`] check and map. All other code names offsets, which
+//! cannot reach outside what was granted.
+
+use super::{
+    bindings::dma_data_direction,
+    dma_buf::DmaBuf,
+    video_memory::VideoMemory, //
+};
+use crate::picture::{
+    bus_map::BusMap,
+    pixels::Kernels, //
+};
+use kernel::{
+    device::{
+        Bound,
+        Device, //
+    },
+    prelude::*,
+    sync::barrier, //
+};
+
+/// The card only ever writes a surface.
+pub(super) const DMA_FROM_DEVICE: dma_data_direction = dma_data_direction::DMA_FROM_DEVICE;
+
+/// Why a request was turned down.
+#[derive(Clone, Copy)]
+pub(crate) struct Refusal {
+    pub(crate) errno: Error,
+    /// For the log.
+    pub(crate) why: &'static str,
+}
+
+impl Refusal {
+    pub(crate) const fn new(errno: Error, why: &'static str) -> Self {
+        Self { errno, why }
+    }
+}
+
+enum Memory {
+    Video(VideoMemory),
+    DmaBuf(DmaBuf),
+}
+
+/// A range of video memory or of a dma-buf, mapped for the CPU and, if possible, for the card.
+///
+/// Dropping it sleeps, and must come before the end of the card's binding.
+///
+/// # Invariants
+///
+/// `memory` keeps `length` bytes at `start` mapped for reading and writing.
+pub(crate) struct Surface {
+    start: *mut u8,
+    length: usize,
+    memory: Memory,
+}
+
+// SAFETY: The mappings may be used and undone from any thread.
+unsafe impl Send for Surface {}
+
+// SAFETY: The memory is shared with programs and devices anyway, and is only accessed as such.
+unsafe impl Sync for Surface {}
+
+impl Surface {
+    /// The `length` bytes at the physical address `base`, for a privileged caller.
+    ///
+    /// The card gets a mapping only with `peer_dma`.
+    pub(crate) fn video_memory(
+        device: &Device<Bound>,
+        base: u64,
+        length: usize,
+        peer_dma: bool,
+    ) -> Result<Self, Refusal> {
+        let memory = VideoMemory::new(device, base, length, peer_dma)?;
+        // INVARIANT: `VideoMemory` maps exactly the range that it was asked for.
+        Ok(Self {
+            start: memory.start(),
+            length,
+            memory: Memory::Video(memory),
+        })
+    }
+
+    /// The `length` bytes from `offset` in the dma-buf that the caller has open as `fd`.
+    ///
+    /// The card gets a mapping only with `dma`.
+    pub(crate) fn dma_buf(
+        device: &Device<Bound>,
+        fd: i32,
+        offset: u64,
+        length: usize,
+        dma: bool,
+    ) -> Result<Self> {
+        let offset = usize::try_from(offset).map_err(|_| EINVAL)?;
+        let granted = offset..offset.checked_add(length).ok_or(EINVAL)?;
+        let memory = DmaBuf::new(device, fd, granted, dma)?;
+        // INVARIANT: `DmaBuf` has checked that the range lies in what it maps.
+        Ok(Self {
+            start: memory.start(),
+            length,
+            memory: Memory::DmaBuf(memory),
+        })
+    }
+
+    /// Where the card sees the surface, if it reaches all of it without bouncing.
+    pub(crate) fn bus_map(&self) -> Option<&BusMap> {
+        match &self.memory {
+            Memory::Video(memory) => memory.bus_map(),
+            Memory::DmaBuf(memory) => memory.bus_map(),
+        }
+    }
+
+    /// Whether both are the same bytes.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self.length == other.length
+            && match (&self.memory, &other.memory) {
+                (Memory::Video(a), Memory::Video(b)) => a.base() == b.base(),
+                (Memory::DmaBuf(a), Memory::DmaBuf(b)) => a.starts_like(b),
+                _ => false,
+            }
+    }
+
+    /// The physical address of video memory.
+    pub(crate) fn base(&self) -> Option<u64> {
+        match &self.memory {
+            Memory::Video(memory) => Some(memory.base()),
+            Memory::DmaBuf(_) => None,
+        }
+    }
+
+    /// Whether this is video memory whose adapter has gone, changed its driver or moved.
+    pub(crate) fn is_revoked(&self) -> bool {
+        matches!(&self.memory, Memory::Video(memory) if memory.is_revoked())
+    }
+
+    /// Begins reading and writing with the CPU. May sleep. Fails with `ENODEV` once revoked.
+    pub(crate) fn access(&self) -> Result<Access<'_>> {
+        if self.is_revoked() {
+            return Err(ENODEV);
+        }
+        if let Memory::DmaBuf(memory) = &self.memory {
+            memory.begin_cpu_access()?;
+        }
+        Ok(Access(self))
+    }
+}
+
+/// The CPU's turn at a surface. Its methods never sleep, but dropping it may.
+pub(crate) struct Access<'a>(&'a Surface);
+
+impl Access<'_> {
+    /// The address of `length` bytes at `offset`, or `EINVAL` if they leave the surface.
+    fn locate(&self, offset: usize, length: usize) -> Result<*mut u8> {
+        match offset.checked_add(length) {
+            Some(end) if end <= self.0.length => Ok(self.0.start.wrapping_add(offset)),
+            _ => Err(EINVAL),
+        }
+    }
+
+    pub(crate) fn read(&self, kernels: &Kernels, offset: usize, into: &mut [u8]) -> Result {
+        let source = self.locate(offset, into.len())?;
+        // SAFETY: The bytes lie in the surface, which is mapped and lends no reference to them.
+        unsafe { kernels.read_video_memory(into, source) };
+        Ok(())
+    }
+
+    pub(crate) fn write(&self, kernels: &Kernels, offset: usize, from: &[u8]) -> Result {
+        let target = self.locate(offset, from.len())?;
+        // SAFETY: The bytes lie in the surface, which is mapped and lends no reference to them.
+        unsafe { kernels.write_video_memory(target, from) };
+        Ok(())
+    }
+}
+
+impl Drop for Access<'_> {
+    fn drop(&mut self) {
+        // Empties the write-combining buffers.
+        barrier::mb(barrier::Write);
+        if let Memory::DmaBuf(memory) = &self.0.memory {
+            memory.end_cpu_access();
+        }
+    }
+}

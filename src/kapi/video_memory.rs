@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Video memory that a program names by its physical address.
+
+mod adapter;
+mod watch;
+
+use super::{
+    bindings, raw_device,
+    surface::{
+        Refusal,
+        DMA_FROM_DEVICE, //
+    },
+};
+use crate::picture::bus_map::BusMap;
+use core::ptr::NonNull;
+use kernel::{
+    device::{
+        Bound,
+        Device, //
+    },
+    prelude::*,
+    sync::aref::ARef, //
+};
+use watch::Claim;
+pub(crate) use watch::{
+    Watch,
+    Watcher, //
+};
+
+/// Checks that the current process may name memory by its physical address.
+pub(crate) fn check_privilege() -> Result<(), Refusal> {
+    // SAFETY: Any capability may be asked for.
+    let capable = |capability: u32| unsafe { bindings::capable(capability as c_int) };
+    if !capable(bindings::CAP_SYS_RAWIO) && !capable(bindings::CAP_SYS_ADMIN) {
+        return Err(Refusal::new(
+            EPERM,
+            "a physical address needs CAP_SYS_RAWIO or CAP_SYS_ADMIN",
+        ));
+    }
+    // SAFETY: The function has no preconditions.
+    if unsafe { bindings::bt8xx_pci_access_locked_down() } {
+        return Err(Refusal::new(EPERM, "the kernel is locked down"));
+    }
+    Ok(())
+}
+
+/// Whether any of the range is RAM.
+fn touches_ram(base: u64, length: usize) -> bool {
+    let ram = bindings::IORESOURCE_SYSTEM_RAM as c_ulong;
+    let any = bindings::IORES_DESC_NONE as c_ulong;
+    // SAFETY: Any range may be asked about.
+    unsafe {
+        bindings::region_intersects(base, length, ram, any) != bindings::REGION_DISJOINT as c_int
+    }
+}
+
+/// Video memory's mapping for the card.
+///
+/// # Invariants
+///
+/// `length` bytes at `address` are a resource mapping of `device`.
+struct PeerMapping {
+    device: ARef<Device>,
+    address: bindings::dma_addr_t,
+    length: usize,
+    bus_map: BusMap,
+}
+
+impl PeerMapping {
+    /// Maps video memory, unless the chipset forbids it or the card cannot reach it.
+    fn new(device: &Device, base: u64, length: usize) -> Option<Self> {
+        let dev = raw_device(device);
+        // SAFETY: The variable is set while the buses are first scanned, and only read afterwards.
+        let problems = unsafe { bindings::pci_pci_problems } as u32;
+        if problems & (bindings::PCIPCI_FAIL | bindings::PCIAGP_FAIL) != 0 {
+            return None;
+        }
+        // The DMA API would answer an address beyond the card's mask with a warning.
+        // SAFETY: The device is valid.
+        if base + length as u64 > 1 << 32 && !unsafe { bindings::bt8xx_use_dma_iommu(dev) } {
+            return None;
+        }
+
+        // SAFETY: The device is valid, and the range is not RAM.
+        let address = unsafe { bindings::dma_map_resource(dev, base, length, DMA_FROM_DEVICE, 0) };
+        // SAFETY: The device is valid.
+        if unsafe { bindings::bt8xx_dma_mapping_error(dev, address) } {
+            return None;
+        }
+        // INVARIANT: Mapped above.
+        let mut mapping = Self {
+            device: device.into(),
+            address,
+            length,
+            bus_map: BusMap::default(),
+        };
+        mapping.bus_map.push(address, length).ok()?;
+        Some(mapping)
+    }
+}
+
+impl Drop for PeerMapping {
+    fn drop(&mut self) {
+        let dev = raw_device(&self.device);
+        // SAFETY: This is the mapping of the invariant.
+        unsafe { bindings::dma_unmap_resource(dev, self.address, self.length, DMA_FROM_DEVICE, 0) };
+    }
+}
+
+/// A range that was proved to be video memory, mapped for the CPU and, if possible, for the card.
+///
+/// # Invariants
+///
+/// `start` is a mapping from `ioremap_wc` of the range at `base`.
+pub(super) struct VideoMemory {
+    base: u64,
+    start: NonNull<u8>,
+    peer: Option<PeerMapping>,
+    claim: Claim,
+}
+
+impl VideoMemory {
+    pub(super) fn new(
+        device: &Device<Bound>,
+        base: u64,
+        length: usize,
+        peer_dma: bool,
+    ) -> Result<Self, Refusal> {
+        check_privilege()?;
+        let end = base.checked_add(length as u64).filter(|&end| end > base);
+        let end = end.ok_or(Refusal::new(EINVAL, "the range is empty or wraps around"))?;
+        if touches_ram(base, length) {
+            return Err(Refusal::new(EINVAL, "the range lies in RAM"));
+        }
+        let claim = Claim::new(base..end)?;
+
+        // SAFETY: The range is video memory, which may be written in any order.
+        let start = NonNull::new(unsafe { bindings::ioremap_wc(base, length) }.cast());
+        // INVARIANT: Mapped above.
+        Ok(Self {
+            base,
+            start: start.ok_or(Refusal::new(ENOMEM, "the range cannot be mapped"))?,
+            peer: peer_dma
+                .then(|| PeerMapping::new(device, base, length))
+                .flatten(),
+            claim,
+        })
+    }
+
+    pub(super) fn base(&self) -> u64 {
+        self.base
+    }
+
+    /// Where the CPU sees the first byte.
+    pub(super) fn start(&self) -> *mut u8 {
+        self.start.as_ptr()
+    }
+
+    pub(super) fn bus_map(&self) -> Option<&BusMap> {
+        self.peer.as_ref().map(|peer| &peer.bus_map)
+    }
+
+    pub(super) fn is_revoked(&self) -> bool {
+        self.claim.is_revoked()
+    }
+}
+
+impl Drop for VideoMemory {
+    fn drop(&mut self) {
+        // SAFETY: This is the mapping of the invariant, and it is not used again.
+        unsafe { bindings::iounmap(self.start.as_ptr().cast()) };
+    }
+}
