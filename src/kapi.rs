@@ -5,6 +5,7 @@
 pub(crate) mod binding;
 mod bindings;
 mod dma_buf;
+pub(crate) mod fpu;
 pub(crate) mod interrupt;
 pub(crate) mod pci;
 pub(crate) mod ratelimit;

@@ -54,6 +54,32 @@ u64 bt8xx_screen_info_lfb_size(const struct screen_info *screen)
 	return __screen_info_lfb_size(screen, screen_info_video_type(screen));
 }
 
+bool bt8xx_has_avx2(void)
+{
+	return boot_cpu_has(X86_FEATURE_AVX2) &&
+	       cpu_has_xfeatures(XFEATURE_MASK_SSE | XFEATURE_MASK_YMM, NULL);
+}
+
+bool bt8xx_has_sse41(void)
+{
+	return boot_cpu_has(X86_FEATURE_XMM4_1);
+}
+
+bool bt8xx_may_use_simd(void)
+{
+	return may_use_simd();
+}
+
+void bt8xx_kernel_fpu_begin(void)
+{
+	kernel_fpu_begin();
+}
+
+void bt8xx_kernel_fpu_end(void)
+{
+	kernel_fpu_end();
+}
+
 bool bt8xx_video_is_registered(struct video_device *vdev)
 {
 	return video_is_registered(vdev);

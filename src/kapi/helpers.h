@@ -13,6 +13,9 @@
 #include <media/v4l2-ctrls.h>
 #include <media/v4l2-device.h>
 #include <media/videobuf2-v4l2.h>
+#include <asm/cpufeature.h>
+#include <asm/fpu/api.h>
+#include <asm/simd.h>
 
 extern struct mutex bt8xx_grants_lock;
 
@@ -26,6 +29,12 @@ bool bt8xx_use_dma_iommu(struct device *dev);
 bool bt8xx_pci_access_locked_down(void);
 u64 bt8xx_screen_info_lfb_base(const struct screen_info *screen);
 u64 bt8xx_screen_info_lfb_size(const struct screen_info *screen);
+
+bool bt8xx_has_avx2(void);
+bool bt8xx_has_sse41(void);
+bool bt8xx_may_use_simd(void);
+void bt8xx_kernel_fpu_begin(void);
+void bt8xx_kernel_fpu_end(void);
 
 bool bt8xx_video_is_registered(struct video_device *vdev);
 int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint);

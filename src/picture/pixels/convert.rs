@@ -136,7 +136,8 @@ impl Kernels {
                     let second = outs.next().zip(sources.next());
                     let right = second.as_ref().map_or(left, |&(_, right)| right);
                     let [cb, cr] = chroma(left, right);
-                    let pair = u32::from_le_bytes(as_yuyv(format, [luma(left), cb, luma(right), cr]));
+                    let pair =
+                        u32::from_le_bytes(as_yuyv(format, [luma(left), cb, luma(right), cr]));
                     store(first, pair);
                     if let Some((second, _)) = second {
                         store(second, pair >> 16);
@@ -200,7 +201,8 @@ impl Kernels {
         map::<4, 2>(out, row, done, |pixel| {
             let [b, g, r, a] = pixel.to_le_bytes();
             let a = if words.has_alpha { a } else { 0 };
-            words.reorder(blue.narrowed(b) | green.narrowed(g) | red.narrowed(r) | alpha.narrowed(a))
+            words
+                .reorder(blue.narrowed(b) | green.narrowed(g) | red.narrowed(r) | alpha.narrowed(a))
         });
     }
 

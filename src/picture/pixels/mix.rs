@@ -163,7 +163,8 @@ impl Layers<'_> {
                     (alpha.widened(behind) ^ u32::from(invert)) * u32::from(global) / 255
                 }
             };
-            let blend = |c: Channel| ((c.of(behind) * a + c.of(video) * (255 - a)) / 255) << c.shift;
+            let blend =
+                |c: Channel| ((c.of(behind) * a + c.of(video) * (255 - a)) / 255) << c.shift;
             let colour = colours.into_iter().fold(0, |sum, c| sum | blend(c));
             store(out, behind & !colour_mask | colour);
         }

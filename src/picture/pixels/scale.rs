@@ -130,7 +130,11 @@ impl Kernels {
                 continue;
             }
             let tap = axis.tap(x);
-            match (out.first_chunk_mut::<4>(), source(tap.index), source(tap.next)) {
+            match (
+                out.first_chunk_mut::<4>(),
+                source(tap.index),
+                source(tap.next),
+            ) {
                 (Some(out), Some(a), Some(b)) => store(out, interpolate(a, b, tap.weight)),
                 _ => return,
             }

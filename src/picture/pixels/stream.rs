@@ -46,7 +46,10 @@ enum Piece {
 /// `from` must be aligned and readable for a `T`, an integer, and `to` writable for one.
 unsafe fn read<T>(to: *mut u8, from: *const u8) -> usize {
     // SAFETY: The caller vouches for both pointers.
-    unsafe { to.cast::<T>().write_unaligned(from.cast::<T>().read_volatile()) };
+    unsafe {
+        to.cast::<T>()
+            .write_unaligned(from.cast::<T>().read_volatile())
+    };
     size_of::<T>()
 }
 
@@ -57,7 +60,10 @@ unsafe fn read<T>(to: *mut u8, from: *const u8) -> usize {
 /// `to` must be aligned and writable for a `T`, an integer, and `from` readable for one.
 unsafe fn write<T>(to: *mut u8, from: *const u8) -> usize {
     // SAFETY: The caller vouches for both pointers.
-    unsafe { to.cast::<T>().write_volatile(from.cast::<T>().read_unaligned()) };
+    unsafe {
+        to.cast::<T>()
+            .write_volatile(from.cast::<T>().read_unaligned())
+    };
     size_of::<T>()
 }
 

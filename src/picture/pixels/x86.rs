@@ -76,9 +76,15 @@ macro_rules! either {
 }
 
 macro_rules! operand {
-    ($width:literal (memory $address:literal)) => { concat!("[", $address, "]") };
-    ($width:literal $register:ident) => { concat!($width, "mm{", stringify!($register), "}") };
-    ($width:literal $text:literal) => { $text };
+    ($width:literal (memory $address:literal)) => {
+        concat!("[", $address, "]")
+    };
+    ($width:literal $register:ident) => {
+        concat!($width, "mm{", stringify!($register), "}")
+    };
+    ($width:literal $text:literal) => {
+        $text
+    };
 }
 
 /// The assembly for a list of statements.
@@ -163,30 +169,38 @@ const fn both_lanes([a, b, c, d]: [u32; 4]) -> [u32; 8] {
 
 /// Moves 24-bit pixels so that each 128-bit lane starts with four of them.
 macro_rules! triples_to_lanes {
-    ($v:ident, $scratch:ident) => { code! {
-        if "{AVX2}" { load $scratch, "rip + {TABLES}"; permd $v, $scratch, $v; };
-    }};
+    ($v:ident, $scratch:ident) => {
+        code! {
+            if "{AVX2}" { load $scratch, "rip + {TABLES}"; permd $v, $scratch, $v; };
+        }
+    };
 }
 
 /// The reverse of [`triples_to_lanes!`].
 macro_rules! triples_from_lanes {
-    ($v:ident, $scratch:ident) => { code! {
-        if "{AVX2}" { load $scratch, "rip + {TABLES} + 32"; permd $v, $scratch, $v; };
-    }};
+    ($v:ident, $scratch:ident) => {
+        code! {
+            if "{AVX2}" { load $scratch, "rip + {TABLES} + 32"; permd $v, $scratch, $v; };
+        }
+    };
 }
 
 /// Clears all but the first byte of each lane's four 24-bit pixels.
 macro_rules! first_of_triples {
-    ($v:ident) => { code! { pand $v, $v, "[rip + {TABLES} + 64]"; } };
+    ($v:ident) => {
+        code! { pand $v, $v, "[rip + {TABLES} + 64]"; }
+    };
 }
 
 /// AVX2: repeats the upper word of each dword of `$s` for the four channels of a pixel, in the
 /// order in which `punpcklbw` and `punpckhbw` leave the pixels.
 macro_rules! word_per_channel {
-    ($low:ident, $high:ident, $s:ident) => { code! {
-        pshufb $high, $s, "[rip + {TABLES} + 128]";
-        pshufb $low, $s, "[rip + {TABLES} + 96]";
-    }};
+    ($low:ident, $high:ident, $s:ident) => {
+        code! {
+            pshufb $high, $s, "[rip + {TABLES} + 128]";
+            pshufb $low, $s, "[rip + {TABLES} + 96]";
+        }
+    };
 }
 
 /// Stores the first three quarters of `$v`, and spoils it.

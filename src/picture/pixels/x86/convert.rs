@@ -23,44 +23,52 @@ fn word_pixels(width: usize, narrow: &[u8], wide: &[u8]) -> usize {
 
 /// Swaps the bytes of each word if the input `big_endian` is not zero.
 macro_rules! reorder {
-    ($v:ident, $scratch:ident) => { code! {
-        plain "test {big_endian}, {big_endian}", "jz 3f";
-        psrlw $scratch, $v, 8;
-        psllw $v, $v, 8;
-        por $v, $v, $scratch;
-        plain "3:";
-    }};
+    ($v:ident, $scratch:ident) => {
+        code! {
+            plain "test {big_endian}, {big_endian}", "jz 3f";
+            psrlw $scratch, $v, 8;
+            psllw $v, $v, 8;
+            por $v, $v, $scratch;
+            plain "3:";
+        }
+    };
 }
 
 /// Exchanges the middle quarters of an AVX2 vector, since packing and unpacking work by lane.
 macro_rules! cross_lanes {
-    ($v:ident) => { code! { if "{AVX2}" { permq $v, $v, 0xd8; }; } };
+    ($v:ident) => {
+        code! { if "{AVX2}" { permq $v, $v, 0xd8; }; }
+    };
 }
 
 /// Stores 32-bit pixels, given the words of their lower and upper halves.
 macro_rules! store_halves {
-    ($lower:ident, $upper:ident, $scratch:ident) => { code! {
-        punpcklwd $scratch, $lower, $upper;
-        punpckhwd $lower, $lower, $upper;
-        store "{out} + {at} * 4", $scratch;
-        store "{out} + {at} * 4 + {WIDTH}", $lower;
-    }};
+    ($lower:ident, $upper:ident, $scratch:ident) => {
+        code! {
+            punpcklwd $scratch, $lower, $upper;
+            punpckhwd $lower, $lower, $upper;
+            store "{out} + {at} * 4", $scratch;
+            store "{out} + {at} * 4 + {WIDTH}", $lower;
+        }
+    };
 }
 
 /// Narrows each dword of `$v` to a sign-extended 16-bit pixel.
 ///
 /// Green stays in place while one multiplication moves blue and red next to it.
 macro_rules! narrow {
-    ($v:ident) => { code! {
-        pand t, $v, greens;
-        if "{DEPTH} != 16" { pand u, $v, alphas; };
-        pand $v, $v, outer;
-        pmaddwd $v, $v, gains;
-        por $v, $v, t;
-        pslld $v, $v, "{DEPTH} - {DEPTH} / 3";
-        if "{DEPTH} != 16" { por $v, $v, u; };
-        psrad $v, $v, 16;
-    }};
+    ($v:ident) => {
+        code! {
+            pand t, $v, greens;
+            if "{DEPTH} != 16" { pand u, $v, alphas; };
+            pand $v, $v, outer;
+            pmaddwd $v, $v, gains;
+            por $v, $v, t;
+            pslld $v, $v, "{DEPTH} - {DEPTH} / 3";
+            if "{DEPTH} != 16" { por $v, $v, u; };
+            psrad $v, $v, 16;
+        }
+    };
 }
 
 pub(crate) fn pack_words<const DEPTH: u32>(
@@ -72,7 +80,11 @@ pub(crate) fn pack_words<const DEPTH: u32>(
     let [blue, green, _, alpha] = Channel::all(DEPTH);
     let top = |channel: Channel| u64::from(0xff00_u32 >> channel.bits & 0xff);
     let (outer_mask, green_mask) = (top(blue) * 0x0001_0001, top(green) << 8);
-    let alpha_mask = if format.has_alpha { top(alpha) << 24 } else { 0 };
+    let alpha_mask = if format.has_alpha {
+        top(alpha) << 24
+    } else {
+        0
+    };
     let multipliers = 1_u64 << (24 + blue.bits) | 1 << (8 - green.bits);
     let big_endian = u64::from(format.big_endian);
     widest!(kernels, {
@@ -163,7 +175,9 @@ pub(crate) fn unpack_words<const DEPTH: u32>(
 
 /// Adds luma to the chroma term in `$v`, and drops the fraction.
 macro_rules! add_luma {
-    ($v:ident) => { code! { paddw $v, $v, y; psraw $v, $v, "{FRACTION}"; } };
+    ($v:ident) => {
+        code! { paddw $v, $v, y; psraw $v, $v, "{FRACTION}"; }
+    };
 }
 
 pub(crate) fn unpack_ycbcr(kernels: &Kernels, uyvy: bool, out: &mut [u8], row: &[u8]) -> usize {
@@ -259,13 +273,22 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
         let mut i = 0;
         while i < 8 * channels {
             let (lane, pixel, channel) = (i / channels / 4, i / channels % 4, i % channels);
-            let source = if REVERSE { channels - 1 - channel } else { channel };
+            let source = if REVERSE {
+                channels - 1 - channel
+            } else {
+                channel
+            };
             order[16 * lane + pixel * TO + channel] = (pixel * FROM + source) as u8;
             i += 1;
         }
         order
     };
-    let (out, row, order, fill) = (out.as_mut_ptr(), row.as_ptr(), order.as_ptr(), u64::from(fill));
+    let (out, row, order, fill) = (
+        out.as_mut_ptr(),
+        row.as_ptr(),
+        order.as_ptr(),
+        u64::from(fill),
+    );
     // SAFETY: `kernels` allow AVX2. `out` has the `end` pixels that are written, and `row` has
     // those that the last load reaches.
     unsafe {

@@ -30,24 +30,26 @@ const LOCAL: u8 = 2;
 
 /// Sets the pixels of `$v` that equal those of `$other` to all ones, and the others to zero.
 macro_rules! equal_pixels {
-    ($v:ident, $other:ident, $t:ident, $u:ident) => { code! {
-        if "{SIZE} == 4" { pcmpeqd $v, $v, $other; };
-        if "{SIZE} == 2" { pcmpeqw $v, $v, $other; };
-        if "{SIZE} & 1" { pcmpeqb $v, $v, $other; };
-        if "{SIZE} == 3" {
-            expand triples_to_lanes, $v, $t;
-            psrldq $t, $v, 1;
-            psrldq $u, $v, 2;
-            expand first_of_triples, $v;
-            pand $v, $v, $t;
-            pand $v, $v, $u;
-            pslldq $t, $v, 1;
-            pslldq $u, $v, 2;
-            por $v, $v, $t;
-            por $v, $v, $u;
-            expand triples_from_lanes, $v, $t;
-        };
-    }};
+    ($v:ident, $other:ident, $t:ident, $u:ident) => {
+        code! {
+            if "{SIZE} == 4" { pcmpeqd $v, $v, $other; };
+            if "{SIZE} == 2" { pcmpeqw $v, $v, $other; };
+            if "{SIZE} & 1" { pcmpeqb $v, $v, $other; };
+            if "{SIZE} == 3" {
+                expand triples_to_lanes, $v, $t;
+                psrldq $t, $v, 1;
+                psrldq $u, $v, 2;
+                expand first_of_triples, $v;
+                pand $v, $v, $t;
+                pand $v, $v, $u;
+                pslldq $t, $v, 1;
+                pslldq $u, $v, 2;
+                por $v, $v, $t;
+                por $v, $v, $u;
+                expand triples_from_lanes, $v, $t;
+            };
+        }
+    };
 }
 
 /// Stores `{STEP}` bytes of `$v`.
@@ -59,15 +61,17 @@ macro_rules! store_step {
 
 /// Turns the 8-bit alphas in the words of `a` into weights.
 macro_rules! local_weight {
-    () => { code! {
-        pxor a, a, inversion;
-        if "{GLOBAL}" {
-            pcmpeqw t, t, t;
-            pmullw a, a, factor;
-            psubw a, a, t;
-            pmulhuw a, a, by257;
-        };
-    }};
+    () => {
+        code! {
+            pxor a, a, inversion;
+            if "{GLOBAL}" {
+                pcmpeqw t, t, t;
+                pmullw a, a, factor;
+                psubw a, a, t;
+                pmulhuw a, a, by257;
+            };
+        }
+    };
 }
 
 /// Stores the colours of `v` where the key lets video show, and the bits of `g` elsewhere.
@@ -92,50 +96,56 @@ macro_rules! key_and_store {
 ///
 /// `pmaddubsw` takes the weights unsigned and the pixels signed, which `bias` makes up for.
 macro_rules! blend_bytes_avx2 {
-    () => { code! {
-        if "{LOCAL}" {
-            pmullw a, a, by257;
-            pxor a, a, low_bytes;
-            expand word_per_channel, a, b, a;
-        };
-        pxor t, g, signs;
-        pxor v, v, signs;
-        punpckhbw u, v, t;
-        punpcklbw v, v, t;
-        if "{LOCAL}" { pmaddubsw u, b, u; } else { pmaddubsw u, a, u; };
-        pmaddubsw v, a, v;
-        paddw u, u, bias;
-        paddw v, v, bias;
-        pmulhuw u, u, by257;
-        pmulhuw v, v, by257;
-        packuswb v, v, u;
-    }};
+    () => {
+        code! {
+            if "{LOCAL}" {
+                pmullw a, a, by257;
+                pxor a, a, low_bytes;
+                expand word_per_channel, a, b, a;
+            };
+            pxor t, g, signs;
+            pxor v, v, signs;
+            punpckhbw u, v, t;
+            punpcklbw v, v, t;
+            if "{LOCAL}" { pmaddubsw u, b, u; } else { pmaddubsw u, a, u; };
+            pmaddubsw v, a, v;
+            paddw u, u, bias;
+            paddw v, v, bias;
+            pmulhuw u, u, by257;
+            pmulhuw v, v, by257;
+            packuswb v, v, u;
+        }
+    };
 }
 
 /// Blends the bytes of `g` into `v`: the odd ones in `u`, then the even ones.
 macro_rules! blend_bytes_sse2 {
-    () => { code! {
-        if "{LOCAL}" { upper_words a, a; };
-        pxor b, a, low_bytes;
-        psrlw t, g, 8;
-        psrlw u, v, 8;
-        expand blend_words_sse2, u;
-        pand t, g, low_bytes;
-        pand v, v, low_bytes;
-        expand blend_words_sse2, v;
-        psllw u, u, 8;
-        por v, v, u;
-    }};
+    () => {
+        code! {
+            if "{LOCAL}" { upper_words a, a; };
+            pxor b, a, low_bytes;
+            psrlw t, g, 8;
+            psrlw u, v, 8;
+            expand blend_words_sse2, u;
+            pand t, g, low_bytes;
+            pand v, v, low_bytes;
+            expand blend_words_sse2, v;
+            psllw u, u, 8;
+            por v, v, u;
+        }
+    };
 }
 
 macro_rules! blend_words_sse2 {
-    ($v:ident) => { code! {
-        pmullw t, t, a;
-        pmullw $v, $v, b;
-        paddw t, t, bias;
-        paddw $v, $v, t;
-        pmulhuw $v, $v, by257;
-    }};
+    ($v:ident) => {
+        code! {
+            pmullw t, t, a;
+            pmullw $v, $v, b;
+            paddw t, t, bias;
+            paddw $v, $v, t;
+            pmulhuw $v, $v, by257;
+        }
+    };
 }
 
 /// Adds to `b` what blending adds to one channel of the 16-bit pixels in `v`.
@@ -205,7 +215,11 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
 
     fn weighted<const KEY: u8, const WEIGHT: u8>(self, key: u32, global: u8, invert: u8) -> usize {
         let layers = self.layers;
-        let len = layers.out.len().min(layers.video.len()).min(layers.graphics.len());
+        let len = layers
+            .out
+            .len()
+            .min(layers.video.len())
+            .min(layers.graphics.len());
         let end = match (SIZE, KEY) {
             (3, NO_KEY) => whole_steps(len, 3 * WIDTH, 3 * WIDTH),
             _ => whole_steps(len, step(WIDTH, SIZE, true), WIDTH),
@@ -216,7 +230,11 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
 
         let (video, graphics) = (layers.video.as_ptr(), layers.graphics.as_ptr());
         let out = layers.out.as_mut_ptr();
-        let behind = if layers.in_place { out.cast_const() } else { graphics };
+        let behind = if layers.in_place {
+            out.cast_const()
+        } else {
+            graphics
+        };
         let (global, invert) = (words(global.into()), words(invert.into()));
         let key = (key & ((1 << DEPTH) - 1)).to_le_bytes();
         let key_row: [u8; WIDTH] = core::array::from_fn(|i| key[i % SIZE]);

@@ -20,65 +20,73 @@ const _: () = assert!(FRACTION == 24 && WEIGHT_BITS == 7);
 
 /// Sets the constants of [`prepare_weights!`] and [`interpolate!`].
 macro_rules! set_constants {
-    () => { code! {
-        if "{AVX2}" {
-            splat mask, "(-255 & 0xffff) * 0x10001";
-            splat whole, "128 * 0x10001";
-            splat rounding, "(-256 & 0xffff) * 0x10001";
-        } else {
-            splat mask, 0x00ff_00ff;
-            splat rounding, "64 * 0x10001";
-        };
-    }};
+    () => {
+        code! {
+            if "{AVX2}" {
+                splat mask, "(-255 & 0xffff) * 0x10001";
+                splat whole, "128 * 0x10001";
+                splat rounding, "(-256 & 0xffff) * 0x10001";
+            } else {
+                splat mask, 0x00ff_00ff;
+                splat rounding, "64 * 0x10001";
+            };
+        }
+    };
 }
 
 /// Readies the weights in the upper words of `w` for [`interpolate!`].
 ///
 /// For `pmaddubsw` they become the signed bytes `w - 128` and `-w`: 128 itself would not fit.
 macro_rules! prepare_weights {
-    () => { code! {
-        if "{AVX2}" {
-            pmullw w, w, mask;
-            paddw w, w, whole;
-            expand word_per_channel, w, high_w, w;
-        } else {
-            upper_words w, w;
-        };
-    }};
+    () => {
+        code! {
+            if "{AVX2}" {
+                pmullw w, w, mask;
+                paddw w, w, whole;
+                expand word_per_channel, w, high_w, w;
+            } else {
+                upper_words w, w;
+            };
+        }
+    };
 }
 
 /// Moves the pixels of `a` towards those of `b`.
 macro_rules! interpolate {
-    () => { code! {
-        if "{AVX2}" {
-            punpckhbw t, a, b;
-            punpcklbw a, a, b;
-            pmaddubsw t, t, high_w;
-            pmaddubsw a, a, w;
-            pmulhrsw t, t, rounding;
-            pmulhrsw a, a, rounding;
-            packuswb a, a, t;
-        } else {
-            psrlw t, a, 8;
-            psrlw u, b, 8;
-            pand a, a, mask;
-            pand b, b, mask;
-            expand interpolate_words, t, u;
-            expand interpolate_words, a, b;
-            psllw t, t, 8;
-            por a, a, t;
-        };
-    }};
+    () => {
+        code! {
+            if "{AVX2}" {
+                punpckhbw t, a, b;
+                punpcklbw a, a, b;
+                pmaddubsw t, t, high_w;
+                pmaddubsw a, a, w;
+                pmulhrsw t, t, rounding;
+                pmulhrsw a, a, rounding;
+                packuswb a, a, t;
+            } else {
+                psrlw t, a, 8;
+                psrlw u, b, 8;
+                pand a, a, mask;
+                pand b, b, mask;
+                expand interpolate_words, t, u;
+                expand interpolate_words, a, b;
+                psllw t, t, 8;
+                por a, a, t;
+            };
+        }
+    };
 }
 
 macro_rules! interpolate_words {
-    ($a:ident, $b:ident) => { code! {
-        psubw $b, $b, $a;
-        pmullw $b, $b, w;
-        paddw $b, $b, rounding;
-        psraw $b, $b, 7;
-        paddw $a, $a, $b;
-    }};
+    ($a:ident, $b:ident) => {
+        code! {
+            psubw $b, $b, $a;
+            pmullw $b, $b, w;
+            paddw $b, $b, rounding;
+            psraw $b, $b, 7;
+            paddw $a, $a, $b;
+        }
+    };
 }
 
 pub(crate) fn interpolate_rows(
@@ -124,7 +132,9 @@ pub(crate) fn interpolate_rows(
 
 /// Puts the index of the next pixel's source in `{temp}`.
 macro_rules! next_index {
-    () => { code! { plain "mov {temp}, {position}", "shr {temp}, 24", "add {position}, {step}"; } };
+    () => {
+        code! { plain "mov {temp}, {position}", "shr {temp}, 24", "add {position}, {step}"; }
+    };
 }
 
 /// Loads the two sources of each of the next two pixels into the lower lane of `$v`.
@@ -158,7 +168,9 @@ pub(crate) fn stretch(
         }
     }
     // SAFETY: `kernels` allow `WIDTH`.
-    widest!(kernels, unsafe { stretch_vectors::<WIDTH, 2>(out, row, position, step) })
+    widest!(kernels, unsafe {
+        stretch_vectors::<WIDTH, 2>(out, row, position, step)
+    })
 }
 
 /// Loads `REACH` source pixels at a time: two for one pixel, or nine for all eight of an AVX2
@@ -175,7 +187,9 @@ unsafe fn stretch_vectors<const WIDTH: usize, const REACH: usize>(
     step: u64,
 ) -> usize {
     let starts = (row.len() / 4).saturating_sub(REACH - 1) as u64;
-    let room = starts.saturating_mul(1 << FRACTION).saturating_sub(position);
+    let room = starts
+        .saturating_mul(1 << FRACTION)
+        .saturating_sub(position);
     if out.len() < WIDTH || room <= step.saturating_mul(WIDTH as u64 / 4 - 1) {
         return 0;
     }
