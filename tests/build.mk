@@ -16,23 +16,30 @@ module-dir := build/$(if $(CLIPPY),clippy,module)
 .PHONY: module
 module: $(module-dir)/bt8xx_overlay.ko
 
-$(module-dir)/bt8xx_overlay.ko: $(call files-in,Kbuild src include) $(KDIR)/Module.symvers
+module-inputs := Kbuild src include $(KDIR)/Module.symvers
+
+# Warnings show only when something is compiled, so lint goes past the cache.
+$(module-dir)/bt8xx_overlay.ko: $(call files-in,$(module-inputs))
 	@mkdir -p $(@D)
-	@$(MAKE) -C $(KDIR) M=$(CURDIR) MO=$(CURDIR)/$(@D) CLIPPY=$(CLIPPY) modules
+	@$(if $(CLIPPY)$(UNCACHED),,tests/vm/cached $@ $(module-inputs) --) \
+		$(MAKE) -C $(KDIR) M=$(CURDIR) MO=$(CURDIR)/$(@D) CLIPPY=$(CLIPPY) modules
 	@touch $@
 
 # Programs in Rust
 
+# cargo-program NAME,CRATE,INPUTS
 define cargo-program
-rust-programs += $(if $(wildcard $2/Cargo.toml),build/bin/$1)
-build/bin/$1: $(call files-in,$2 include) | build/bin
+rust-programs += build/bin/$1
+build/bin/$1: $(call files-in,$3)
 	@echo "  CARGO   $1"
-	@cargo build --quiet --release --manifest-path $2/Cargo.toml
-	@install $(CARGO_TARGET_DIR)/release/$1 $$@
+	@tests/vm/cached $$@ $3 -- sh -c 'cargo build --quiet --release --manifest-path $2/Cargo.toml && \
+		install "$(CARGO_TARGET_DIR)/release/$1" $$@'
 endef
 
-$(eval $(call cargo-program,bt878-model,tests/card))
-$(eval $(call cargo-program,bt8xx-overlay,tools))
+helper-inputs := $(filter-out tools/packaging tools/target,$(wildcard tools/*)) include
+
+$(eval $(call cargo-program,bt878-model,tests/card,tests/card))
+$(eval $(call cargo-program,bt8xx-overlay,tools,$(helper-inputs)))
 
 # Programs in C
 
@@ -49,7 +56,7 @@ define c-rules
 build/c$1/%.o: %.c
 	@echo "  CC $1   $$<"
 	@mkdir -p $$(@D)
-	@gcc -m$1 $(CFLAGS) -c -o $$@ $$<
+	@CCACHE_NOHASHDIR=1 ccache gcc -m$1 $(CFLAGS) -c -o $$@ $$<
 
 build/c$1/libtests.a: $(library:%=build/c$1/%)
 	@mkdir -p $$(@D)
