@@ -2,19 +2,90 @@
 #
 # The commands. Kbuild describes the module itself.
 
+KDIR ?= /lib/modules/$(shell uname -r)/build
+PREFIX ?= /usr/local
+
+# For this machine, with its own compilers.
+
+driver := build/native/bt8xx_overlay.ko
+helper := build/helper/release/bt8xx-overlay
+
+.PHONY: all driver helper
+.NOTPARALLEL:
+
+all: driver helper
+
+driver:
+	@tools/packaging/build-module "$(KDIR)"
+
+helper:
+	@command -v cargo >/dev/null && command -v "$${BINDGEN:-bindgen}" >/dev/null || \
+		{ echo "The helper needs Cargo and bindgen. As root, run: apt-get install cargo bindgen" >&2; exit 1; }
+	cargo build --release --locked --manifest-path tools/Cargo.toml --target-dir build/helper
+
+# Installing compiles nothing, so that root leaves no files in the checkout.
+
+prefix := $(DESTDIR)$(PREFIX)
+program := $(prefix)/bin/bt8xx-overlay
+header := $(prefix)/include/linux/bt8xx_overlay.h
+blacklist := $(prefix)/lib/modprobe.d/bt8xx-overlay.conf
+generated.man := $(prefix)/share/man/man1/bt8xx-overlay.1
+generated.bash := $(prefix)/share/bash-completion/completions/bt8xx-overlay
+generated.fish := $(prefix)/share/fish/vendor_completions.d/bt8xx-overlay.fish
+generated.zsh := $(prefix)/share/zsh/$(if $(filter /usr,$(PREFIX)),vendor-completions,site-functions)/_bt8xx-overlay
+documents := man bash fish zsh
+
+modules := $(DESTDIR)/lib/modules
+release = $(firstword $(shell PATH="$$PATH:/usr/sbin" modinfo -F vermagic $(driver)))
+depmod := $(if $(DESTDIR),:,depmod)
+
+.PHONY: install install-common uninstall
+
+$(driver) $(helper):
+	$(error $@ is not built yet; run make first)
+
+install: $(driver) install-common
+	install -D -m 644 $(driver) $(modules)/$(release)/updates/bt8xx_overlay.ko
+	$(depmod) $(release)
+
+install-common: $(helper)
+	install -D $(helper) $(program)
+	install -D -m 644 include/uapi/linux/bt8xx_overlay.h $(header)
+	install -D -m 644 tools/packaging/bt8xx-overlay.conf $(blacklist)
+	$(foreach kind,$(documents),$(helper) generate $(kind) | install -D -m 644 /dev/stdin $(generated.$(kind));)
+
+uninstall:
+	rm -f $(program) $(header) $(blacklist) $(foreach kind,$(documents),$(generated.$(kind)))
+	@for file in $(modules)/*/updates/bt8xx_overlay.ko; do \
+		[ -e "$$file" ] || continue; \
+		rm -v "$$file" && $(depmod) "$$(basename "$${file%/updates/*}")" || exit; \
+	done
+
+# In the build root, for the kernel that the guests boot. These set up all that they need.
+
 in-root := tests/vm/enter make --no-print-directory -f tests/build.mk
 
-.PHONY: module programs lint test clean
+.PHONY: module programs deb demo lint test test-package clean
 
-# These compile in the build root, for the kernel that the guests boot.
 module programs:
 	@$(in-root) CLIPPY=$(CLIPPY) $@
+
+deb:
+	@tests/vm/setup
+	@$(in-root) build/bin/bt8xx-overlay
+	@tests/vm/enter tools/packaging/build-deb
+
+demo:
+	@tests/demo/run $(if $(VIDEO),"$$VIDEO")
 
 lint:
 	@tests/run lint
 
 test:
 	@tests/run
+
+test-package: deb
+	@tests/install/run
 
 clean:
 	rm -rf build
