@@ -9,24 +9,25 @@ mod chip;
 mod driver;
 mod kapi;
 mod picture;
+mod status;
 mod video;
 
-kernel::module_driver! {
-    <T>, kapi::pci::Adapter<T>, {
-        type: driver::Driver,
-        name: "bt8xx_overlay",
-        description: "Bt848/Bt878 video capture and overlay",
-        license: "GPL",
-        imports_ns: ["DMA_BUF"],
-        params: {
-            clip_origin: u32 {
-                default: 0,
-                description: "Clips are measured from the framebuffer (0) or the window (1)",
-            },
-            force_compositor: bool {
-                default: false,
-                description: "Never let the card write to the screen itself",
-            },
+use driver::Module;
+
+kernel::prelude::module! {
+    type: Module,
+    name: "bt8xx_overlay",
+    description: "Bt848/Bt878 video capture and overlay",
+    license: "GPL",
+    imports_ns: ["DMA_BUF"],
+    params: {
+        clip_origin: u32 {
+            default: 0,
+            description: "Clips are measured from the framebuffer (0) or the window (1)",
         },
-    }
+        force_compositor: bool {
+            default: false,
+            description: "Never let the card write to the screen itself",
+        },
+    },
 }

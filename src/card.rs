@@ -4,19 +4,34 @@
 
 use crate::{
     chip::{
-        board,
+        board::Identity,
+        engine::Engine,
         regs,
+        Chipset,
         Decoder,
+        Pins,
         Registers, //
     },
+    driver::Shared,
     kapi::{
+        i2c,
+        interrupt::Interrupt,
         pci::BusMaster,
         v4l2, //
     },
-    video::node::InputNode, //
+    status::Status,
+    video::{
+        node::InputNode,
+        receiver::Receiver,
+        source::SourceWatcher, //
+    },
 };
 use kernel::{
-    device::Core,
+    debugfs,
+    device::{
+        Bound,
+        Core, //
+    },
     dma::{
         Device as _,
         DmaMask, //
@@ -26,10 +41,25 @@ use kernel::{
     sync::Arc, //
 };
 
+/// Closes the engine, whose other handles may live on in open files.
+struct EngineOwner(Engine);
+
+impl Drop for EngineOwner {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
 /// Fields are dropped in their order: first what programs can reach, last the device itself.
 pub(crate) struct Card<'bound> {
+    _status: Pin<KBox<debugfs::Scope<Status>>>,
     _node: v4l2::Registration<InputNode>,
+    _subdevices: v4l2::SubdevicesOwner,
+    engine: EngineOwner,
+    _interrupt: Interrupt<'bound, Engine>,
     decoder: Arc<Decoder>,
+    chipset: Chipset,
+    pdev: &'bound pci::Device<Bound>,
     _bus_master: BusMaster<'bound>,
 }
 
@@ -43,27 +73,68 @@ impl<'bound> Card<'bound> {
         let regs = Registers::map(pdev)?;
         regs.write(regs::INT_MASK::zeroed());
         regs.write(regs::GPIO_DMA_CTL::zeroed());
-        let has_pll = (pdev.device_id(), pdev.revision_id()) != (0x350, 0x11);
-        let decoder = Decoder::new(regs, &board::GENERIC, has_pll)?;
+        Pins::release(&regs);
 
         let v4l2 = v4l2::Device::new(dev)?;
+        let bus = i2c::Adapter::new(dev, regs.clone())?;
+        let identity = Identity::find(pdev, &regs, &bus)?;
+        let subdevices = v4l2::SubdevicesOwner::new(&v4l2, bus)?;
+        let chipset = Chipset::new(identity.silicon);
+        chipset.apply(pdev);
+
+        let pins = Shared::with(|it| Pins::new(pdev, regs.clone(), &identity, &mut it.crosspoints))?;
+        let decoder = Decoder::new(regs.clone(), pins.clone(), &identity)?;
+        let receiver = Receiver::probe(dev, &identity, subdevices.share(), pins)?;
+
         let events = v4l2::Events::new()?;
-        let node = InputNode::new(dev, decoder.clone())?;
+        let watcher = SourceWatcher::new(events.clone(), decoder.clone())?;
+        let triton = chipset.interrupt_mask_needs_triton();
+        let engine = Engine::new(pdev, regs, decoder.clone(), watcher, triton)?;
+        // SAFETY: The driver core drops the `Card` when it unbinds the device.
+        let interrupt = unsafe { Interrupt::request(pdev, engine.clone()) }?;
+        let engine = EngineOwner(engine);
+        engine.0.resume();
+
+        let status = Status {
+            identity,
+            chipset,
+            decoder: decoder.clone(),
+            engine: engine.0.clone(),
+        };
+        let status = Shared::with(|it| status.publish(&it.debugfs, dev.name()))?;
+
+        let node = InputNode::new(decoder.clone(), engine.0.clone(), receiver)?;
         let node = v4l2::Registration::new(&v4l2, node.info(), events, node)?;
-        dev_info!(dev, "registered as video{}\n", node.number());
+        dev_info!(
+            dev,
+            "{} with {} is video{}\n",
+            identity.board.title,
+            identity.silicon.name(),
+            node.number()
+        );
 
         Ok(Self {
+            _status: status,
             _node: node,
+            _subdevices: subdevices,
+            engine,
+            _interrupt: interrupt,
             decoder,
+            chipset,
+            pdev,
             _bus_master: bus_master,
         })
     }
 
     /// Stops all DMA and interrupts.
-    pub(crate) fn suspend(&self) {}
+    pub(crate) fn suspend(&self) {
+        self.engine.0.suspend();
+    }
 
-    pub(crate) fn resume(&self) -> Result {
+    /// The drivers of the tuner and the sound chips restore those afterwards.
+    pub(crate) fn resume(&self) {
+        self.chipset.apply(self.pdev);
         self.decoder.restore();
-        Ok(())
+        self.engine.0.resume();
     }
 }

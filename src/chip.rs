@@ -4,14 +4,24 @@
 
 pub(crate) mod adjustments;
 pub(crate) mod board;
+mod chipset;
+mod crosspoint;
 mod decoder;
 pub(crate) mod engine;
+mod pins;
 mod pll;
 pub(crate) mod regs;
+mod silicon;
 
-pub(crate) use self::decoder::{
-    Decoder,
-    Signal, //
+pub(crate) use self::{
+    chipset::Chipset,
+    crosspoint::Crosspoints,
+    decoder::{
+        Decoder,
+        Signal, //
+    },
+    pins::Pins,
+    silicon::Silicon, //
 };
 
 use crate::picture::geometry::Field;

@@ -1,18 +1,83 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The PCI driver.
+//! The module and its PCI driver.
 
 use crate::{
     card::Card,
-    kapi::pci::PowerManaged, //
+    chip::Crosspoints,
+    kapi::pci::{
+        Adapter,
+        PowerManaged, //
+    },
 };
 use kernel::{
+    debugfs,
     device::Core,
+    driver,
     pci,
-    prelude::*, //
+    prelude::*,
+    sync::global_lock,
+    InPlaceModule, //
 };
 
-pub(crate) struct Driver;
+const NAME: &CStr = c"bt8xx_overlay";
+
+/// What all cards have in common.
+pub(crate) struct Shared {
+    pub(crate) debugfs: debugfs::Dir,
+    pub(crate) crosspoints: Crosspoints,
+}
+
+global_lock! {
+    // SAFETY: `SharedOwner::new` initialises it before the driver is registered.
+    unsafe(uninit) static SHARED: Mutex<Option<Shared>> = None;
+}
+
+impl Shared {
+    pub(crate) fn with<T>(work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        work(SHARED.lock().as_mut().ok_or(ENODEV)?)
+    }
+}
+
+/// Fills [`SHARED`] for as long as it lives.
+struct SharedOwner;
+
+impl SharedOwner {
+    fn new() -> Self {
+        // SAFETY: Only the module's initialisation calls this, once.
+        unsafe { SHARED.init() };
+        *SHARED.lock() = Some(Shared {
+            debugfs: debugfs::Dir::new(NAME),
+            crosspoints: Crosspoints::default(),
+        });
+        Self
+    }
+}
+
+impl Drop for SharedOwner {
+    fn drop(&mut self) {
+        *SHARED.lock() = None;
+    }
+}
+
+/// The driver is registered last and goes first.
+#[pin_data]
+pub(crate) struct Module {
+    #[pin]
+    _driver: driver::Registration<Adapter<Driver>>,
+    _shared: SharedOwner,
+}
+
+impl InPlaceModule for Module {
+    fn init(module: &'static ThisModule) -> impl PinInit<Self, Error> {
+        try_pin_init!(Self {
+            _shared: SharedOwner::new(),
+            _driver <- driver::Registration::new(NAME, module),
+        })
+    }
+}
+
+struct Driver;
 
 kernel::pci_device_table!(
     PCI_TABLE,
@@ -45,7 +110,7 @@ impl PowerManaged for Driver {
         card.suspend();
     }
 
-    fn resume(card: Pin<&Card<'_>>) -> Result {
-        card.resume()
+    fn resume(card: Pin<&Card<'_>>) {
+        card.resume();
     }
 }

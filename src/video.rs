@@ -5,7 +5,10 @@
 mod capture;
 mod controls;
 pub(crate) mod node;
+pub(crate) mod receiver;
+pub(crate) mod source;
 pub(crate) mod standards;
+mod stream;
 
 use crate::{
     kapi::uapi::v4l2_rect,

@@ -4,9 +4,13 @@
 
 use super::{
     adjustments::Adjustments,
-    board::Board,
+    board::{
+        Board,
+        Identity, //
+    },
     pll::Pll,
     regs::*,
+    Pins,
     Registers, //
 };
 use crate::picture::{
@@ -41,6 +45,17 @@ pub(crate) struct Signal {
     pub(crate) lines_625: bool,
 }
 
+impl Signal {
+    pub(crate) fn name(self) -> &'static str {
+        match (self.present, self.locked, self.lines_625) {
+            (false, ..) => "none",
+            (true, false, _) => "unlocked",
+            (true, true, true) => "625 lines",
+            (true, true, false) => "525 lines",
+        }
+    }
+}
+
 /// What the registers hold, so that they need not be read and can be restored.
 struct Settings {
     input: u32,
@@ -55,6 +70,7 @@ struct Settings {
 #[pin_data]
 pub(crate) struct Decoder {
     regs: Arc<Registers>,
+    pins: Arc<Pins>,
     board: &'static Board,
     /// The only crystal, if the PLL has to make the other clock.
     crystal: Option<Clock>,
@@ -69,12 +85,14 @@ impl Decoder {
     /// Sets the chip up for PAL on input 0. Sleeps.
     pub(crate) fn new(
         regs: Arc<Registers>,
-        board: &'static Board,
-        has_pll: bool,
+        pins: Arc<Pins>,
+        identity: &Identity,
     ) -> Result<Arc<Self>> {
+        let (board, has_pll) = (identity.board, identity.silicon.has_pll());
         let decoder = Arc::pin_init(
             pin_init!(Self {
                 regs,
+                pins,
                 board,
                 crystal: board.crystal.filter(|_| has_pll),
                 pll <- new_mutex!(Pll::Off),
@@ -96,9 +114,16 @@ impl Decoder {
         self.board
     }
 
-    /// Writes all registers again. Sleeps.
+    /// The input that the multiplexer is on, and the standard.
+    pub(crate) fn source(&self) -> (u32, &'static Standard) {
+        let settings = self.settings.lock();
+        (settings.input, settings.standard)
+    }
+
+    /// Writes all registers again, those of the pins too. Sleeps.
     pub(crate) fn restore(&self) {
         let mut pll = self.pll.lock();
+        self.pins.restore();
         let standard = {
             let settings = self.settings.lock();
             self.regs.write(DVSIF::zeroed());
@@ -108,6 +133,7 @@ impl Decoder {
             settings.standard
         };
         *pll = self.set_clock(standard.clock);
+        self.update_auto_mute();
     }
 
     /// Sleeps until the clock is steady. If the PLL does not lock, [`Self::pll`] says so.
@@ -168,6 +194,12 @@ impl Decoder {
         }
     }
 
+    /// Lets the sound follow the presence of a picture on the selected input.
+    pub(crate) fn update_auto_mute(&self) {
+        self.pins
+            .change_sound(|sound| sound.has_picture = self.signal().present);
+    }
+
     fn set_clock(&self, clock: Clock) -> Pll {
         match self.crystal {
             None => Pll::Off,
@@ -182,7 +214,7 @@ impl Decoder {
     }
 
     fn write_iform(&self, settings: &Settings) {
-        let mux = self.board.input(settings.input).map_or(0, |it| it.mux);
+        let mux = self.board.input(settings.input).map_or(0, |it| it.mux());
         let iform = IFORM::zeroed()
             .with_mux(low_bits(mux))
             .with_standard(low_bits(settings.standard.code));
@@ -195,6 +227,7 @@ impl Decoder {
     fn write_input(&self, settings: &Settings) {
         let s_video = self.is_s_video(settings);
         settings.adjustments.write_control(&self.regs, s_video);
+        self.pins.select_input(settings.input);
         self.write_iform(settings);
     }
 

@@ -264,6 +264,11 @@ register! {
 
 // The pins.
 register! {
+    /// Resets the audio function of a Bt878.
+    pub(crate) ARESET(u32) @ 0x058 {
+        7:7 reset => bool;
+    }
+
     /// Writing 1 lets a line go; reading gives its level.
     pub(crate) I2C(u32) @ 0x110 {
         1:1 scl => bool;

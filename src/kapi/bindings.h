@@ -6,6 +6,7 @@
 #include <linux/screen_info.h>
 #include <linux/sysfb.h>
 #include <media/drv-intf/msp3400.h>
+#include <media/i2c/tvaudio.h>
 #include <media/tuner.h>
 #include <media/tveeprom.h>
 #include <media/v4l2-common.h>
@@ -22,3 +23,8 @@
 
 const fmode_t RUST_CONST_HELPER_FMODE_WRITE = FMODE_WRITE;
 const gfp_t RUST_CONST_HELPER___GFP_DMA32 = __GFP_DMA32;
+
+const u32 RUST_CONST_HELPER_MSP_INPUT_DEFAULT = MSP_INPUT_DEFAULT;
+const u32 RUST_CONST_HELPER_MSP_INPUT_LINE =
+	MSP_INPUT(MSP_IN_SCART1, MSP_IN_TUNER1, MSP_DSP_IN_SCART, MSP_DSP_IN_SCART);
+const u32 RUST_CONST_HELPER_MSP_OUTPUT_DEFAULT = MSP_OUTPUT_DEFAULT;

@@ -85,6 +85,11 @@ bool bt8xx_video_is_registered(struct video_device *vdev)
 	return video_is_registered(vdev);
 }
 
+void bt8xx_v4l2_disable_ioctl(struct video_device *vdev, unsigned int command)
+{
+	v4l2_disable_ioctl(vdev, command);
+}
+
 int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint)
 {
 	return v4l2_ctrl_handler_init(handler, hint);
@@ -98,4 +103,64 @@ bool bt8xx_vb2_is_busy(struct vb2_queue *queue)
 bool bt8xx_vb2_is_streaming(struct vb2_queue *queue)
 {
 	return vb2_is_streaming(queue);
+}
+
+void bt8xx_kernel_param_lock(struct module *module)
+{
+	kernel_param_lock(module);
+}
+
+void bt8xx_kernel_param_unlock(struct module *module)
+{
+	kernel_param_unlock(module);
+}
+
+int bt8xx_v4l2_ctrl_s_ctrl(struct v4l2_ctrl *control, s32 value)
+{
+	return v4l2_ctrl_s_ctrl(control, value);
+}
+
+void bt8xx_subdevs_log_status(struct v4l2_device *dev)
+{
+	v4l2_device_call_all(dev, 0, core, log_status);
+}
+
+void bt8xx_subdevs_s_std(struct v4l2_device *dev, v4l2_std_id id)
+{
+	v4l2_device_call_all(dev, 0, video, s_std, id);
+}
+
+void bt8xx_subdevs_s_routing(struct v4l2_device *dev, u32 input, u32 output)
+{
+	v4l2_device_call_all(dev, 0, audio, s_routing, input, output, 0);
+}
+
+void bt8xx_subdevs_s_type_addr(struct v4l2_device *dev, struct tuner_setup *setup)
+{
+	v4l2_device_call_all(dev, 0, tuner, s_type_addr, setup);
+}
+
+void bt8xx_subdevs_s_config(struct v4l2_device *dev, const struct v4l2_priv_tun_config *config)
+{
+	v4l2_device_call_all(dev, 0, tuner, s_config, config);
+}
+
+void bt8xx_subdevs_g_tuner(struct v4l2_device *dev, struct v4l2_tuner *tuner)
+{
+	v4l2_device_call_all(dev, 0, tuner, g_tuner, tuner);
+}
+
+void bt8xx_subdevs_s_tuner(struct v4l2_device *dev, const struct v4l2_tuner *tuner)
+{
+	v4l2_device_call_all(dev, 0, tuner, s_tuner, tuner);
+}
+
+void bt8xx_subdevs_g_frequency(struct v4l2_device *dev, struct v4l2_frequency *frequency)
+{
+	v4l2_device_call_all(dev, 0, tuner, g_frequency, frequency);
+}
+
+void bt8xx_subdevs_s_frequency(struct v4l2_device *dev, const struct v4l2_frequency *frequency)
+{
+	v4l2_device_call_all(dev, 0, tuner, s_frequency, frequency);
 }

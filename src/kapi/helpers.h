@@ -10,6 +10,7 @@
 #include <linux/sched/signal.h>
 #include <linux/screen_info.h>
 #include <linux/security.h>
+#include <media/tuner.h>
 #include <media/v4l2-ctrls.h>
 #include <media/v4l2-device.h>
 #include <media/videobuf2-v4l2.h>
@@ -37,8 +38,25 @@ void bt8xx_kernel_fpu_begin(void);
 void bt8xx_kernel_fpu_end(void);
 
 bool bt8xx_video_is_registered(struct video_device *vdev);
+void bt8xx_v4l2_disable_ioctl(struct video_device *vdev, unsigned int command);
 int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint);
 bool bt8xx_vb2_is_busy(struct vb2_queue *queue);
 bool bt8xx_vb2_is_streaming(struct vb2_queue *queue);
+
+int bt8xx_v4l2_ctrl_s_ctrl(struct v4l2_ctrl *control, s32 value);
+void bt8xx_subdevs_log_status(struct v4l2_device *dev);
+void bt8xx_subdevs_s_std(struct v4l2_device *dev, v4l2_std_id id);
+void bt8xx_subdevs_s_routing(struct v4l2_device *dev, u32 input, u32 output);
+void bt8xx_subdevs_s_type_addr(struct v4l2_device *dev, struct tuner_setup *setup);
+void bt8xx_subdevs_s_config(struct v4l2_device *dev, const struct v4l2_priv_tun_config *config);
+void bt8xx_subdevs_g_tuner(struct v4l2_device *dev, struct v4l2_tuner *tuner);
+void bt8xx_subdevs_s_tuner(struct v4l2_device *dev, const struct v4l2_tuner *tuner);
+void bt8xx_subdevs_g_frequency(struct v4l2_device *dev, struct v4l2_frequency *frequency);
+void bt8xx_subdevs_s_frequency(struct v4l2_device *dev, const struct v4l2_frequency *frequency);
+
+/* The parameters of strings.c, and their lock. */
+extern char *bt8xx_board, *bt8xx_tuner;
+void bt8xx_kernel_param_lock(struct module *module);
+void bt8xx_kernel_param_unlock(struct module *module);
 
 #endif

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What `kernel::pci` lacks: power management, and disabling a device.
+//! What `kernel::pci` lacks: power management, disabling a device, and the faults of chipsets.
 
-use super::{
-    bindings,
-    to_errno, //
-};
+use super::bindings;
 use core::marker::PhantomData;
 use kernel::{
     device::{
@@ -55,13 +52,38 @@ impl Drop for BusMaster<'_> {
     }
 }
 
+/// What the PCI core knows to be wrong with the machine's host bridge.
+#[derive(Clone, Copy)]
+pub(crate) struct Problems {
+    /// It needs bus masters to behave as the Intel 430FX does.
+    pub(crate) triton: bool,
+    /// It takes the grant away as some VIA and SiS bridges do.
+    pub(crate) vsfx: bool,
+    pub(crate) long_bursts: bool,
+    pub(crate) peer_dma: bool,
+}
+
+impl Problems {
+    pub(crate) fn of_machine() -> Self {
+        // SAFETY: The variable is written by the quirks of host bridges, before drivers load.
+        let flags = unsafe { bindings::pci_pci_problems } as u32;
+        let triton = bindings::PCIPCI_TRITON | bindings::PCIPCI_NATOMA | bindings::PCIPCI_VIAETBF;
+        Self {
+            triton: flags & triton != 0,
+            vsfx: flags & bindings::PCIPCI_VSFX != 0,
+            long_bursts: flags & bindings::PCIPCI_ALIMAGIK != 0,
+            peer_dma: flags & (bindings::PCIPCI_FAIL | bindings::PCIAGP_FAIL) != 0,
+        }
+    }
+}
+
 /// A PCI driver that takes part in system sleep and shutdown.
 pub(crate) trait PowerManaged: pci::Driver {
     /// Stops all DMA and interrupts, before sleep, shutdown or kexec.
     fn suspend(data: Pin<&Self::Data<'_>>);
 
     /// Sets the device up again. It may have lost its registers.
-    fn resume(data: Pin<&Self::Data<'_>>) -> Result;
+    fn resume(data: Pin<&Self::Data<'_>>);
 }
 
 /// Registers a driver as [`pci::Adapter`] does, with the callbacks of [`PowerManaged`] added.
@@ -125,7 +147,8 @@ impl<T: PowerManaged> Adapter<T> {
 
     extern "C" fn resume(dev: *mut bindings::device) -> c_int {
         // SAFETY: The driver core calls this for a bound device, which it has locked.
-        to_errno(T::resume(unsafe { Self::data(dev) }))
+        T::resume(unsafe { Self::data(dev) });
+        0
     }
 
     extern "C" fn shutdown(pdev: *mut bindings::pci_dev) {

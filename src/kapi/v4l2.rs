@@ -12,6 +12,7 @@ mod file;
 mod ioctl;
 mod node;
 mod registration;
+mod subdevices;
 
 pub(crate) use self::{
     controls::{
@@ -31,5 +32,11 @@ pub(crate) use self::{
     registration::{
         NodeInfo,
         Registration, //
+    },
+    subdevices::{
+        SoundCarrier,
+        Subdevices,
+        SubdevicesOwner,
+        TunerType, //
     },
 };

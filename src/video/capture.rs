@@ -16,6 +16,7 @@ use crate::{
             Rect,
             Size, //
         },
+        rota::Demand,
         standard::Standard, //
     },
 };
@@ -118,6 +119,14 @@ impl Settings {
         Self {
             dropped: (rate - kept) as u32,
             ..self
+        }
+    }
+
+    pub(super) fn demand(&self) -> Demand {
+        Demand {
+            fields: self.format.weave().fields(),
+            rate: self.rate(),
+            dropped: self.dropped,
         }
     }
 

@@ -21,6 +21,10 @@ const UV_RATIO: u32 = V4L2_CID_USER_BTTV_BASE + 7;
 const FULL_LUMA_RANGE: u32 = V4L2_CID_USER_BTTV_BASE + 8;
 const CORING: u32 = V4L2_CID_USER_BTTV_BASE + 9;
 
+pub(super) const VCR_HACK_CONTROL: Control = Control::boolean(VCR_HACK, c"VCR Hack", false);
+/// The lines at the end of a field that "VCR Hack" leaves out: a recorder switches heads there.
+pub(super) const VCR_HACK_LINES: usize = 4;
+
 /// Stores a value that the framework has brought into the control's range.
 pub(super) type Setter = fn(&mut Adjustments, i32);
 

@@ -8,14 +8,19 @@ use super::{
         Settings, //
     },
     controls,
+    receiver::Receiver,
     standards::{
         self,
         fraction, //
     },
+    stream::{
+        Programs,
+        Stream, //
+    },
 };
 use crate::{
     chip::{
-        board::Connector,
+        engine::Engine,
         Decoder, //
     },
     kapi::{
@@ -34,15 +39,17 @@ use crate::{
         },
     },
     picture::{
-        capture::Encoding,
+        capture::{
+            Encoding,
+            Weave, //
+        },
         standard, //
     },
 };
 use kernel::{
-    device::Device,
     prelude::*,
+    scatterlist::SGTable,
     sync::{
-        aref::ARef,
         new_mutex,
         Arc,
         Mutex, //
@@ -54,35 +61,52 @@ struct State {
     /// The variants of the standard that were asked for. They matter to the tuner.
     variants: v4l2_std_id,
     input: u32,
+    /// The lines that are not captured at the end of each field.
+    omitted: usize,
 }
 
 pub(crate) struct InputNode {
-    dev: ARef<Device>,
     decoder: Arc<Decoder>,
+    engine: Engine,
+    receiver: Option<Receiver>,
     state: Pin<KBox<Mutex<State>>>,
 }
 
 impl InputNode {
-    pub(crate) fn new(dev: &Device, decoder: Arc<Decoder>) -> Result<Self> {
+    pub(crate) fn new(
+        decoder: Arc<Decoder>,
+        engine: Engine,
+        receiver: Option<Receiver>,
+    ) -> Result<Self> {
         let state = State {
             capture: Settings::new(&standard::PAL),
             variants: V4L2_STD_PAL,
             input: 0,
+            omitted: 0,
         };
         Ok(Self {
-            dev: dev.into(),
             decoder,
+            engine,
+            receiver,
             state: KBox::pin_init(new_mutex!(state), GFP_KERNEL)?,
         })
     }
 
     pub(crate) fn info(&self) -> NodeInfo {
+        let receiver = self.receiver.as_ref().map_or(0, Receiver::capabilities);
         NodeInfo {
             name: self.decoder.board().title,
-            capabilities: V4L2_CAP_VIDEO_CAPTURE,
+            capabilities: V4L2_CAP_VIDEO_CAPTURE
+                | V4L2_CAP_STREAMING
+                | V4L2_CAP_READWRITE
+                | receiver,
             card_capabilities: 0,
             standards: standards::all(),
         }
+    }
+
+    fn receiver(&self) -> Result<&Receiver> {
+        self.receiver.as_ref().ok_or(ENOTTY)
     }
 
     fn settings(&self) -> Settings {
@@ -108,40 +132,101 @@ impl InputNode {
 impl Streaming for InputNode {
     const DIRECTION: Direction = Direction::Capture;
 
-    type Buffer = ();
+    type Buffer = Programs;
 
     fn requirements(&self) -> Requirements {
         let format = self.settings().format;
         Requirements {
-            buffers: 2,
+            // One frame is filled while the program has the other.
+            buffers: if format.weave() == Weave::Alternate { 4 } else { 2 },
             size: format.bytes(),
             field: capture::field_code(format.weave()),
         }
     }
 
-    fn start(&self, _buffers: &Arc<Buffers<Self::Buffer>>) -> Result {
-        Err(EINVAL)
+    fn prepare(&self, memory: &SGTable, kept: &mut Option<Programs>) -> Result {
+        let omitted = self.state.lock().omitted;
+        if kept.as_ref().is_none_or(|it| it.omitted != omitted) {
+            let format = self.settings().format;
+            *kept = Some(Programs::new(&self.engine, memory, format, omitted)?);
+        }
+        Ok(())
     }
 
-    fn stop(&self) {}
+    fn start(&self, buffers: &Arc<Buffers<Programs>>) -> Result {
+        let settings = self.settings();
+        let stream = Arc::new(Stream::new(buffers.clone(), &settings), GFP_KERNEL)?;
+        self.engine.start_capture(stream, settings.demand())
+    }
+
+    fn stop(&self) {
+        self.engine.stop_capture();
+    }
 }
 
 impl Node for InputNode {
+    fn open(&self) {
+        self.receiver.iter().for_each(Receiver::opened);
+    }
+
+    fn release(&self, _file: &File) {
+        self.receiver.iter().for_each(Receiver::closed);
+    }
+
     fn add_controls(&self, all: &mut Controls<'_, Self>) -> Result {
         for (control, _) in &controls::DECODER {
             all.add(control)?;
+        }
+        all.add(&controls::VCR_HACK_CONTROL)?;
+        for control in self.receiver.iter().flat_map(Receiver::controls) {
+            all.add(&control)?;
         }
         Ok(())
     }
 
     fn set_control(&self, id: u32, value: i32) -> Result {
-        let set = controls::setter(id).ok_or(EINVAL)?;
-        self.decoder.adjust(|adjustments| set(adjustments, value));
+        if let Some(set) = controls::setter(id) {
+            self.decoder.adjust(|adjustments| set(adjustments, value));
+        } else if id == controls::VCR_HACK {
+            self.state.lock().omitted = value as usize * controls::VCR_HACK_LINES;
+        } else {
+            self.receiver()?.set_control(id, value)?;
+        }
         Ok(())
     }
 
     fn log_status(&self) {
-        dev_info!(self.dev, "pll: {}\n", self.decoder.pll());
+        let dev = self.engine.binding().device();
+        let (settings, counters) = (self.settings(), self.engine.counters());
+        let (size, crop) = (settings.format.size(), settings.crop);
+        dev_info!(
+            dev,
+            "{}, input {}, {}, signal: {}, PLL: {}\n",
+            self.decoder.board().title,
+            self.input().unwrap_or_default(),
+            settings.standard.name,
+            self.engine.signal().name(),
+            self.decoder.pll()
+        );
+        dev_info!(
+            dev,
+            "capture: {}x{} from {}x{} at ({}, {})\n",
+            size.width,
+            size.height,
+            crop.width,
+            crop.height,
+            crop.left,
+            crop.top
+        );
+        dev_info!(
+            dev,
+            "engine: {}, {} interrupts, {} late frames, {} restarts\n",
+            self.engine.mode(),
+            counters.interrupts,
+            counters.late_frames,
+            counters.restarts
+        );
+        self.receiver.iter().for_each(Receiver::log_status);
     }
 
     fn enum_format(&self, index: u32) -> Result<u32> {
@@ -221,11 +306,14 @@ impl Node for InputNode {
             self.state.lock().capture = new;
         }
         self.state.lock().variants = variants;
+        if let Some(receiver) = &self.receiver {
+            receiver.set_standard(variants);
+        }
         Ok(())
     }
 
     fn query_standard(&self) -> Result<v4l2_std_id> {
-        let signal = self.decoder.signal();
+        let signal = self.engine.signal();
         Ok(match (signal.present, signal.lines_625) {
             (false, _) => 0,
             (true, true) => V4L2_STD_625_50,
@@ -235,16 +323,20 @@ impl Node for InputNode {
 
     fn enum_input(&self, input: &mut v4l2_input) -> Result {
         let index = input.index;
-        let connector = self.decoder.board().input(index).ok_or(EINVAL)?.connector;
+        let connector = self.decoder.board().input(index).ok_or(EINVAL)?;
         input.type_ = V4L2_INPUT_TYPE_CAMERA;
         input.std = standards::all();
-        match connector {
-            Connector::Tuner => set_name(&mut input.name, fmt!("Television")),
-            Connector::Composite => set_name(&mut input.name, fmt!("Composite{index}")),
-            Connector::SVideo => set_name(&mut input.name, fmt!("S-Video")),
+        input.audioset = self.receiver.as_ref().map_or(0, Receiver::audio_set);
+        if self.receiver.as_ref().is_some_and(|it| it.feeds(index)) {
+            input.type_ = V4L2_INPUT_TYPE_TUNER;
+            set_name(&mut input.name, fmt!("Television"));
+        } else if connector.is_s_video() {
+            set_name(&mut input.name, fmt!("S-Video"));
+        } else {
+            set_name(&mut input.name, fmt!("Composite{index}"));
         }
         if index == self.input()? {
-            let signal = self.decoder.signal();
+            let signal = self.engine.signal();
             if !signal.present {
                 input.status |= V4L2_IN_ST_NO_SIGNAL;
             }
@@ -261,8 +353,41 @@ impl Node for InputNode {
 
     fn set_input(&self, index: u32) -> Result {
         self.decoder.board().input(index).ok_or(EINVAL)?;
-        self.decoder.select_input(index);
+        self.engine.set_input(index);
         self.state.lock().input = index;
+        if let Some(receiver) = &self.receiver {
+            receiver.follow_input(index);
+        }
         Ok(())
+    }
+
+    fn tuner(&self, tuner: &mut v4l2_tuner) -> Result {
+        let receiver = self.receiver()?;
+        let locked = receiver.feeds(self.input()?) && self.engine.signal().locked;
+        receiver.tuner(tuner, locked)
+    }
+
+    fn set_tuner(&self, tuner: &v4l2_tuner) -> Result {
+        self.receiver()?.set_tuner(tuner)
+    }
+
+    fn frequency(&self, frequency: &mut v4l2_frequency) -> Result {
+        self.receiver()?.frequency(frequency)
+    }
+
+    fn set_frequency(&self, frequency: &v4l2_frequency) -> Result {
+        self.receiver()?.set_frequency(frequency)
+    }
+
+    fn enum_audio(&self, audio: &mut v4l2_audio) -> Result {
+        self.receiver()?.enum_audio(audio)
+    }
+
+    fn audio(&self, audio: &mut v4l2_audio) -> Result {
+        self.receiver()?.audio(audio)
+    }
+
+    fn set_audio(&self, audio: &v4l2_audio) -> Result {
+        self.receiver()?.set_audio(audio)
     }
 }

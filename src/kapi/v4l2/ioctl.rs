@@ -121,7 +121,7 @@ impl<T: Node> Tables<T> {
     pub(super) const FILE: &'static bindings::v4l2_file_operations =
         &bindings::v4l2_file_operations {
             owner: this_module::<crate::LocalModule>().as_ptr(),
-            open: Some(bindings::v4l2_fh_open),
+            open: Some(Self::open),
             release: Some(Self::release),
             read: Some(bindings::vb2_fop_read),
             write: Some(bindings::vb2_fop_write),
@@ -290,6 +290,16 @@ impl<T: Node> Tables<T> {
         // SAFETY: The core passes its own buffer of the command's size, copied in or zeroed.
         let bytes = unsafe { core::slice::from_raw_parts_mut(arg.cast(), _IOC_SIZE(command)) };
         to_errno(inner.node.private_ioctl(file, command, Argument(bytes))) as c_long
+    }
+
+    extern "C" fn open(raw: *mut bindings::file) -> c_int {
+        // SAFETY: The core passes a file that is being opened on a registered node.
+        let error = unsafe { bindings::v4l2_fh_open(raw) };
+        if error == 0 {
+            // SAFETY: The file is now open, on a node that has this table.
+            unsafe { Inner::<T>::of_file(raw) }.0.node.open();
+        }
+        error
     }
 
     extern "C" fn release(raw: *mut bindings::file) -> c_int {

@@ -44,6 +44,9 @@ pub(crate) trait Node: Streaming {
         Err(ENOTTY)
     }
 
+    /// A file has been opened. Nothing is locked.
+    fn open(&self) {}
+
     /// `file` is being closed. The node is locked, but may be unregistered.
     fn release(&self, _file: &File) {}
 

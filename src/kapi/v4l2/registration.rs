@@ -32,6 +32,28 @@ use kernel::{
     types::Opaque, //
 };
 
+/// The ioctls that a node has only with a capability.
+const OPTIONAL_IOCTLS: [(u32, &[u32]); 2] = [
+    (
+        uapi::V4L2_CAP_TUNER,
+        &[
+            uapi::VIDIOC_G_TUNER,
+            uapi::VIDIOC_S_TUNER,
+            uapi::VIDIOC_G_FREQUENCY,
+            uapi::VIDIOC_S_FREQUENCY,
+            uapi::VIDIOC_ENUM_FREQ_BANDS,
+        ],
+    ),
+    (
+        uapi::V4L2_CAP_AUDIO,
+        &[
+            uapi::VIDIOC_ENUMAUDIO,
+            uapi::VIDIOC_G_AUDIO,
+            uapi::VIDIOC_S_AUDIO,
+        ],
+    ),
+];
+
 /// How a node presents itself.
 pub(crate) struct NodeInfo {
     pub(crate) name: &'static str,
@@ -151,6 +173,14 @@ impl<T: Node> Registration<T> {
         vdev.lock = lock;
         vdev.queue = inner.queue.as_raw();
         vdev.ctrl_handler = inner.controls.as_raw();
+        for (capability, commands) in OPTIONAL_IOCTLS {
+            if inner.info.capabilities & capability == 0 {
+                for &command in commands {
+                    // SAFETY: `vdev` is valid, and not registered yet.
+                    unsafe { bindings::bt8xx_v4l2_disable_ioctl(raw, command) };
+                }
+            }
+        }
 
         // SAFETY: `vdev` is complete, and all that it points to lives as long as `inner`.
         to_result(unsafe {

@@ -181,6 +181,10 @@ struct Mixer<'a, 'b, const WIDTH: usize, const SIZE: usize, const DEPTH: u32> {
     mix: &'a Mix,
 }
 
+const fn spare_bits(size: usize, depth: u32) -> u32 {
+    8 * size as u32 - depth
+}
+
 /// The bytes of whole pixels in a vector, if they have to be told apart.
 const fn step(width: usize, size: usize, by_pixel: bool) -> usize {
     match size {
@@ -190,9 +194,6 @@ const fn step(width: usize, size: usize, by_pixel: bool) -> usize {
 }
 
 impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDTH, SIZE, DEPTH> {
-    const CHANNELS: [Channel; 4] = Channel::all(DEPTH);
-    const SPARE_BITS: u32 = 8 * SIZE as u32 - DEPTH;
-
     fn run(self) -> usize {
         match self.mix.key {
             Key::None => self.keyed::<NO_KEY>(0),
@@ -205,7 +206,7 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
         match self.mix.weight() {
             Weight::Zero => self.weighted::<KEY, 0>(key, 0, 0),
             Weight::Global(global) => self.weighted::<KEY, GLOBAL>(key, global, 0),
-            Weight::Local { .. } if Self::SPARE_BITS == 0 => 0,
+            Weight::Local { .. } if spare_bits(SIZE, DEPTH) == 0 => 0,
             Weight::Local { invert, global } => match global {
                 255 => self.weighted::<KEY, LOCAL>(key, global, invert),
                 _ => self.weighted::<KEY, { GLOBAL | LOCAL }>(key, global, invert),
@@ -252,17 +253,17 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                     constants: [
                         SIZE = SIZE,
                         STEP = WIDTH,
-                        SPARE_BITS = Self::SPARE_BITS,
+                        SPARE_BITS = spare_bits(SIZE, DEPTH),
                         GRAPHICS_KEY = KEY & GRAPHICS_KEY,
                         VIDEO_KEY = KEY & VIDEO_KEY,
                         GLOBAL = WEIGHT & GLOBAL,
                         LOCAL = WEIGHT & LOCAL,
-                        GREEN = Self::CHANNELS[1].shift,
-                        RED = Self::CHANNELS[2].shift,
-                        BLUES = words(Self::CHANNELS[0].mask()),
-                        GREENS = words(Self::CHANNELS[1].mask()),
-                        REDS = words(Self::CHANNELS[2].mask()),
-                        EXCESS = words(64 + (64 << Self::CHANNELS[1].shift) + (64 << Self::CHANNELS[2].shift)),
+                        GREEN = Channel::all(DEPTH)[1].shift,
+                        RED = Channel::all(DEPTH)[2].shift,
+                        BLUES = words(Channel::all(DEPTH)[0].mask()),
+                        GREENS = words(Channel::all(DEPTH)[1].mask()),
+                        REDS = words(Channel::all(DEPTH)[2].mask()),
+                        EXCESS = words(64 + (64 << Channel::all(DEPTH)[1].shift) + (64 << Channel::all(DEPTH)[2].shift)),
                     ],
                     load keys, "{key_row}";
                     splat colours, "{BLUES} | {GREENS} | {REDS}";
@@ -313,7 +314,7 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                     constants: [
                         SIZE = SIZE,
                         STEP = step(WIDTH, SIZE, KEY != NO_KEY),
-                        SPARE_BITS = Self::SPARE_BITS,
+                        SPARE_BITS = spare_bits(SIZE, DEPTH),
                         GRAPHICS_KEY = KEY & GRAPHICS_KEY,
                         VIDEO_KEY = KEY & VIDEO_KEY,
                         GLOBAL = WEIGHT & GLOBAL,

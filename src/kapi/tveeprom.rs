@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The kernel's decoder of Hauppauge's EEPROMs.
+
+use super::bindings;
+
+pub(crate) const SIZE: usize = 256;
+
+/// What an EEPROM says of its board.
+pub(crate) struct Description {
+    pub(crate) model: u32,
+    /// The tuner's number in the kernel's list.
+    pub(crate) tuner: Option<u32>,
+}
+
+pub(crate) fn decode(eeprom: &[u8; SIZE]) -> Description {
+    // The decoder reads a whole record, even one that a damaged EEPROM starts in its last byte.
+    let mut padded = [0; 2 * SIZE];
+    padded[..SIZE].copy_from_slice(eeprom);
+
+    let mut decoded = bindings::tveeprom::default();
+    // SAFETY: Both are valid for the call, and no record is as long as the padding.
+    unsafe { bindings::tveeprom_hauppauge_analog(&mut decoded, padded.as_mut_ptr()) };
+    Description {
+        model: decoded.model,
+        tuner: Some(decoded.tuner_type).filter(|&it| it != bindings::TUNER_ABSENT),
+    }
+}

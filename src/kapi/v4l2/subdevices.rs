@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The tuner and sound chips on a card's I2C bus, run by the kernel's own drivers.
+
+use super::{
+    Control,
+    Device, //
+};
+use crate::kapi::{
+    bindings,
+    i2c,
+    uapi::*, //
+};
+use core::ptr;
+use kernel::{
+    container_of,
+    error::to_result,
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    },
+};
+
+/// Ends a list of I2C addresses.
+const LAST: u16 = bindings::I2C_CLIENT_END as u16;
+
+/// How an IF demodulator gets its sound carrier.
+#[derive(Clone, Copy)]
+pub(crate) enum SoundCarrier {
+    Intercarrier,
+    QuasiSplit,
+}
+
+/// Which kind of tuner a card has.
+#[derive(Clone, Copy)]
+pub(crate) struct TunerType {
+    /// Its number in the kernel's list.
+    pub(crate) number: u32,
+    pub(crate) carrier: Option<SoundCarrier>,
+}
+
+/// A bus and the chips on it. Each request goes to all that understand it.
+///
+/// # Invariants
+///
+/// The subdevices of `device` are clients of `bus`, and this driver adds and removes them only
+/// under its lock.
+#[pin_data]
+pub(crate) struct Subdevices {
+    #[pin]
+    bus: Mutex<Option<i2c::Adapter>>,
+    device: Arc<Device>,
+}
+
+/// Removes the bus and its chips when it is dropped, which must be before their card is unbound.
+pub(crate) struct SubdevicesOwner(Arc<Subdevices>);
+
+impl SubdevicesOwner {
+    pub(crate) fn new(device: &Arc<Device>, bus: i2c::Adapter) -> Result<Self> {
+        let subdevices = pin_init!(Subdevices {
+            bus <- new_mutex!(Some(bus)),
+            device: device.clone(),
+        });
+        Ok(Self(Arc::pin_init(subdevices, GFP_KERNEL)?))
+    }
+
+    pub(crate) fn share(&self) -> Arc<Subdevices> {
+        self.0.clone()
+    }
+}
+
+impl Drop for SubdevicesOwner {
+    fn drop(&mut self) {
+        *self.0.bus.lock() = None;
+    }
+}
+
+impl Subdevices {
+    /// Runs `call` on the `v4l2_device` while its subdevices stay as they are.
+    fn locked<R>(&self, call: impl FnOnce(*mut bindings::v4l2_device) -> R) -> R {
+        let _bus = self.bus.lock();
+        call(self.device.as_raw())
+    }
+
+    /// Loads `driver` and gives it the first of `addresses` that answers. Returns if it took that.
+    pub(crate) fn attach(&self, driver: &CStr, addresses: &[u16]) -> Result<bool> {
+        let mut list = KVec::new();
+        list.extend_from_slice(addresses, GFP_KERNEL)?;
+        list.push(LAST, GFP_KERNEL)?;
+
+        let bus = self.bus.lock();
+        let bus = bus.as_ref().ok_or(ENODEV)?.as_raw();
+        let (device, name) = (self.device.as_raw(), driver.as_char_ptr());
+        // SAFETY: The device and the bus are registered, and the name and the list are terminated.
+        Ok(!unsafe { bindings::v4l2_i2c_new_subdev(device, bus, name, 0, list.as_ptr()) }.is_null())
+    }
+
+    pub(crate) fn set_tuner_type(&self, tuner: TunerType) {
+        let mut setup = bindings::tuner_setup {
+            addr: bindings::ADDR_UNSET as u16,
+            type_: tuner.number,
+            mode_mask: bindings::T_ANALOG_TV,
+            ..Default::default()
+        };
+        // SAFETY: The device is registered and locked, and the tuner keeps no pointer to `setup`.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_type_addr(device, &mut setup) });
+
+        let mut flags: c_uint = match tuner.carrier {
+            Some(SoundCarrier::Intercarrier) => bindings::TDA9887_INTERCARRIER,
+            Some(SoundCarrier::QuasiSplit) => bindings::TDA9887_QSS,
+            None => return,
+        };
+        let config = bindings::v4l2_priv_tun_config {
+            tuner: bindings::TUNER_TDA9887 as c_int,
+            priv_: ptr::from_mut(&mut flags).cast(),
+        };
+        // SAFETY: As above. Only the TDA9887 takes this, and copies an `unsigned int` from it.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_config(device, &config) });
+    }
+
+    pub(crate) fn set_standard(&self, id: v4l2_std_id) {
+        // SAFETY: The device is registered and locked.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_std(device, id) });
+    }
+
+    pub(crate) fn tuner(&self, tuner: &mut v4l2_tuner) {
+        // SAFETY: The device is registered and locked, and the argument is valid for the call.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_g_tuner(device, tuner) });
+    }
+
+    pub(crate) fn set_tuner(&self, tuner: &v4l2_tuner) {
+        // SAFETY: The device is registered and locked, and the argument is valid for the call.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_tuner(device, tuner) });
+    }
+
+    pub(crate) fn frequency(&self, frequency: &mut v4l2_frequency) {
+        // SAFETY: The device is registered and locked, and the argument is valid for the call.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_g_frequency(device, frequency) });
+    }
+
+    pub(crate) fn set_frequency(&self, frequency: &v4l2_frequency) {
+        // SAFETY: The device is registered and locked, and the argument is valid for the call.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_frequency(device, frequency) });
+    }
+
+    /// Makes an MSP34xx listen to the tuner, or else to its first line input.
+    pub(crate) fn route_msp(&self, tuner: bool) {
+        let input = if tuner {
+            bindings::MSP_INPUT_DEFAULT
+        } else {
+            bindings::MSP_INPUT_LINE
+        };
+        self.route(input, bindings::MSP_OUTPUT_DEFAULT);
+    }
+
+    /// Makes the chips of the `tvaudio` driver listen to the tuner, or else to the line input.
+    pub(crate) fn route_tvaudio(&self, tuner: bool) {
+        let input = if tuner {
+            bindings::TVAUDIO_INPUT_TUNER
+        } else {
+            bindings::TVAUDIO_INPUT_EXTERN
+        };
+        self.route(input, 0);
+    }
+
+    fn route(&self, input: u32, output: u32) {
+        // SAFETY: The device is registered and locked.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_routing(device, input, output) });
+    }
+
+    pub(crate) fn log_status(&self) {
+        // SAFETY: The device is registered and locked.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_log_status(device) });
+    }
+
+    /// A description of the control `id`, if a chip has it.
+    ///
+    /// A node declares such a control as its own and passes values on. Were it to inherit the
+    /// chip's, an open file could reach that after the chip has gone.
+    pub(crate) fn control(&self, id: u32) -> Option<Control> {
+        let mut found = None;
+        let _ = self.each_control(id, |control| {
+            // SAFETY: The control is valid during this call, and these drivers change no range.
+            let (max, step, default) = unsafe {
+                let step = *(*control).__bindgen_anon_1.step;
+                ((*control).maximum, step, (*control).default_value)
+            };
+            found = Some(Control::standard(id, max as i32, step as u32, default as i32));
+            Ok(())
+        });
+        found
+    }
+
+    /// Sets an integer or a switch in each chip that has it.
+    pub(crate) fn set_control(&self, id: u32, value: i32) -> Result {
+        self.each_control(id, |control| {
+            // SAFETY: The control is valid during this call, and its handler is not locked.
+            to_result(unsafe { bindings::bt8xx_v4l2_ctrl_s_ctrl(control, value) })
+        })
+    }
+
+    fn each_control(
+        &self,
+        id: u32,
+        mut visit: impl FnMut(*mut bindings::v4l2_ctrl) -> Result,
+    ) -> Result {
+        // SAFETY: The device is registered and locked, so its list links live subdevices. The
+        // search accepts one that has no handler.
+        self.locked(|device| unsafe {
+            let head = &raw mut (*device).subdevs;
+            let mut link = (*head).next;
+            while link != head {
+                let subdevice = container_of!(link, bindings::v4l2_subdev, list);
+                let control = bindings::v4l2_ctrl_find((*subdevice).ctrl_handler, id);
+                if !control.is_null() {
+                    visit(control)?;
+                }
+                link = (*link).next;
+            }
+            Ok(())
+        })
+    }
+}
