@@ -54,7 +54,7 @@ sandbox() {
 		--setenv HOME /run --setenv BT8XX_IN_ROOT 1)
 	for name in $(compgen -e); do
 		case $name in
-		*_proxy | *_PROXY | TERM | CI | DISPLAY | BT8XX_* | RUST_BACKTRACE | PROPTEST_*)
+		*_proxy | *_PROXY | TERM | CI | DISPLAY | XAUTHORITY | BT8XX_* | RUST_BACKTRACE | PROPTEST_*)
 			args+=(--setenv "$name" "${!name}")
 			;;
 		esac
