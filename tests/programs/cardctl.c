@@ -20,10 +20,12 @@ static const char usage[] =
 	"  guard off|video|all [AREA...] count writes outside the areas as stray\n"
 	"  allow AREA...                 AREA is video|bus|physical:START:BYTES[:ROWS:PITCH]\n"
 	"  fault NAME FIELDS|forever\n"
+	"  heal [FIELDS]                 end faults and restore signals; stall after FIELDS\n"
 	"  registers [OFFSET...]         print OFFSET=VALUE, in hexadecimal\n"
 	"  writes                        take the log of register writes\n"
 	"  lose-registers                as in a suspend\n"
 	"  board NAME                    become another board\n"
+	"  source                        print the number of the source at the decoder\n"
 	"  tuner                         print the picture carrier in kHz\n";
 
 int main(int argc, char **argv)

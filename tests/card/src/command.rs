@@ -4,7 +4,7 @@
 
 use crate::board::{Model, Signal};
 use crate::chip::{Chip, regs};
-use crate::fault::Fault;
+use crate::fault::{Fault, Faults};
 use crate::guard::{Area, Guard, Scope, Space};
 use crate::video::standard::Standard;
 
@@ -23,6 +23,16 @@ pub fn run(chip: &mut Chip, request: &str) -> Result<String> {
         ["registers"] => registers(chip, (0..=regs::GPIO_DATA).step_by(4).collect()),
         ["registers", ref offsets @ ..] => registers(chip, each(offsets, register_offset)?),
         ["writes"] => pairs(chip.writes.drain(..), register_pair),
+        ["heal", ref deadline @ ..] if deadline.len() < 2 => {
+            let deadline = each(deadline, number)?.pop();
+            chip.faults = deadline.map(Faults::with_deadline).unwrap_or_default();
+            chip.board.signals = Default::default();
+            chip.frame().to_string()
+        }
+        ["source"] => match chip.decoder.selected() {
+            Some(number) => number.to_string(),
+            None => "none".into(),
+        },
         ["tuner"] => match chip.board.tuner_khz() {
             Some(khz) => khz.to_string(),
             None => return Err("this board has no tuner".into()),

@@ -14,12 +14,13 @@ pub enum Fault {
     Pperr,
     Stall,
     LostIrq,
+    LateIrq,
     IrqStorm,
     ForeignIrq,
     AllOnes,
 }
 
-const NAMES: [(&str, Fault); 13] = [
+const NAMES: [(&str, Fault); 14] = [
     ("short-field", Fault::ShortField),
     ("long-field", Fault::LongField),
     ("overrun", Fault::Overrun),
@@ -30,6 +31,7 @@ const NAMES: [(&str, Fault); 13] = [
     ("pperr", Fault::Pperr),
     ("stall", Fault::Stall),
     ("lost-irq", Fault::LostIrq),
+    ("late-irq", Fault::LateIrq),
     ("irq-storm", Fault::IrqStorm),
     ("foreign-irq", Fault::ForeignIrq),
     ("all-ones", Fault::AllOnes),
@@ -48,18 +50,30 @@ impl Fault {
 #[derive(Default)]
 pub struct Faults {
     fields_left: [u64; NAMES.len()],
+    /// The fields until the engine stalls for good.
+    deadline: Option<u32>,
 }
 
 impl Faults {
+    /// No fault for `fields` fields. What has not reached memory by then never does.
+    pub fn with_deadline(fields: u32) -> Self {
+        Self {
+            deadline: Some(fields),
+            ..Self::default()
+        }
+    }
+
     pub fn inject(&mut self, fault: Fault, fields: u64) {
         self.fields_left[fault as usize] = fields;
     }
 
     pub fn has(&self, fault: Fault) -> bool {
         self.fields_left[fault as usize] > 0
+            || matches!((fault, self.deadline), (Fault::Stall, Some(0)))
     }
 
     pub fn end_field(&mut self) {
+        self.deadline = self.deadline.map(|fields| fields.saturating_sub(1));
         for left in &mut self.fields_left {
             *left = left.saturating_sub(1);
         }

@@ -17,6 +17,8 @@ mod fault;
 mod guard;
 mod intx;
 mod stats;
+#[cfg(test)]
+mod tests;
 mod vfio;
 mod video;
 

@@ -273,6 +273,19 @@ int card_fault(int card, const char *name, int fields)
 	return card_command(card, NULL, "fault %s %d", name, fields);
 }
 
+int card_heal(int card, int fields)
+{
+	char *reply;
+	int frame, err = fields == CARD_FOREVER ? card_command(card, &reply, "heal") :
+						  card_command(card, &reply, "heal %d", fields);
+
+	if (err)
+		return err;
+	frame = atoi(reply);
+	free(reply);
+	return frame;
+}
+
 int card_lose_registers(int card)
 {
 	return card_command(card, NULL, "lose-registers");

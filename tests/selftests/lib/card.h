@@ -116,9 +116,16 @@ int card_writes(int card, struct card_write *writes, size_t capacity);
 /*
  * Injects a fault for @fields fields; 0 ends it. Names: short-field,
  * long-field, overrun, scerr, ocerr, pabort, riperr, pperr, stall, lost-irq,
- * irq-storm, foreign-irq, all-ones.
+ * late-irq, irq-storm, foreign-irq, all-ones.
  */
 int card_fault(int card, const char *name, int fields);
+
+/*
+ * Ends all faults, gives every input its PAL signal back, and returns the test
+ * card's frame number. Unless @fields is CARD_FOREVER, the engine stalls that many
+ * fields later, so a test can take its time to see what arrived before then.
+ */
+int card_heal(int card, int fields);
 
 /* Puts every register back to its power-on value, as a suspend does. */
 int card_lose_registers(int card);

@@ -106,6 +106,10 @@ impl Decoder {
         interrupts
     }
 
+    pub fn selected(&self) -> Option<u8> {
+        self.selected
+    }
+
     pub fn status(&self) -> u32 {
         self.status
     }

@@ -100,7 +100,7 @@ impl Stream {
 
 impl Chip {
     /// The number that the test card shows.
-    pub(super) fn frame(&self) -> u16 {
+    pub fn frame(&self) -> u16 {
         self.still.unwrap_or((self.stream.field / 2) as u16)
     }
 
@@ -174,9 +174,11 @@ impl Chip {
         self.settle();
 
         let awaited = self.pending() & AWAITED != 0;
-        let hopeless = self.faults.has(Fault::IrqStorm) || self.faults.has(Fault::AllOnes);
+        let hurried = [Fault::LateIrq, Fault::IrqStorm, Fault::AllOnes]
+            .into_iter()
+            .any(|fault| self.faults.has(fault));
         self.stream.ignored &= awaited;
-        if awaited && !hopeless && !self.stream.ignored {
+        if awaited && !hurried && !self.stream.ignored {
             self.stream.held_until = Some(now + PATIENCE);
         }
     }
