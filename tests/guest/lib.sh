@@ -50,9 +50,10 @@ check() {
 	fi
 }
 
+# Must be the last command, as its status is the test's.
 finish() {
 	echo "1..$cases"
-	exit $((failures > 0))
+	((failures == 0))
 }
 
 # fail MESSAGE: ends the case, or outside one the whole test.
