@@ -150,17 +150,20 @@ impl Assembler {
             Err(_) => Err(EINVAL),
         };
 
+        let bounds = visible.bounds();
+        let within = |rect: Rect| bounds.intersection(rect) == Some(bounds);
+        if !(visible.is_empty() || within(window) && within(Rect::of(layout.size()))) {
+            return Err(EINVAL);
+        }
+
         // Hidden rows at the end need no instructions: the wait for the field's end drops them.
-        let rows = i64::from(window.top) + first..window.bottom().min(visible.rows().end.into());
+        let rows = i64::from(window.top) + first..window.bottom().min(bounds.bottom());
 
         self.begin_packed()?;
         for y in rows.step_by(step) {
             let mut x = window.left.into();
             if let Ok(y) = u32::try_from(y) {
                 for span in visible.row(y) {
-                    if span.end() > layout.size().width {
-                        return Err(EINVAL);
-                    }
                     self.skip(bytes_between(x, span.start().into())?)?;
                     let offset = layout.offset(span.start(), y);
                     self.write(write, map, offset, layout.bytes_of(span.width()))?;

@@ -102,8 +102,10 @@ impl Region {
 
     /// The smallest rectangle around the region.
     pub(crate) fn bounds(&self) -> Rect {
-        let left = self.spans.iter().map(|span| span.start).min().unwrap_or(0);
-        let right = self.spans.iter().map(|span| span.end).max().unwrap_or(0);
+        let bands = || self.bands.iter().map(|band| self.spans_of(band));
+        let starts = bands().filter_map(|spans| Some(spans.first()?.start));
+        let ends = bands().filter_map(|spans| Some(spans.last()?.end));
+        let (left, right) = (starts.min().unwrap_or(0), ends.max().unwrap_or(0));
         let rows = self.rows();
 
         Rect::new(

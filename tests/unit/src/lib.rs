@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Tests of the driver's pure logic, compiled from its own sources.
-
-#![cfg(test)]
+//!
+//! The public functions are properties. Each draws a case from [`Dice`] and panics unless the
+//! driver agrees with a plain reference. The tests feed them seeded bytes, and the fuzzers theirs.
 
 // The module's build is the one that knows which items are dead.
 #[allow(dead_code, unused_imports)]
@@ -12,13 +13,42 @@ mod driver {
 }
 use driver::picture;
 
+/// Makes a test of each property, with the given number of seeded cases.
+macro_rules! properties {
+    ($($property:ident: $cases:literal),+ $(,)?) => {
+        #[cfg(test)]
+        mod holds {
+            $(#[test]
+            fn $property() {
+                crate::dice::check($cases, super::$property);
+            })+
+        }
+    };
+}
+
+pub mod capture;
+mod dice;
+mod engine;
+#[cfg(test)]
 mod format;
+#[cfg(test)]
 mod instruction_sets;
+pub mod memory;
+#[cfg(test)]
 mod pixels;
+pub mod program;
+pub mod region;
+pub mod request;
+pub mod rota;
+pub mod scaler;
+pub mod window;
+
+pub use dice::Dice;
 
 /// Settings under which a property meets the same `cases` inputs on every run.
 ///
 /// `PROPTEST_RNG_SEED` and `PROPTEST_CASES` in the environment override them.
+#[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {
     proptest::test_runner::Config {
         cases,

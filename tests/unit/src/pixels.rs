@@ -30,7 +30,10 @@ impl Guarded {
         let memory = unsafe {
             let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
             let start = libc::mmap(std::ptr::null_mut(), size + PAGE, 0, flags, -1, 0);
-            assert_eq!(libc::mprotect(start, size, libc::PROT_READ | libc::PROT_WRITE), 0);
+            assert_eq!(
+                libc::mprotect(start, size, libc::PROT_READ | libc::PROT_WRITE),
+                0
+            );
             std::slice::from_raw_parts_mut(start.cast(), size)
         };
         let place = size - gap - row.len()..size - gap;
@@ -79,7 +82,12 @@ struct Rows {
 fn any_rows() -> impl Strategy<Value = Rows> {
     let mostly_zero = |limit: usize| [(); 3].map(|()| prop_oneof![Just(0), 0..limit]);
     (0..140_usize, mostly_zero(40), mostly_zero(64), any::<u64>()).prop_map(
-        |(pixels, surplus, gaps, seed)| Rows { pixels, surplus, gaps, seed },
+        |(pixels, surplus, gaps, seed)| Rows {
+            pixels,
+            surplus,
+            gaps,
+            seed,
+        },
     )
 }
 
@@ -138,7 +146,10 @@ fn masks(format: PixelFormat) -> Option<([u32; 4], bool)> {
         Xrgb4444 => [0xf, 0xf0, 0xf00, 0],
         Hi240 | Grey | Yuyv | Uyvy => return None,
     };
-    Some((masks, matches!(format, Bgrx8888 | Bgr888 | Rgb565Be | Xrgb1555Be)))
+    Some((
+        masks,
+        matches!(format, Bgrx8888 | Bgr888 | Rgb565Be | Xrgb1555Be),
+    ))
 }
 
 fn field(pixel: u32, mask: u32) -> u32 {

@@ -49,9 +49,11 @@ fn packed(format: PixelFormat, row: &[u8], count: usize) -> Vec<f64> {
             (_, Some((_, big_endian))) if size == 4 => reorder(source, size, big_endian),
             (_, Some((masks, big_endian))) => {
                 let channels = masks.into_iter().zip(source.to_le_bytes());
-                let fields = channels.filter(|&(mask, _)| mask != 0).map(|(mask, value)| {
-                    u32::from(value) >> (8 - mask.count_ones()) << mask.trailing_zeros()
-                });
+                let fields = channels
+                    .filter(|&(mask, _)| mask != 0)
+                    .map(|(mask, value)| {
+                        u32::from(value) >> (8 - mask.count_ones()) << mask.trailing_zeros()
+                    });
                 reorder(fields.sum(), size, big_endian)
             }
         };
@@ -80,7 +82,12 @@ fn unpacked(format: PixelFormat, row: &[u8], x: usize) -> [f64; 4] {
         Grey => to_bgr(row[x], 128, 128),
         _ => {
             let cube = u32::from(row[x].clamp(16, 240) - 16);
-            [cube % 5 * 255 / 4, cube / 25 * 255 / 8, cube / 5 % 5 * 255 / 4].map(f64::from)
+            [
+                cube % 5 * 255 / 4,
+                cube / 25 * 255 / 8,
+                cube / 5 % 5 * 255 / 4,
+            ]
+            .map(f64::from)
         }
     };
     [b, g, r, 255.0]
@@ -96,10 +103,18 @@ fn check_rounded(
     let mut portable = out.to_vec();
     convert(&Kernels::PORTABLE, &mut portable, row);
     for (at, (&byte, exact)) in portable.iter().zip(exact).enumerate() {
-        prop_assert!((f64::from(byte) - exact).abs() < 0.6, "byte {}: {} for {}", at, byte, exact);
+        prop_assert!(
+            (f64::from(byte) - exact).abs() < 0.6,
+            "byte {}: {} for {}",
+            at,
+            byte,
+            exact
+        );
     }
     prop_assert_eq!(&portable[exact.len()..], &out[exact.len()..]);
-    rows.check([out, row, &[]], &portable, |kernels, out, row, _| convert(kernels, out, row))
+    rows.check([out, row, &[]], &portable, |kernels, out, row, _| {
+        convert(kernels, out, row)
+    })
 }
 
 proptest! {

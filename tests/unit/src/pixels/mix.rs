@@ -31,10 +31,12 @@ fn reference(format: PixelFormat, mix: &Mix, video: u32, graphics: u32, behind: 
         (Some(global), Some(local)) => global * local / 255,
         (global, local) => global.or(local).unwrap_or(0),
     };
-    [blue, green, red].iter().fold(behind & !colours, |pixel, &mask| {
-        let value = (field(behind, mask) * a + field(video, mask) * (255 - a)) / 255;
-        pixel | value << mask.trailing_zeros()
-    })
+    [blue, green, red]
+        .iter()
+        .fold(behind & !colours, |pixel, &mask| {
+            let value = (field(behind, mask) * a + field(video, mask) * (255 - a)) / 255;
+            pixel | value << mask.trailing_zeros()
+        })
 }
 
 /// Makes a third of the pixels equal to `model`'s, and a third differ from it in one bit.
@@ -60,12 +62,23 @@ fn check_mix(
     for x in 0..out.len().min(video.len()).min(graphics.len()) / size {
         let [out, video, graphics] = [out, video, graphics].map(|row| get(row, size, x));
         let behind = if in_place { out } else { graphics };
-        put(&mut expected, size, x, reference(format, mix, video, graphics, behind));
+        put(
+            &mut expected,
+            size,
+            x,
+            reference(format, mix, video, graphics, behind),
+        );
     }
-    let operation = if in_place { Kernels::mix_over } else { Kernels::mix };
-    rows.check([out, video, graphics], &expected, |kernels, out, video, graphics| {
-        operation(kernels, format, mix, out, video, graphics)
-    })
+    let operation = if in_place {
+        Kernels::mix_over
+    } else {
+        Kernels::mix
+    };
+    rows.check(
+        [out, video, graphics],
+        &expected,
+        |kernels, out, video, graphics| operation(kernels, format, mix, out, video, graphics),
+    )
 }
 
 proptest! {
@@ -135,7 +148,12 @@ proptest! {
 
 #[test]
 fn blends_are_exact_for_every_weight_and_pair_of_values() {
-    let rows = Rows { pixels: 0, surplus: [0; 3], gaps: [0; 3], seed: 0 };
+    let rows = Rows {
+        pixels: 0,
+        surplus: [0; 3],
+        gaps: [0; 3],
+        seed: 0,
+    };
     for (format, values) in [(Xrgb8888, 256), (Rgb565, 64)] {
         // A 32-bit pixel holds three pairs, so a third of the video values are enough for it.
         let size = format.bytes_per_pixel();
@@ -161,7 +179,10 @@ fn flags_are_kept_or_refused() {
     for flags in 0..0x100 {
         let clash = flags & 0x44 == 0x44 || flags & 0x28 == 0x28;
         let expected = if clash { Err(EINVAL) } else { Ok(flags & 0x7c) };
-        assert_eq!(Mix::from_flags(flags, 1, 2).map(|mix| mix.flags()), expected);
+        assert_eq!(
+            Mix::from_flags(flags, 1, 2).map(|mix| mix.flags()),
+            expected
+        );
     }
     let expected = Mix {
         key: Key::Video(1),

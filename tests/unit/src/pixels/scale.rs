@@ -13,7 +13,9 @@ fn mean(a: u8, b: u8, weight: u8) -> u8 {
 /// `out` after stretching `row` into it, pixel by pixel.
 fn stretched(out: &[u8], row: &[u8], axis: &Axis, span: std::ops::Range<u32>) -> Vec<u8> {
     let mut out = out.to_vec();
-    let taps = span.map(|x| axis.tap(x)).take_while(|tap| tap.next < row.len() / 4);
+    let taps = span
+        .map(|x| axis.tap(x))
+        .take_while(|tap| tap.next < row.len() / 4);
     for (pixel, tap) in out.chunks_exact_mut(4).zip(taps) {
         for (c, byte) in pixel.iter_mut().enumerate() {
             *byte = mean(row[4 * tap.index + c], row[4 * tap.next + c], tap.weight);

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The host's rows of `make bench`: the driver's own code beside pixman, libyuv and memcpy.
+//!
+//! Prints a line of tab-separated cells for each comparison. An argument keeps only the work whose
+//! name contains it.
+
+// The module's build is the one that knows which items are dead.
+#[allow(dead_code, unused_imports)]
+#[path = "../../../../src"]
+mod driver {
+    pub(crate) mod picture;
+}
+use driver::picture;
+
+mod clips;
+mod image;
+#[path = "../../src/instruction_sets.rs"]
+mod instruction_sets;
+mod libyuv;
+mod pixels;
+mod pixman;
+mod race;
+
+use picture::geometry::Size;
+
+fn main() {
+    let (set, kernels) = instruction_sets::available().pop().unwrap();
+    eprintln!("Host rows use the {set:?} kernels.");
+
+    let (pal, hd) = (Size::new(768, 576), Size::new(1920, 1080));
+    for size in [pal, hd] {
+        pixels::mix(&kernels, size);
+        pixels::convert(&kernels, size);
+    }
+    for (from, to) in [(Size::new(384, 288), pal), (pal, hd), (hd, pal)] {
+        pixels::scale(&kernels, from, to);
+    }
+    clips::growth();
+}
