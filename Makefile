@@ -65,7 +65,7 @@ uninstall:
 
 in-root := tests/vm/enter make --no-print-directory -f tests/build.mk
 
-.PHONY: module programs deb demo lint test test-package clean
+.PHONY: module programs deb demo lint test test-package bench clean
 
 module programs:
 	@$(in-root) CLIPPY=$(CLIPPY) $@
@@ -86,6 +86,9 @@ test:
 
 test-package: deb
 	@tests/install/run
+
+bench:
+	@tests/bench/run $(PART)
 
 clean:
 	rm -rf build
