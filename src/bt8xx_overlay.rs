@@ -6,6 +6,7 @@
 
 mod card;
 mod chip;
+mod display;
 mod driver;
 mod kapi;
 mod picture;

@@ -12,6 +12,10 @@ use crate::{
         Pins,
         Registers, //
     },
+    display::{
+        self,
+        Display, //
+    },
     driver::Shared,
     kapi::{
         i2c,
@@ -55,6 +59,7 @@ pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
     _node: v4l2::Registration<InputNode>,
     _subdevices: v4l2::SubdevicesOwner,
+    display: display::Opened,
     engine: EngineOwner,
     _interrupt: Interrupt<'bound, Engine>,
     decoder: Arc<Decoder>,
@@ -94,16 +99,18 @@ impl<'bound> Card<'bound> {
         let interrupt = unsafe { Interrupt::request(pdev, engine.clone()) }?;
         let engine = EngineOwner(engine);
         engine.0.resume();
+        let display = display::Opened::new(engine.0.clone(), decoder.clone(), events.clone())?;
 
         let status = Status {
             identity,
             chipset,
             decoder: decoder.clone(),
             engine: engine.0.clone(),
+            display: Display::clone(&display),
         };
         let status = Shared::with(|it| status.publish(&it.debugfs, dev.name()))?;
 
-        let node = InputNode::new(decoder.clone(), engine.0.clone(), receiver)?;
+        let node = InputNode::new(decoder.clone(), &display, chipset, receiver)?;
         let node = v4l2::Registration::new(&v4l2, node.info(), events, node)?;
         dev_info!(
             dev,
@@ -117,6 +124,7 @@ impl<'bound> Card<'bound> {
             _status: status,
             _node: node,
             _subdevices: subdevices,
+            display,
             engine,
             _interrupt: interrupt,
             decoder,
@@ -128,6 +136,7 @@ impl<'bound> Card<'bound> {
 
     /// Stops all DMA and interrupts.
     pub(crate) fn suspend(&self) {
+        self.display.set_suspended(true);
         self.engine.0.suspend();
     }
 
@@ -136,5 +145,6 @@ impl<'bound> Card<'bound> {
         self.chipset.apply(self.pdev);
         self.decoder.restore();
         self.engine.0.resume();
+        self.display.set_suspended(false);
     }
 }

@@ -2,11 +2,18 @@
 
 //! A card's files in debugfs, each a list of `name: value` lines.
 
-use crate::chip::{
-    board::Identity,
-    engine::Engine,
-    Chipset,
-    Decoder, //
+use crate::{
+    chip::{
+        board::Identity,
+        engine::Engine,
+        Chipset,
+        Decoder, //
+    },
+    display::{
+        Display,
+        VIEWS, //
+    },
+    picture::planner::Path,
 };
 use kernel::{
     debugfs::{
@@ -23,6 +30,7 @@ pub(crate) struct Status {
     pub(crate) chipset: Chipset,
     pub(crate) decoder: Arc<Decoder>,
     pub(crate) engine: Engine,
+    pub(crate) display: Display,
 }
 
 impl Status {
@@ -57,7 +65,17 @@ impl Status {
         writeln!(f, "standard: {}", standard.name)?;
         writeln!(f, "pll: {}", self.decoder.pll())?;
         writeln!(f, "signal: {}", self.decoder.signal().name())?;
-        writeln!(f, "engine: {}", self.engine.mode())
+        writeln!(f, "engine: {}", self.engine.mode())?;
+
+        for view in 0..VIEWS {
+            let path = match self.display.path(view) {
+                None => "off",
+                Some(Path::Dma) => "dma",
+                Some(Path::Compositor { .. }) => "compositor",
+            };
+            writeln!(f, "view{view}: {path}")?;
+        }
+        writeln!(f, "program_bytes: {}", self.display.program_bytes())
     }
 
     fn counters(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

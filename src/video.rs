@@ -2,13 +2,19 @@
 
 //! The video nodes.
 
+mod argument;
 mod capture;
+mod clips;
 mod controls;
+mod dispatch;
 pub(crate) mod node;
+mod overlay;
 pub(crate) mod receiver;
 pub(crate) mod source;
 pub(crate) mod standards;
 mod stream;
+mod targets;
+mod views;
 
 use crate::{
     kapi::uapi::v4l2_rect,

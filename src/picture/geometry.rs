@@ -61,6 +61,14 @@ impl Rect {
         i64::from(self.top) + i64::from(self.height)
     }
 
+    /// The rectangle with each edge moved to the nearest place within a picture of `size`.
+    pub(crate) fn clamped(self, size: Size) -> Self {
+        let [left, right] = [self.left.into(), self.right()].map(|x| x.clamp(0, size.width.into()));
+        let [top, bottom] = [self.top.into(), self.bottom()].map(|y| y.clamp(0, size.height.into()));
+        let (width, height) = ((right - left) as u32, (bottom - top) as u32);
+        Self::new(left as i32, top as i32, width, height)
+    }
+
     /// The pixels that lie in both rectangles, if there are any.
     pub(crate) fn intersection(self, other: Self) -> Option<Self> {
         let left = self.left.max(other.left);

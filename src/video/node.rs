@@ -8,6 +8,8 @@ use super::{
         Settings, //
     },
     controls,
+    dispatch,
+    overlay::Overlay,
     receiver::Receiver,
     standards::{
         self,
@@ -17,12 +19,15 @@ use super::{
         Programs,
         Stream, //
     },
+    views::ViewCall,
 };
 use crate::{
     chip::{
         engine::Engine,
+        Chipset,
         Decoder, //
     },
+    display::Display,
     kapi::{
         uapi::*,
         v4l2::{
@@ -43,6 +48,7 @@ use crate::{
             Encoding,
             Weave, //
         },
+        format::PixelFormat,
         standard, //
     },
 };
@@ -60,7 +66,6 @@ struct State {
     capture: Settings,
     /// The variants of the standard that were asked for. They matter to the tuner.
     variants: v4l2_std_id,
-    input: u32,
     /// The lines that are not captured at the end of each field.
     omitted: usize,
 }
@@ -68,6 +73,7 @@ struct State {
 pub(crate) struct InputNode {
     decoder: Arc<Decoder>,
     engine: Engine,
+    overlay: Overlay,
     receiver: Option<Receiver>,
     state: Pin<KBox<Mutex<State>>>,
 }
@@ -75,18 +81,19 @@ pub(crate) struct InputNode {
 impl InputNode {
     pub(crate) fn new(
         decoder: Arc<Decoder>,
-        engine: Engine,
+        display: &Display,
+        chipset: Chipset,
         receiver: Option<Receiver>,
     ) -> Result<Self> {
         let state = State {
             capture: Settings::new(&standard::PAL),
             variants: V4L2_STD_PAL,
-            input: 0,
             omitted: 0,
         };
         Ok(Self {
             decoder,
-            engine,
+            engine: display.engine().clone(),
+            overlay: Overlay::new(display.clone(), chipset),
             receiver,
             state: KBox::pin_init(new_mutex!(state), GFP_KERNEL)?,
         })
@@ -97,6 +104,7 @@ impl InputNode {
         NodeInfo {
             name: self.decoder.board().title,
             capabilities: V4L2_CAP_VIDEO_CAPTURE
+                | V4L2_CAP_VIDEO_OVERLAY
                 | V4L2_CAP_STREAMING
                 | V4L2_CAP_READWRITE
                 | receiver,
@@ -107,6 +115,16 @@ impl InputNode {
 
     fn receiver(&self) -> Result<&Receiver> {
         self.receiver.as_ref().ok_or(ENOTTY)
+    }
+
+    fn display(&self) -> &Display {
+        &self.overlay.display
+    }
+
+    fn input_changed(&self, input: u32) {
+        if let Some(receiver) = &self.receiver {
+            receiver.follow_input(input);
+        }
     }
 
     fn settings(&self) -> Settings {
@@ -165,11 +183,23 @@ impl Streaming for InputNode {
 }
 
 impl Node for InputNode {
+    fn intercept(&self, file: &File, command: u32, arg: UserPtr) -> Option<Result> {
+        let view_call = ViewCall {
+            overlay: &self.overlay,
+            file,
+            inputs: self.decoder.board().inputs.len() as u32,
+            input_changed: &|input| self.input_changed(input),
+        };
+        let result = view_call.intercept(command, arg);
+        result.or_else(|| dispatch::intercept(&self.overlay, file, command, arg))
+    }
+
     fn open(&self) {
         self.receiver.iter().for_each(Receiver::opened);
     }
 
-    fn release(&self, _file: &File) {
+    fn release(&self, file: &File) {
+        self.display().release(file.id());
         self.receiver.iter().for_each(Receiver::closed);
     }
 
@@ -178,6 +208,9 @@ impl Node for InputNode {
             all.add(control)?;
         }
         all.add(&controls::VCR_HACK_CONTROL)?;
+        for control in Overlay::controls() {
+            all.add(&control)?;
+        }
         for control in self.receiver.iter().flat_map(Receiver::controls) {
             all.add(&control)?;
         }
@@ -189,10 +222,35 @@ impl Node for InputNode {
             self.decoder.adjust(|adjustments| set(adjustments, value));
         } else if id == controls::VCR_HACK {
             self.state.lock().omitted = value as usize * controls::VCR_HACK_LINES;
+        } else if let Some(result) = self.overlay.set_control(id, value) {
+            result?;
         } else {
             self.receiver()?.set_control(id, value)?;
         }
         Ok(())
+    }
+
+    fn read_control(&self, id: u32) -> Result<i32> {
+        self.overlay.read_control(id)
+    }
+
+    fn subscribe(&self, kind: u32, id: u32) -> Result {
+        match kind {
+            BT8XX_EVENT_VIEW_FRAME => self.display().subscribe(id),
+            _ => Err(EINVAL),
+        }
+    }
+
+    fn unsubscribe(&self, _kind: u32, id: u32) {
+        self.display().unsubscribe(id);
+    }
+
+    fn enum_overlay_format(&self, index: u32) -> Result<u32> {
+        Ok(PixelFormat::FOURCCS.get(index as usize).ok_or(EINVAL)?.0)
+    }
+
+    fn overlay(&self, file: &File, on: u32) -> Result {
+        self.overlay.switch(file, on != 0)
     }
 
     fn log_status(&self) {
@@ -278,6 +336,7 @@ impl Node for InputNode {
     fn selection(&self, kind: u32, target: u32) -> Result<v4l2_rect> {
         match kind {
             V4L2_BUF_TYPE_VIDEO_CAPTURE => Ok(self.settings().selection(target)?.into()),
+            V4L2_BUF_TYPE_VIDEO_OVERLAY => Ok(self.overlay.selection(target)?.into()),
             _ => Err(EINVAL),
         }
     }
@@ -287,6 +346,9 @@ impl Node for InputNode {
             (V4L2_BUF_TYPE_VIDEO_CAPTURE, V4L2_SEL_TGT_CROP) => {
                 let new = self.change(file, self.settings().with_crop(wanted.r.into()))?;
                 Ok(new.crop.into())
+            }
+            (V4L2_BUF_TYPE_VIDEO_OVERLAY, V4L2_SEL_TGT_CROP) => {
+                Ok(self.overlay.set_crop(file, wanted.r.into())?.into())
             }
             _ => Err(EINVAL),
         }
@@ -302,7 +364,10 @@ impl Node for InputNode {
         if standard != old.standard {
             let new = old.with_standard(standard);
             self.check_change(file, &new)?;
-            self.decoder.set_standard(standard);
+            self.display().change(|scene| {
+                scene.set_standard(standard);
+                Ok(())
+            })?;
             self.state.lock().capture = new;
         }
         self.state.lock().variants = variants;
@@ -348,16 +413,16 @@ impl Node for InputNode {
     }
 
     fn input(&self) -> Result<u32> {
-        Ok(self.state.lock().input)
+        Ok(self.display().scene(|scene| scene.input()))
     }
 
     fn set_input(&self, index: u32) -> Result {
         self.decoder.board().input(index).ok_or(EINVAL)?;
-        self.engine.set_input(index);
-        self.state.lock().input = index;
-        if let Some(receiver) = &self.receiver {
-            receiver.follow_input(index);
-        }
+        self.display().change(|scene| {
+            scene.set_input(index);
+            Ok(())
+        })?;
+        self.input_changed(index);
         Ok(())
     }
 

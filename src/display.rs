@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Puts views on the screen.
+//!
+//! Every change takes the same way. It edits a copy of the [`Scene`], from which a new show is
+//! built with all the programs and memory that it needs. Only then does the screen change, and that
+//! cannot fail.
+
+mod announcer;
+mod backdrop;
+mod direct;
+mod frames;
+pub(crate) mod picture;
+mod scene;
+mod show;
+mod stage;
+mod target;
+
+pub(crate) use self::{
+    scene::{
+        Clipping,
+        Scene,
+        Source,
+        Tracking,
+        View, //
+    },
+    target::{
+        Buffer,
+        Target, //
+    },
+};
+
+use self::{
+    announcer::Announcer,
+    picture::Freshness,
+    show::{
+        Change,
+        Show, //
+    },
+};
+use crate::{
+    chip::{
+        engine::Engine,
+        Decoder, //
+    },
+    kapi::{
+        ratelimit::RateLimit,
+        task,
+        uapi::BT8XX_VIEWS,
+        v4l2::{
+            Events,
+            FileId, //
+        },
+        video_memory::{
+            Watch,
+            Watcher, //
+        },
+    },
+    picture::{
+        planner::Path,
+        standard, //
+    },
+};
+use core::mem;
+use kernel::{
+    fmt::Arguments,
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    },
+    workqueue::{
+        self,
+        impl_has_work,
+        new_work,
+        Work,
+        WorkItem, //
+    },
+};
+
+pub(crate) const VIEWS: usize = BT8XX_VIEWS as usize;
+
+struct State {
+    scene: Scene,
+    show: Show,
+    suspended: bool,
+    closed: bool,
+}
+
+/// A handle of a card's views. Methods sleep, unless they say otherwise.
+#[derive(Clone)]
+pub(crate) struct Display(Arc<Inner>);
+
+#[pin_data]
+struct Inner {
+    engine: Engine,
+    decoder: Arc<Decoder>,
+    announcer: Announcer,
+    #[pin]
+    state: Mutex<State>,
+    #[pin]
+    compositor: Work<Self>,
+    #[pin]
+    log: RateLimit,
+}
+
+impl_has_work! {
+    impl HasWork<Self> for Inner { self.compositor }
+}
+
+/// Keeps a display open. Dropping it hides the views and lets go of all memory.
+pub(crate) struct Opened {
+    display: Display,
+    _watch: Watch,
+}
+
+impl Opened {
+    /// The subscribers of `events` hear of finished buffers.
+    pub(crate) fn new(engine: Engine, decoder: Arc<Decoder>, events: Arc<Events>) -> Result<Self> {
+        let state = State {
+            scene: Scene::new(&standard::PAL),
+            show: Show::default(),
+            suspended: false,
+            closed: false,
+        };
+        let inner = pin_init!(Inner {
+            engine,
+            decoder,
+            announcer: Announcer::new(events),
+            state <- new_mutex!(state),
+            compositor <- new_work!("bt8xx_overlay compositor"),
+            log <- RateLimit::new(),
+        });
+        let display = Display(Arc::pin_init(inner, GFP_KERNEL)?);
+        let watcher = Arc::new(display.clone(), GFP_KERNEL)?;
+        Ok(Self {
+            display,
+            _watch: Watch::new(watcher)?,
+        })
+    }
+}
+
+impl core::ops::Deref for Opened {
+    type Target = Display;
+
+    fn deref(&self) -> &Display {
+        &self.display
+    }
+}
+
+impl Drop for Opened {
+    fn drop(&mut self) {
+        let mut state = self.0.state.lock();
+        let scene = Scene::new(state.scene.standard());
+        self.commit(&mut state, scene, Change::to_nothing());
+        state.closed = true;
+        drop(state);
+        task::flush(&self.0.compositor);
+    }
+}
+
+impl Display {
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.0.engine
+    }
+
+    /// Reads the scene.
+    pub(crate) fn scene<T>(&self, read: impl FnOnce(&Scene) -> T) -> T {
+        read(&self.0.state.lock().scene)
+    }
+
+    /// How `view` reaches the screen, if it is shown.
+    pub(crate) fn path(&self, view: usize) -> Option<Path> {
+        self.0.state.lock().show.path(view)
+    }
+
+    /// The DMA memory that the views' programs take.
+    pub(crate) fn program_bytes(&self) -> usize {
+        self.0.state.lock().show.program_bytes()
+    }
+
+    /// Changes the scene whole or not at all. On return, the area given up is out of use.
+    pub(crate) fn change<T>(&self, edit: impl FnOnce(&mut Scene) -> Result<T>) -> Result<T> {
+        let mut state = self.0.state.lock();
+        if state.closed {
+            return Err(ENODEV);
+        }
+        let mut scene = state.scene.clone();
+        let result = edit(&mut scene)?;
+        scene.drop_revoked_targets();
+
+        let change = Change::new(self, &scene, &state.show)?;
+        if change.feeds.is_some() && change.show.needs_chip() {
+            self.0.engine.check()?;
+        }
+        self.commit(&mut state, scene, change);
+        Ok(result)
+    }
+
+    /// Hides `view`. That fails only if it is no view, or belongs to another handle than `file`.
+    pub(crate) fn hide(&self, file: FileId, view: u32) -> Result {
+        let mut state = self.0.state.lock();
+        let mut scene = state.scene.clone();
+        if scene.view_for(file, view)?.owner.take().is_some() {
+            self.force(&mut state, scene);
+        }
+        Ok(())
+    }
+
+    /// Hides the views of a handle that is being closed, and lets go of its dma-bufs.
+    pub(crate) fn release(&self, file: FileId) {
+        let mut state = self.0.state.lock();
+        if state.scene.involves(file) {
+            let mut scene = state.scene.clone();
+            scene.release(file);
+            self.force(&mut state, scene);
+        }
+    }
+
+    /// Counts a new subscriber to the buffers of `view`.
+    pub(crate) fn subscribe(&self, view: u32) -> Result {
+        self.0.announcer.count(view as usize, 1)?;
+        self.0.engine.nudge();
+        Ok(())
+    }
+
+    pub(crate) fn unsubscribe(&self, view: u32) {
+        // `subscribe` has accepted the view.
+        let _ = self.0.announcer.count(view as usize, -1);
+    }
+
+    /// Has the compositor look for new pictures. It works in any context.
+    pub(crate) fn redraw(&self) {
+        // This fails only if the compositor is already due.
+        let _ = workqueue::system_unbound().enqueue(self.0.clone());
+    }
+
+    /// Keeps the compositor off the screen, or lets it back on.
+    pub(crate) fn set_suspended(&self, suspended: bool) {
+        self.0.state.lock().suspended = suspended;
+    }
+
+    /// Logs `message`, unless there have been too many.
+    pub(crate) fn warn(&self, message: Arguments<'_>) {
+        if self.0.log.allows() {
+            dev_warn!(self.0.engine.binding().device(), "{message}\n");
+        }
+    }
+
+    fn announcer(&self) -> &Announcer {
+        &self.0.announcer
+    }
+
+    /// Takes on a scene that shows less than the current one, even when memory is short.
+    fn force(&self, state: &mut State, scene: Scene) {
+        let change = Change::new(self, &scene, &state.show).unwrap_or_else(|error| {
+            self.warn(fmt!("all views are off until the next change: {error:?}"));
+            Change::to_nothing()
+        });
+        self.commit(state, scene, change);
+    }
+
+    fn commit(&self, state: &mut State, scene: Scene, mut change: Change) {
+        if scene.standard() != state.scene.standard() {
+            self.0.decoder.set_standard(scene.standard());
+        }
+        match change.feeds.take() {
+            Some(feeds) => self.0.engine.set_feeds(feeds, scene.input()),
+            None if scene.input() != state.scene.input() => self.0.engine.set_input(scene.input()),
+            None => {}
+        }
+
+        let result = change.take_over(mem::take(&mut state.show));
+        self.report(result);
+        state.show = change.show;
+        state.scene = scene;
+        self.draw(state, Freshness::Same);
+    }
+
+    fn draw(&self, state: &mut State, least: Freshness) {
+        if !state.suspended {
+            self.report(state.show.draw(&self.0.announcer, least));
+        }
+    }
+
+    fn report(&self, result: Result) {
+        if let Err(error) = result {
+            self.warn(fmt!("cannot reach a view's buffer: {error:?}"));
+        }
+    }
+}
+
+impl Watcher for Display {
+    fn revoked(&self) {
+        let mut state = self.0.state.lock();
+        if state.scene.has_revoked_target() {
+            self.warn(fmt!("the display adapter has changed; its views stop"));
+            let mut scene = state.scene.clone();
+            scene.drop_revoked_targets();
+            self.force(&mut state, scene);
+        }
+    }
+}
+
+impl WorkItem for Inner {
+    type Pointer = Arc<Self>;
+
+    fn run(this: Arc<Self>) {
+        let display = Display(this);
+        display.draw(&mut display.0.state.lock(), Freshness::New);
+    }
+}

@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The graphics that video has covered, kept so that they can be mixed in and put back.
+
+use crate::{
+    kapi::{
+        fpu,
+        surface::Surface, //
+    },
+    picture::{
+        geometry::Rect,
+        key::KeyColour,
+        layout::Layout,
+        pixels::Kernels,
+        region::{
+            Builder,
+            Region, //
+        },
+    },
+};
+use core::ops::Range;
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+
+/// A buffer, and the meaning of its bytes.
+#[derive(Clone)]
+pub(super) struct Screen {
+    pub(super) surface: Arc<Surface>,
+    pub(super) layout: Layout,
+}
+
+impl Screen {
+    fn is_same(&self, other: &Self) -> bool {
+        self.layout == other.layout && self.surface.is_same(&other.surface)
+    }
+
+    /// Where within `window` the graphics have the colour `key`, seen through the video of `shown`.
+    pub(super) fn find_key(&self, window: Rect, key: u32, shown: &[Backdrop]) -> Result<Region> {
+        let Some(area) = window.intersection(Rect::of(self.layout.size())) else {
+            return Ok(Region::default());
+        };
+        let key = KeyColour::new(self.layout.format(), key);
+        let mut seen = zeroed(self.layout.bytes_of(area.width))?;
+        let mut graphics = zeroed(seen.len())?;
+        let (left, top) = (area.left as u32, area.top as u32);
+
+        let access = self.surface.access()?;
+        let mut builder = Builder::default();
+        for y in top..top + area.height {
+            fpu::with(|kernels| {
+                access.read(kernels, self.layout.offset(left, y), &mut seen)?;
+                self.uncover(kernels, shown, (left, y), &seen, &mut graphics)
+            })?;
+            builder.pixels(left.into(), key.find(&graphics))?;
+            builder.end_rows(y.into(), i64::from(y) + 1)?;
+        }
+        Ok(builder.finish())
+    }
+
+    /// Sets `graphics` to what would be `seen` from `start` on without the video of `shown`.
+    fn uncover(
+        &self,
+        kernels: &Kernels,
+        shown: &[Backdrop],
+        start: (u32, u32),
+        seen: &[u8],
+        graphics: &mut [u8],
+    ) -> Result {
+        copy(graphics, seen)?;
+        let mut ours = shown.iter().filter(|it| it.screen.is_same(self));
+        ours.try_for_each(|backdrop| backdrop.uncover(kernels, start, seen, graphics))
+    }
+}
+
+fn zeroed(len: usize) -> Result<KVVec<u8>> {
+    Ok(KVVec::zeroed(len, GFP_KERNEL | __GFP_NOWARN)?)
+}
+
+pub(super) fn copy(to: &mut [u8], from: &[u8]) -> Result {
+    if to.len() != from.len() {
+        return Err(EINVAL);
+    }
+    to.copy_from_slice(from);
+    Ok(())
+}
+
+/// The two copies of a part of a row.
+pub(super) struct Copies<'a> {
+    pub(super) graphics: &'a mut [u8],
+    /// What the driver last wrote to the screen.
+    pub(super) written: &'a mut [u8],
+}
+
+enum Kept {
+    /// The compositor draws here. Each copy holds the rectangle around the region.
+    Pixels {
+        graphics: KVVec<u8>,
+        written: KVVec<u8>,
+    },
+    /// The chip writes here, over nothing but a key.
+    Key(KeyColour),
+}
+
+/// The graphics in a region of a screen.
+pub(super) struct Backdrop {
+    pub(super) screen: Screen,
+    region: Arc<Region>,
+    bounds: Rect,
+    kept: Kept,
+    /// Two rows, so that putting the graphics back needs no memory.
+    scratch: KVVec<u8>,
+}
+
+impl Backdrop {
+    /// A backdrop for the compositor. It needs [`Self::load`].
+    pub(super) fn of_pixels(screen: Screen, region: Arc<Region>) -> Result<Self> {
+        let bounds = region.bounds();
+        let len = screen.layout.bytes_of(bounds.width) * bounds.height as usize;
+        let kept = Kept::Pixels {
+            graphics: zeroed(len)?,
+            written: zeroed(len)?,
+        };
+        Self::new(screen, region, kept)
+    }
+
+    pub(super) fn of_key(screen: Screen, region: Arc<Region>, key: u32) -> Result<Self> {
+        let key = KeyColour::new(screen.layout.format(), key);
+        Self::new(screen, region, Kept::Key(key))
+    }
+
+    fn new(screen: Screen, region: Arc<Region>, kept: Kept) -> Result<Self> {
+        let bounds = region.bounds();
+        Ok(Self {
+            scratch: zeroed(2 * screen.layout.bytes_of(bounds.width))?,
+            screen,
+            region,
+            bounds,
+            kept,
+        })
+    }
+
+    /// The copies of `columns` of row `y`.
+    pub(super) fn copies(&mut self, columns: Range<u32>, y: u32) -> Result<Copies<'_>> {
+        let bytes = self.bytes(columns, y)?;
+        let Kept::Pixels { graphics, written } = &mut self.kept else {
+            return Err(EINVAL);
+        };
+        Ok(Copies {
+            graphics: graphics.get_mut(bytes.clone()).ok_or(EINVAL)?,
+            written: written.get_mut(bytes).ok_or(EINVAL)?,
+        })
+    }
+
+    /// The part of the region that none of `heirs` takes over, or `None` if that is all of it.
+    pub(super) fn given_up(&self, heirs: &[Self]) -> Result<Option<Region>> {
+        let mut rest = None;
+        for heir in heirs.iter().filter(|it| it.screen.is_same(&self.screen)) {
+            let region = rest.as_ref().unwrap_or(&*self.region);
+            rest = Some(region.without(&heir.region)?);
+        }
+        Ok(rest)
+    }
+
+    /// Reads the graphics from the screen, and from `old` where that has covered them.
+    pub(super) fn load(&mut self, old: &[Self]) -> Result {
+        if matches!(self.kept, Kept::Key(_)) {
+            return Ok(());
+        }
+
+        let (screen, region) = (self.screen.clone(), self.region.clone());
+        let access = screen.surface.access()?;
+        region.rows().try_for_each(|y| {
+            fpu::with(|kernels| {
+                region.row(y).iter().try_for_each(|span| {
+                    let x = span.start();
+                    let Copies { graphics, written } = self.copies(x..span.end(), y)?;
+                    access.read(kernels, screen.layout.offset(x, y), written)?;
+                    screen.uncover(kernels, old, (x, y), written, graphics)
+                })
+            })
+        })
+    }
+
+    /// Puts the graphics back, in `part` of the region or in all of it.
+    pub(super) fn restore(&mut self, part: Option<&Region>) -> Result {
+        if self.screen.surface.is_revoked() {
+            return Ok(());
+        }
+
+        let mut scratch = core::mem::take(&mut self.scratch);
+        let (layout, part) = (self.screen.layout, part.unwrap_or(&self.region));
+        let access = self.screen.surface.access()?;
+        part.rows().try_for_each(|y| {
+            fpu::with(|kernels| {
+                part.row(y).iter().try_for_each(|span| {
+                    let (x, len) = (span.start(), layout.bytes_of(span.width()));
+                    let both = scratch.get_mut(..2 * len).ok_or(EINVAL)?;
+                    let (seen, graphics) = both.split_at_mut(len);
+
+                    access.read(kernels, layout.offset(x, y), seen)?;
+                    copy(graphics, seen)?;
+                    self.uncover(kernels, (x, y), seen, graphics)?;
+                    access.write(kernels, layout.offset(x, y), graphics)
+                })
+            })
+        })
+    }
+
+    /// Gives `out` the graphics wherever `seen`, a row from `(x, y)` on, still holds our video.
+    fn uncover(&self, kernels: &Kernels, (x, y): (u32, u32), seen: &[u8], out: &mut [u8]) -> Result {
+        let layout = self.screen.layout;
+        let end = x + (seen.len() / layout.bytes_of(1)) as u32;
+        let spans = self.region.row(y);
+        let passed = spans.partition_point(|span| span.end() <= x);
+
+        for span in spans.iter().skip(passed).take_while(|it| it.start() < end) {
+            let columns = span.start().max(x)..span.end().min(end);
+            let in_row = layout.bytes_of(columns.start - x)..layout.bytes_of(columns.end - x);
+            let seen = seen.get(in_row.clone()).ok_or(EINVAL)?;
+            let out = out.get_mut(in_row).ok_or(EINVAL)?;
+
+            match &self.kept {
+                Kept::Key(key) => key.paint(out),
+                Kept::Pixels { graphics, written } => {
+                    let bytes = self.bytes(columns, y)?;
+                    copy(out, graphics.get(bytes.clone()).ok_or(EINVAL)?)?;
+                    kernels.track(layout.format(), seen, written.get(bytes).ok_or(EINVAL)?, out);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the copies hold `columns` of row `y`.
+    fn bytes(&self, columns: Range<u32>, y: u32) -> Result<Range<usize>> {
+        let layout = self.screen.layout;
+        let x = columns.start.checked_sub(self.bounds.left as u32);
+        let y = y.checked_sub(self.bounds.top as u32);
+        let (x, y) = x.zip(y).ok_or(EINVAL)?;
+
+        let start = y as usize * layout.bytes_of(self.bounds.width) + layout.bytes_of(x);
+        Ok(start..start + layout.bytes_of(columns.len() as u32))
+    }
+}

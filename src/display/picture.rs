@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Moving pictures that the compositor reads, and their scaling and conversion.
+
+use crate::picture::{
+    format::PixelFormat,
+    geometry::Size,
+    layout::Layout,
+    pixels::{
+        Axis,
+        Kernels, //
+    },
+};
+use kernel::prelude::*;
+
+/// What a picture has to show.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Freshness {
+    Missing,
+    Same,
+    New,
+}
+
+pub(crate) trait Picture: Send {
+    fn layout(&self) -> Layout;
+
+    /// Moves on to the latest whole frame, which then stays as it is until the next call.
+    fn advance(&mut self) -> Freshness;
+
+    /// Fills `out` with the pixels of row `y` from column `x` on. It must not sleep.
+    ///
+    /// In YUYV and UYVY, `x` and the number of pixels are even.
+    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result;
+}
+
+/// `picture` in another size and format. Scaling is bilinear.
+pub(crate) fn converted(
+    picture: KBox<dyn Picture>,
+    size: Size,
+    format: PixelFormat,
+) -> Result<KBox<dyn Picture>> {
+    let source = picture.layout();
+    if (source.size(), source.format()) == (size, format) {
+        return Ok(picture);
+    }
+
+    let row = |width: u32| KVVec::from_elem(0, width as usize * WORKING_LEN, GFP_KERNEL);
+    let source_row = || row(source.size().width);
+    let converted = Converted {
+        layout: Layout::new(size, format, 0).map_err(|_| EINVAL)?,
+        columns: Axis::new(source.size().width, size.width),
+        rows: Axis::new(source.size().height, size.height),
+        source: Rows {
+            picture,
+            held: [(None, source_row()?), (None, source_row()?)],
+            packed: source_row()?,
+        },
+        mean: source_row()?,
+        scaled: row(size.width)?,
+    };
+    Ok(KBox::new(converted, GFP_KERNEL)?)
+}
+
+/// The bytes of a pixel while it is scaled.
+const WORKING_LEN: usize = 4;
+
+fn is_working_format(format: PixelFormat) -> bool {
+    matches!(format, PixelFormat::Xrgb8888 | PixelFormat::Argb8888)
+}
+
+/// A picture's rows in 32-bit pixels.
+struct Rows {
+    picture: KBox<dyn Picture>,
+    /// The latest even and the latest odd row, with their numbers.
+    held: [(Option<usize>, KVVec<u8>); 2],
+    packed: KVVec<u8>,
+}
+
+impl Rows {
+    /// Makes [`Self::get`] give row `y`.
+    fn fetch(&mut self, kernels: &Kernels, y: usize) -> Result {
+        let (held, row) = &mut self.held[y % 2];
+        if *held == Some(y) {
+            return Ok(());
+        }
+
+        let layout = self.picture.layout();
+        if is_working_format(layout.format()) {
+            self.picture.read(kernels, 0, y as u32, row)?;
+        } else {
+            let len = layout.bytes_of(layout.size().width);
+            let packed = self.packed.get_mut(..len).ok_or(EINVAL)?;
+            self.picture.read(kernels, 0, y as u32, packed)?;
+            kernels.unpack(layout.format(), row, packed);
+        }
+        *held = Some(y);
+        Ok(())
+    }
+
+    fn get(&self, y: usize) -> &[u8] {
+        &self.held[y % 2].1
+    }
+}
+
+struct Converted {
+    layout: Layout,
+    columns: Axis,
+    rows: Axis,
+    source: Rows,
+    mean: KVVec<u8>,
+    scaled: KVVec<u8>,
+}
+
+impl Picture for Converted {
+    fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    fn advance(&mut self) -> Freshness {
+        for (held, _) in &mut self.source.held {
+            *held = None;
+        }
+        self.source.picture.advance()
+    }
+
+    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+        let tap = self.rows.tap(y);
+        self.source.fetch(kernels, tap.index)?;
+        self.source.fetch(kernels, tap.next)?;
+        let rows = [tap.index, tap.next].map(|y| self.source.get(y));
+
+        let format = self.layout.format();
+        if is_working_format(format) {
+            kernels.scale_row(out, &mut self.mean, rows, tap.weight, &self.columns, x);
+            return Ok(());
+        }
+        let len = out.len() / format.bytes_per_pixel() * WORKING_LEN;
+        let scaled = self.scaled.get_mut(..len).ok_or(EINVAL)?;
+        kernels.scale_row(scaled, &mut self.mean, rows, tap.weight, &self.columns, x);
+        kernels.pack(format, out, scaled);
+        Ok(())
+    }
+}

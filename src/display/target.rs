@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The memory that a view is drawn in.
+
+use super::VIEWS;
+use crate::{
+    kapi::surface::Surface,
+    picture::layout::Layout, //
+};
+use kernel::{
+    prelude::*,
+    sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+        Arc, //
+    },
+};
+
+/// One of a target's buffers.
+#[derive(Clone)]
+pub(crate) struct Buffer {
+    pub(crate) surface: Arc<Surface>,
+    /// The physical address, or the offset in the dma-buf, that the program gave.
+    pub(crate) base: u64,
+}
+
+/// Buffers of one layout, which each view fills in turn.
+pub(crate) struct Target {
+    pub(crate) layout: Layout,
+    /// The code under which the program knows the format.
+    pub(crate) fourcc: u32,
+    buffers: KVec<Buffer>,
+    /// For each view, the index of the buffer that it fills next.
+    next: [Atomic<usize>; VIEWS],
+}
+
+impl Target {
+    pub(crate) fn new(layout: Layout, fourcc: u32, buffers: KVec<Buffer>) -> Result<Arc<Self>> {
+        if buffers.is_empty() {
+            return Err(EINVAL);
+        }
+        let target = Self {
+            layout,
+            fourcc,
+            buffers,
+            next: [const { Atomic::new(0) }; VIEWS],
+        };
+        Ok(Arc::new(target, GFP_KERNEL)?)
+    }
+
+    pub(crate) fn buffers(&self) -> &[Buffer] {
+        &self.buffers
+    }
+
+    pub(super) fn surfaces(&self) -> impl Iterator<Item = &Arc<Surface>> {
+        self.buffers.iter().map(|buffer| &buffer.surface)
+    }
+
+    /// Whether the buffers are video memory rather than dma-bufs.
+    pub(crate) fn is_physical(&self) -> bool {
+        self.surfaces().all(|surface| surface.base().is_some())
+    }
+
+    /// Whether the two have the same pixels in the same places.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        let mut pairs = self.surfaces().zip(other.surfaces());
+        self.layout == other.layout
+            && self.buffers.len() == other.buffers.len()
+            && pairs.all(|(ours, theirs)| ours.is_same(theirs))
+    }
+
+    pub(super) fn is_reachable(&self) -> bool {
+        self.surfaces().all(|surface| surface.bus_map().is_some())
+    }
+
+    pub(super) fn is_revoked(&self) -> bool {
+        self.surfaces().any(|surface| surface.is_revoked())
+    }
+
+    /// The index of the buffer that `view` fills next.
+    pub(super) fn next(&self, view: usize) -> usize {
+        self.next.get(view).map_or(0, |next| next.load(Relaxed))
+    }
+
+    /// Moves `view` on from `buffer`.
+    pub(super) fn filled(&self, view: usize, buffer: usize) {
+        if let Some(next) = self.next.get(view) {
+            next.store((buffer + 1) % self.buffers.len(), Relaxed);
+        }
+    }
+}
