@@ -65,7 +65,7 @@ uninstall:
 
 in-root := tests/vm/enter make --no-print-directory -f tests/build.mk
 
-.PHONY: module programs deb demo lint test test-package bench clean
+.PHONY: module programs deb demo lint test test-debug test-package bench soak clean
 
 module programs:
 	@$(in-root) CLIPPY=$(CLIPPY) $@
@@ -84,11 +84,18 @@ lint:
 test:
 	@tests/run
 
+test-debug:
+	@tests/debug/run
+
 test-package: deb
 	@tests/install/run
 
 bench:
 	@tests/bench/run $(PART)
+
+soak:
+	@tests/vm/run $$(sed -n 's/^stress\s\+\w\+//p' tests/guest/boots) --timeout 0 -- \
+		stress --seed $(or $(SEED),1) --calls 1000000 --binds 200
 
 clean:
 	rm -rf build

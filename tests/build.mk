@@ -51,6 +51,7 @@ LDLIBS := -Wl,--as-needed -lm
 library := $(patsubst %.c,%.o,$(wildcard tests/selftests/lib/*.c))
 selftests := $(patsubst tests/selftests/%.c,build/bin/%,$(wildcard tests/selftests/*.c))
 helpers := $(patsubst tests/programs/%.c,build/bin/%,$(wildcard tests/programs/*.c))
+stress := $(patsubst %.c,%.o,$(wildcard tests/stress/*.c))
 
 define c-rules
 build/c$1/%.o: %.c
@@ -65,6 +66,9 @@ build/c$1/libtests.a: $(library:%=build/c$1/%)
 
 $(selftests:%=%$2): build/bin/%$2: build/c$1/tests/selftests/%.o build/c$1/libtests.a | build/bin
 	@gcc -m$1 -pthread -o $$@ $$^ $(LDLIBS)
+
+build/bin/stress$2: $(stress:%=build/c$1/%) build/c$1/libtests.a | build/bin
+	@gcc -m$1 -pthread -o $$@ $$^ $(LDLIBS)
 endef
 
 $(eval $(call c-rules,64,))
@@ -76,7 +80,8 @@ $(helpers): build/bin/%: build/c64/tests/programs/%.o build/c64/libtests.a | bui
 -include $(wildcard build/c*/tests/*/*.d build/c*/tests/*/*/*.d)
 
 .PHONY: programs
-programs: $(rust-programs) $(selftests) $(selftests:%=%-32) $(helpers)
+programs: $(rust-programs) $(selftests) $(selftests:%=%-32) $(helpers) \
+	build/bin/stress build/bin/stress-32
 
 build/bin:
 	@mkdir -p $@

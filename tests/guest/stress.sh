@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# A short run of tests/stress. `make soak` is the long one.
+#
+# boots: stress stress-high
+# timeout: 900
+
+exec stress --calls 10000 --binds 4
