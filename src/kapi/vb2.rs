@@ -31,6 +31,9 @@ use kernel::{
     types::Opaque, //
 };
 
+/// Keeps `VIDIOC_CREATE_BUFS` from using up all memory. No picture needs more than half of it.
+const MAX_BUFFER_BYTES: u32 = 8 << 20;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Direction {
     Capture,
@@ -139,7 +142,10 @@ impl<T: Streaming> Queue<T> {
             Direction::Output => bindings::VB2_WRITE,
         };
         queue.timestamp_flags = uapi::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
-        queue.gfp_flags = bindings::__GFP_DMA32;
+        // The allocator of output buffers would pass this flag to kmalloc, which does not take it.
+        if T::DIRECTION == Direction::Capture {
+            queue.gfp_flags = bindings::__GFP_DMA32;
+        }
         queue.ops = Self::OPS;
         queue.mem_ops = &raw const bindings::vb2_vmalloc_memops;
         queue.dev = raw_device(dev);
@@ -195,7 +201,7 @@ impl<T: Streaming> Queue<T> {
                 *size = required.size;
                 *count = required.buffers.max(*count);
             }
-            1 if *size >= required.size => {}
+            1 if (required.size..=MAX_BUFFER_BYTES).contains(size) => {}
             _ => return EINVAL.to_errno(),
         }
 
