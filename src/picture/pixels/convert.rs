@@ -14,10 +14,10 @@ use crate::picture::format::PixelFormat;
 
 pub(super) const OPAQUE: u32 = 0xff00_0000;
 
-/// BT.601 from limited-range YCbCr to RGB.
+/// BT.601 with limited range.
 ///
-/// The gains have 13 fractional bits. A product drops eight of them, as a vector unit's
-/// multiply-high does, which leaves every result within one of the exact value.
+/// The gains towards RGB have 13 fractional bits. A product drops eight of them, as a vector
+/// unit's multiply-high does, which leaves every result within one of the exact value.
 pub(super) mod bt601 {
     pub(crate) const LUMA: i32 = 9539;
     pub(crate) const BLUE_CB: i32 = 16525;
@@ -28,6 +28,14 @@ pub(super) mod bt601 {
     pub(crate) const FRACTION: u32 = 5;
     /// Takes black to zero, and rounds.
     pub(crate) const OFFSET: i32 = (1 << (FRACTION - 1)) - ((16 * LUMA) >> 8) + 1;
+
+    /// The gains of blue, green and red towards YCbCr, with 15 fractional bits.
+    pub(crate) const TO_LUMA: [i32; 3] = [3208, 16519, 8414];
+    pub(crate) const TO_CB: [i32; 3] = [14392, -9535, -4857];
+    pub(crate) const TO_CR: [i32; 3] = [-2340, -12052, 14392];
+    /// These add the level of black, for one pixel, and of grey, for a sum of two. Both round.
+    pub(crate) const BLACK: i32 = (16 << 15) + (1 << 14);
+    pub(crate) const GREY: i32 = (128 << 16) + (1 << 15);
 }
 
 fn from_ycbcr(y: u8, cb: u8, cr: u8) -> u32 {
@@ -40,21 +48,20 @@ fn from_ycbcr(y: u8, cb: u8, cr: u8) -> u32 {
     OPAQUE | channel(cr * RED_CR) << 16 | green << 8 | channel(cb * BLUE_CB)
 }
 
-/// A weighted sum of blue, green and red, whose gains have 16 fractional bits.
+/// A weighted sum of blue, green and red.
 fn weighted(pixel: u32, gains: [i32; 3]) -> i32 {
     let [b, g, r, _] = pixel.to_le_bytes().map(i32::from);
     b * gains[0] + g * gains[1] + r * gains[2]
 }
 
 fn luma(pixel: u32) -> u8 {
-    (16 + ((weighted(pixel, [6416, 33039, 16829]) + (1 << 15)) >> 16)) as u8
+    ((weighted(pixel, bt601::TO_LUMA) + bt601::BLACK) >> 15) as u8
 }
 
 /// Cb and Cr of the mean of two pixels.
 fn chroma(left: u32, right: u32) -> [u8; 2] {
-    [[28784, -19071, -9714], [-4681, -24103, 28784]].map(|gains| {
-        (128 + ((weighted(left, gains) + weighted(right, gains) + (1 << 16)) >> 17)) as u8
-    })
+    [bt601::TO_CB, bt601::TO_CR]
+        .map(|gains| ((weighted(left, gains) + weighted(right, gains) + bt601::GREY) >> 16) as u8)
 }
 
 fn to_hi240(pixel: u32) -> u32 {
@@ -131,7 +138,9 @@ impl Kernels {
             Hi240 => map::<4, 1>(out, row, 0, to_hi240),
             Grey => map::<4, 1>(out, row, 0, |pixel| luma(pixel).into()),
             Yuyv | Uyvy => {
-                let (mut outs, mut sources) = (pixels_mut(out, 2, 0), pixels(row, 4, 0).map(load));
+                let done = vectorised!(convert::pack_ycbcr(self, format == Uyvy, out, row));
+                let mut outs = pixels_mut(out, 2, done);
+                let mut sources = pixels(row, 4, done).map(load);
                 while let (Some(first), Some(left)) = (outs.next(), sources.next()) {
                     let second = outs.next().zip(sources.next());
                     let right = second.as_ref().map_or(left, |&(_, right)| right);

@@ -12,7 +12,8 @@
 ///
 /// `op d, a, b` is the AVX form of an instruction; for SSE2, `a` is first copied to `d`, so `b`
 /// must not be `d`. Names are vector registers. A literal is an immediate, an assembler expression
-/// or an address, and may mention inputs and constants in braces. The other statements come first.
+/// or an address, and may mention inputs and constants in braces. `(table NAME)` is one of the
+/// [`tables`]. The other statements come first.
 macro_rules! instruction {
     // Assembles one block or the other.
     (if $condition:literal { $($then:tt)* } $({ $($otherwise:tt)* })?) => {
@@ -32,6 +33,7 @@ macro_rules! instruction {
     (expand $fragment:ident $(, $argument:tt)*) => { $fragment!($($argument),*) };
     // Plain assembly, which may use `{temp}`.
     (plain $($line:literal),+) => { concat!($($line, "\n"),+) };
+    (load $d:ident, (table $name:ident)) => { either!("movdqa", $d, (table $name)) };
     (load $d:ident, $address:literal) => { either!("movdqu", $d, (memory $address)) };
     (store $address:literal, $s:ident) => { either!("movdqu", (memory $address), $s) };
     (copy $d:ident, $s:ident) => { either!("movdqa", $d, $s) };
@@ -46,12 +48,16 @@ macro_rules! instruction {
         )
     };
     // Gives both words of each dword the value of its upper or its lower one.
-    (upper_words $d:ident, $s:ident) => {
-        concat!(either!("pshuflw", $d, $s, 0xf5), either!("pshufhw", $d, $d, 0xf5))
+    (upper_words $d:ident, $s:ident) => { code! {
+        if "{AVX2}" { pshufb $d, $s, (table UPPER_WORDS); } else { shuffle_words $d, $s, 0xf5; };
+    }};
+    (lower_words $d:ident, $s:ident) => { code! {
+        if "{AVX2}" { pshufb $d, $s, (table LOWER_WORDS); } else { shuffle_words $d, $s, 0xa0; };
+    }};
+    (shuffle_words $d:ident, $s:ident, $order:literal) => {
+        concat!(either!("pshuflw", $d, $s, $order), either!("pshufhw", $d, $d, $order))
     };
-    (lower_words $d:ident, $s:ident) => {
-        concat!(either!("pshuflw", $d, $s, 0xa0), either!("pshufhw", $d, $d, 0xa0))
-    };
+    (shuffle_dwords $d:ident, $s:ident, $order:literal) => { either!("pshufd", $d, $s, $order) };
     ($op:ident $d:ident, $a:ident, $b:tt $(, $immediate:literal)?) => {
         concat!(
             ".if {AVX2}\nv", stringify!($op), " ",
@@ -79,6 +85,7 @@ macro_rules! operand {
     ($width:literal (memory $address:literal)) => {
         concat!("[", $address, "]")
     };
+    ($width:literal (table $name:ident)) => { concat!("[rip + {", stringify!($name), "}]") };
     ($width:literal $register:ident) => {
         concat!($width, "mm{", stringify!($register), "}")
     };
@@ -97,12 +104,13 @@ macro_rules! code {
 /// Runs [`code!`] on vectors of `width` bytes.
 ///
 /// `inputs` are local variables of 64 bits, `end` among them, and the code may change its copies.
-/// `{WIDTH}`, `{AVX2}` and the static [`TABLES`] are there for every kernel.
+/// `{WIDTH}` and `{AVX2}` are there for every kernel.
 macro_rules! vector_asm {
     (
         width: $width:expr,
         vectors: [$($vector:ident),*],
         inputs: [$($input:ident),*],
+        tables: [$($table:ident),*],
         constants: [$($constant:ident = $value:expr),* $(,)?],
         $($code:tt)*
     ) => {{
@@ -113,7 +121,7 @@ macro_rules! vector_asm {
         core::arch::asm!(
             // An operand that only some widths use must still be mentioned.
             concat!(
-                "/* {WIDTH} {TABLES} {temp} ",
+                "/* {WIDTH} {temp} ", $("{", stringify!($table), "}",)*
                 $("{", stringify!($vector), "}",)* $("{", stringify!($constant), "}",)* " */",
             ),
             code!($($code)* if "{AVX2}" { plain "vzeroupper"; };),
@@ -124,7 +132,7 @@ macro_rules! vector_asm {
             $($constant = const $value,)*
             WIDTH = const $width,
             AVX2 = const $width / 32,
-            TABLES = sym super::TABLES,
+            $($table = sym super::tables::$table,)*
             out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _,
             out("xmm4") _, out("xmm5") _, out("xmm6") _, out("xmm7") _,
             out("xmm8") _, out("xmm9") _, out("xmm10") _, out("xmm11") _,
@@ -151,54 +159,13 @@ macro_rules! widest {
     };
 }
 
-/// Constant vectors, 32 bytes apart, for the fragments below.
-#[repr(align(32))]
-struct Tables(#[expect(dead_code, reason = "only assembly reads them")] [[u32; 8]; 5]);
-
-static TABLES: Tables = Tables([
-    [0, 1, 2, 3, 3, 4, 5, 6],
-    [0, 1, 2, 4, 5, 6, 7, 7],
-    both_lanes([0xff00_00ff, 0x00ff_0000, 0x0000_ff00, 0]),
-    both_lanes([0x0302_0302, 0x0302_0302, 0x0706_0706, 0x0706_0706]),
-    both_lanes([0x0b0a_0b0a, 0x0b0a_0b0a, 0x0f0e_0f0e, 0x0f0e_0f0e]),
-]);
-
-const fn both_lanes([a, b, c, d]: [u32; 4]) -> [u32; 8] {
-    [a, b, c, d, a, b, c, d]
-}
-
-/// Moves 24-bit pixels so that each 128-bit lane starts with four of them.
-macro_rules! triples_to_lanes {
-    ($v:ident, $scratch:ident) => {
-        code! {
-            if "{AVX2}" { load $scratch, "rip + {TABLES}"; permd $v, $scratch, $v; };
-        }
-    };
-}
-
-/// The reverse of [`triples_to_lanes!`].
-macro_rules! triples_from_lanes {
-    ($v:ident, $scratch:ident) => {
-        code! {
-            if "{AVX2}" { load $scratch, "rip + {TABLES} + 32"; permd $v, $scratch, $v; };
-        }
-    };
-}
-
-/// Clears all but the first byte of each lane's four 24-bit pixels.
-macro_rules! first_of_triples {
-    ($v:ident) => {
-        code! { pand $v, $v, "[rip + {TABLES} + 64]"; }
-    };
-}
-
-/// AVX2: repeats the upper word of each dword of `$s` for the four channels of a pixel, in the
-/// order in which `punpcklbw` and `punpckhbw` leave the pixels.
+/// AVX2: gives the four words of each pixel the upper word of its dword in `$s`, in the order in
+/// which `punpcklbw` and `punpckhbw` leave the pixels.
 macro_rules! word_per_channel {
     ($low:ident, $high:ident, $s:ident) => {
         code! {
-            pshufb $high, $s, "[rip + {TABLES} + 128]";
-            pshufb $low, $s, "[rip + {TABLES} + 96]";
+            pshufb $high, $s, (table HIGH_WORD_PER_CHANNEL);
+            pshufb $low, $s, (table LOW_WORD_PER_CHANNEL);
         }
     };
 }
@@ -222,6 +189,7 @@ pub(super) mod convert;
 pub(super) mod mix;
 pub(super) mod scale;
 pub(super) mod stream;
+mod tables;
 
 /// How far a loop gets in `len` units if it advances by `step` and touches `reach` each time.
 fn whole_steps(len: usize, step: usize, reach: usize) -> usize {

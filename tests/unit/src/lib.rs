@@ -33,9 +33,11 @@ mod engine;
 mod format;
 #[cfg(test)]
 mod instruction_sets;
+pub mod key;
 pub mod memory;
 #[cfg(test)]
 mod pixels;
+pub mod planner;
 pub mod program;
 pub mod region;
 pub mod request;

@@ -99,6 +99,7 @@ pub(crate) fn pack_words<const DEPTH: u32>(
                 width: WIDTH,
                 vectors: [a, b, t, u, outer, greens, alphas, gains],
                 inputs: [out, row, outer_mask, green_mask, alpha_mask, multipliers, big_endian, end],
+                tables: [],
                 constants: [DEPTH = DEPTH],
                 splat outer, "{outer_mask}";
                 splat greens, "{green_mask}";
@@ -140,6 +141,7 @@ pub(crate) fn unpack_words<const DEPTH: u32>(
                 width: WIDTH,
                 vectors: [p, b, g, r, t, opaque, outer, greens, widen_outer, widen_green],
                 inputs: [out, row, fill, big_endian, end],
+                tables: [],
                 constants: [DEPTH = DEPTH, OUTER = DEPTH / 3, GREEN = DEPTH - DEPTH / 3 * 2],
                 splat opaque, "{fill}";
                 splat outer, "((0xffff0000 >> {OUTER}) & 0xffff) * 0x10001";
@@ -173,6 +175,94 @@ pub(crate) fn unpack_words<const DEPTH: u32>(
     })
 }
 
+const fn word_pair(lower: i32, upper: i32) -> u32 {
+    (upper as u32) << 16 | lower as u32 & 0xffff
+}
+
+/// Sets the even dwords of `$v` to one value, and the odd ones to another.
+macro_rules! alternate {
+    ($v:ident, $even:literal, $odd:literal) => {
+        code! { splat $v, $even; splat t, $odd; punpckldq $v, $v, t; }
+    };
+}
+
+/// Turns the pixels of `$v` into words of luma and, in turn, of their pair's Cb and Cr.
+macro_rules! to_ycbcr {
+    ($v:ident) => {
+        code! {
+            psrlw t, $v, 8;
+            pand $v, $v, low_bytes;
+            shuffle_dwords c, $v, 0xb1;
+            shuffle_dwords u, t, 0xb1;
+            paddw c, c, $v;
+            paddw u, u, t;
+            pmaddwd $v, $v, luma_outer;
+            pmaddwd t, t, luma_green;
+            pmaddwd c, c, chroma_outer;
+            pmaddwd u, u, chroma_green;
+            paddd $v, $v, t;
+            paddd c, c, u;
+            paddd $v, $v, black;
+            paddd c, c, grey;
+            psrld $v, $v, 15;
+            pand c, c, upper_halves;
+            por $v, $v, c;
+        }
+    };
+}
+
+pub(crate) fn pack_ycbcr(kernels: &Kernels, uyvy: bool, out: &mut [u8], row: &[u8]) -> usize {
+    use bt601::*;
+
+    let big_endian = u64::from(uyvy);
+    widest!(kernels, {
+        let end = word_pixels(WIDTH, out, row);
+        if end == 0 {
+            return 0;
+        }
+        let (out, row) = (out.as_mut_ptr(), row.as_ptr());
+        // SAFETY: `kernels` allow `WIDTH`, and both rows have the `end` pixels that are touched.
+        unsafe {
+            vector_asm! {
+                width: WIDTH,
+                vectors: [a, b, c, t, u, low_bytes, upper_halves, black, grey,
+                          luma_outer, luma_green, chroma_outer, chroma_green],
+                inputs: [out, row, big_endian, end],
+                tables: [],
+                constants: [
+                    BLACK = BLACK,
+                    GREY = GREY,
+                    LUMA_OUTER = word_pair(TO_LUMA[0], TO_LUMA[2]),
+                    LUMA_GREEN = word_pair(TO_LUMA[1], 0),
+                    CB_OUTER = word_pair(TO_CB[0], TO_CB[2]),
+                    CB_GREEN = word_pair(TO_CB[1], 0),
+                    CR_OUTER = word_pair(TO_CR[0], TO_CR[2]),
+                    CR_GREEN = word_pair(TO_CR[1], 0),
+                ],
+                splat low_bytes, 0x00ff_00ff;
+                splat upper_halves, 0xffff_0000;
+                splat black, "{BLACK}";
+                splat grey, "{GREY}";
+                splat luma_outer, "{LUMA_OUTER}";
+                splat luma_green, "{LUMA_GREEN}";
+                expand alternate, chroma_outer, "{CB_OUTER}", "{CR_OUTER}";
+                expand alternate, chroma_green, "{CB_GREEN}", "{CR_GREEN}";
+                repeat "{WIDTH} / 2" {
+                    load a, "{row} + {at} * 4";
+                    load b, "{row} + {at} * 4 + {WIDTH}";
+                    expand to_ycbcr, a;
+                    expand to_ycbcr, b;
+                    packuswb a, a, b;
+                    expand cross_lanes, a;
+                    expand reorder, a, t;
+                    store "{out} + {at} * 2", a;
+                };
+            }
+        }
+        end
+    })
+}
+
 /// Adds luma to the chroma term in `$v`, and drops the fraction.
 macro_rules! add_luma {
     ($v:ident) => {
@@ -189,10 +279,6 @@ pub(crate) fn unpack_ycbcr(kernels: &Kernels, uyvy: bool, out: &mut [u8], row: &
 
 /// `LUMA_BYTE` tells which byte of a pixel is its luma.
 fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u8]) -> usize {
-    const fn gains(cb: i32, cr: i32) -> u32 {
-        (cr as u32) << 16 | cb as u32 & 0xffff
-    }
-
     widest!(kernels, {
         let end = word_pixels(WIDTH, row, out);
         if end == 0 {
@@ -205,13 +291,14 @@ fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u
                 width: WIDTH,
                 vectors: [y, c, b, g, r, high_bytes, signs, opaque, luma, offset, outer, green],
                 inputs: [out, row, end],
+                tables: [LOWER_WORDS, UPPER_WORDS],
                 constants: [
                     LUMA_BYTE = LUMA_BYTE,
                     FRACTION = bt601::FRACTION,
                     LUMA = words(bt601::LUMA as u32),
                     OFFSET = words(bt601::OFFSET as u32),
-                    OUTER = gains(bt601::BLUE_CB, bt601::RED_CR),
-                    GREEN = gains(bt601::GREEN_CB, bt601::GREEN_CR),
+                    OUTER = word_pair(bt601::BLUE_CB, bt601::RED_CR),
+                    GREEN = word_pair(bt601::GREEN_CB, bt601::GREEN_CR),
                 ],
                 splat high_bytes, 0xff00_ff00;
                 splat signs, 0x8000_8000;
@@ -260,9 +347,7 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
     row: &[u8],
     fill: u32,
 ) -> usize {
-    // A vector of 24-bit pixels reaches into the eleventh.
-    let readable = whole_steps(row.len() / FROM, 8, 32_usize.div_ceil(FROM));
-    let end = readable.min(whole_steps(out.len() / TO, 8, 8));
+    let end = whole_steps((row.len() / FROM).min(out.len() / TO), 8, 8);
     if kernels.set < InstructionSet::Avx2 || end == 0 {
         return 0;
     }
@@ -278,7 +363,7 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
             } else {
                 channel
             };
-            order[16 * lane + pixel * TO + channel] = (pixel * FROM + source) as u8;
+            order[16 * lane + pixel * TO + channel] = (lane * (16 - 4 * FROM) + pixel * FROM + source) as u8;
             i += 1;
         }
         order
@@ -289,22 +374,28 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
         order.as_ptr(),
         u64::from(fill),
     );
-    // SAFETY: `kernels` allow AVX2. `out` has the `end` pixels that are written, and `row` has
-    // those that the last load reaches.
+    // SAFETY: `kernels` allow AVX2. Both rows have the `end` pixels that are touched.
     unsafe {
         vector_asm! {
             width: 32,
-            vectors: [p, t, sources, filling],
+            vectors: [p, sources, filling, from_lanes],
             inputs: [out, row, order, fill, end],
+            tables: [TRIPLES_FROM_LANES],
             constants: [FROM = FROM, TO = TO],
             load sources, "{order}";
             splat filling, "{fill}";
+            load from_lanes, (table TRIPLES_FROM_LANES);
             repeat 8 {
-                load p, "{row}";
-                if "{FROM} == 3" { expand triples_to_lanes, p, t; };
+                if "{FROM} == 3" {
+                    // The upper lane ends with its four pixels.
+                    plain "vmovdqu xmm{p}, [{row}]";
+                    inserti128 p, p, "[{row} + 8]", 1;
+                } else {
+                    load p, "{row}";
+                };
                 pshufb p, p, sources;
                 if "{TO} == 3" {
-                    expand triples_from_lanes, p, t;
+                    permd p, from_lanes, p;
                     expand store_triples, "{out}", p;
                 } else {
                     por p, p, filling;

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Keys, blends and graphics tracking.
-//!
-//! Division by 255 is exact throughout: `x / 255 == (x + 1) * 257 >> 16` for `x` below 65535.
 
 use super::{
     whole_steps,
@@ -20,6 +18,11 @@ use crate::picture::pixels::{
     Mix, //
 };
 
+#[macro_use]
+mod blend;
+#[macro_use]
+mod key;
+
 const NO_KEY: u8 = 0;
 const GRAPHICS_KEY: u8 = 1;
 const VIDEO_KEY: u8 = 2;
@@ -27,149 +30,6 @@ const VIDEO_KEY: u8 = 2;
 /// The kinds of weight are sets of these.
 const GLOBAL: u8 = 1;
 const LOCAL: u8 = 2;
-
-/// Sets the pixels of `$v` that equal those of `$other` to all ones, and the others to zero.
-macro_rules! equal_pixels {
-    ($v:ident, $other:ident, $t:ident, $u:ident) => {
-        code! {
-            if "{SIZE} == 4" { pcmpeqd $v, $v, $other; };
-            if "{SIZE} == 2" { pcmpeqw $v, $v, $other; };
-            if "{SIZE} & 1" { pcmpeqb $v, $v, $other; };
-            if "{SIZE} == 3" {
-                expand triples_to_lanes, $v, $t;
-                psrldq $t, $v, 1;
-                psrldq $u, $v, 2;
-                expand first_of_triples, $v;
-                pand $v, $v, $t;
-                pand $v, $v, $u;
-                pslldq $t, $v, 1;
-                pslldq $u, $v, 2;
-                por $v, $v, $t;
-                por $v, $v, $u;
-                expand triples_from_lanes, $v, $t;
-            };
-        }
-    };
-}
-
-/// Stores `{STEP}` bytes of `$v`.
-macro_rules! store_step {
-    ($address:literal, $v:ident) => { code! {
-        if "{STEP} == {WIDTH}" { store $address, $v; } else { expand store_triples, $address, $v; };
-    }};
-}
-
-/// Turns the 8-bit alphas in the words of `a` into weights.
-macro_rules! local_weight {
-    () => {
-        code! {
-            pxor a, a, inversion;
-            if "{GLOBAL}" {
-                pcmpeqw t, t, t;
-                pmullw a, a, factor;
-                psubw a, a, t;
-                pmulhuw a, a, by257;
-            };
-        }
-    };
-}
-
-/// Stores the colours of `v` where the key lets video show, and the bits of `g` elsewhere.
-macro_rules! key_and_store {
-    () => { code! {
-        pxor v, v, g;
-        if "{GRAPHICS_KEY} | {VIDEO_KEY}" {
-            if "{VIDEO_KEY}" { load t, "{video} + {at}"; } else { load t, "{graphics} + {at}"; };
-            if "{SPARE_BITS}" { pand t, t, colours; };
-            expand equal_pixels, t, keys, u, b;
-            if "{VIDEO_KEY}" { pandn t, t, colours; } else { pand t, t, colours; };
-            pand v, v, t;
-        } else {
-            pand v, v, colours;
-        };
-        pxor v, v, g;
-        expand store_step, "{out} + {at}", v;
-    }};
-}
-
-/// Blends the bytes of `g` into `v`, all four of a pixel at once.
-///
-/// `pmaddubsw` takes the weights unsigned and the pixels signed, which `bias` makes up for.
-macro_rules! blend_bytes_avx2 {
-    () => {
-        code! {
-            if "{LOCAL}" {
-                pmullw a, a, by257;
-                pxor a, a, low_bytes;
-                expand word_per_channel, a, b, a;
-            };
-            pxor t, g, signs;
-            pxor v, v, signs;
-            punpckhbw u, v, t;
-            punpcklbw v, v, t;
-            if "{LOCAL}" { pmaddubsw u, b, u; } else { pmaddubsw u, a, u; };
-            pmaddubsw v, a, v;
-            paddw u, u, bias;
-            paddw v, v, bias;
-            pmulhuw u, u, by257;
-            pmulhuw v, v, by257;
-            packuswb v, v, u;
-        }
-    };
-}
-
-/// Blends the bytes of `g` into `v`: the odd ones in `u`, then the even ones.
-macro_rules! blend_bytes_sse2 {
-    () => {
-        code! {
-            if "{LOCAL}" { upper_words a, a; };
-            pxor b, a, low_bytes;
-            psrlw t, g, 8;
-            psrlw u, v, 8;
-            expand blend_words_sse2, u;
-            pand t, g, low_bytes;
-            pand v, v, low_bytes;
-            expand blend_words_sse2, v;
-            psllw u, u, 8;
-            por v, v, u;
-        }
-    };
-}
-
-macro_rules! blend_words_sse2 {
-    ($v:ident) => {
-        code! {
-            pmullw t, t, a;
-            pmullw $v, $v, b;
-            paddw t, t, bias;
-            paddw $v, $v, t;
-            pmulhuw $v, $v, by257;
-        }
-    };
-}
-
-/// Adds to `b` what blending adds to one channel of the 16-bit pixels in `v`.
-///
-/// That is `(g - v) * a / 255`, and 64 more, which keeps the dividend positive.
-macro_rules! blend_channel {
-    ($mask:ident, $shift:literal) => {
-        concat!(
-            // The difference of the topmost bits would not fit a word.
-            ".if ", $shift, " == 11\n",
-            code! { psrlw t, g, $shift; psrlw u, v, $shift; psubw t, t, u; },
-            ".else\n",
-            code! { pand t, g, $mask; pand u, v, $mask; psubw t, t, u; if $shift { psraw t, t, $shift; }; },
-            ".endif\n",
-            code! {
-                pmullw t, t, a;
-                paddw t, t, bias;
-                pmulhuw t, t, by257;
-                if $shift { psllw t, t, $shift; };
-                paddw b, b, t;
-            },
-        )
-    };
-}
 
 /// The mix of pixels of `SIZE` bytes with `DEPTH` bits of colour, in vectors of `WIDTH` bytes.
 ///
@@ -236,10 +96,13 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
         } else {
             graphics
         };
-        let (global, invert) = (words(global.into()), words(invert.into()));
-        let key = (key & ((1 << DEPTH) - 1)).to_le_bytes();
-        let key_row: [u8; WIDTH] = core::array::from_fn(|i| key[i % SIZE]);
-        let key_row = key_row.as_ptr();
+        let factor_value = match WEIGHT & LOCAL {
+            0 => words(global.into()),
+            _ => words(u32::from(global) * 257 + 1),
+        };
+        let invert = words(invert.into());
+        let key = key & ((1 << DEPTH) - 1);
+        let key = if SIZE == 2 { words(key) } else { key.into() };
 
         if SIZE == 2 {
             // SAFETY: The type's invariant allows the instructions. Each step touches `WIDTH` bytes
@@ -249,7 +112,9 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                     width: WIDTH,
                     vectors: [g, v, t, u, a, b, colours, keys, factor, inversion, by257, bias,
                               excess, blues, greens, reds],
-                    inputs: [out, video, graphics, behind, key_row, global, invert, end],
+                    inputs: [out, video, graphics, behind, key, factor_value, invert, end],
+                    tables: [TRIPLES_TO_LANES, TRIPLES_FROM_LANES, TRIPLES_TO_DWORDS,
+                             TRIPLES_FROM_DWORDS, FIRST_OF_TRIPLES],
                     constants: [
                         SIZE = SIZE,
                         STEP = WIDTH,
@@ -265,10 +130,10 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                         REDS = words(Channel::all(DEPTH)[2].mask()),
                         EXCESS = words(64 + (64 << Channel::all(DEPTH)[1].shift) + (64 << Channel::all(DEPTH)[2].shift)),
                     ],
-                    load keys, "{key_row}";
+                    expand set_keys;
                     splat colours, "{BLUES} | {GREENS} | {REDS}";
                     if "{GLOBAL} | {LOCAL}" {
-                        splat factor, "{global}";
+                        splat factor, "{factor_value}";
                         splat inversion, "{invert}";
                         splat by257, 0x0101_0101;
                         splat bias, "(64 * 255 + 1) * 0x10001";
@@ -281,25 +146,14 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                     repeat "{STEP}" {
                         load g, "{behind} + {at}";
                         load v, "{video} + {at}";
-                        if "{LOCAL}" {
-                            if "{SPARE_BITS} == 1" {
-                                psraw a, g, 15;
-                                psrlw a, a, 8;
-                            } else {
-                                psrlw a, g, 12;
-                                psllw t, a, 4;
-                                por a, a, t;
-                            };
-                            expand local_weight;
-                        };
                         if "{GLOBAL} | {LOCAL}" {
-                            psubw b, v, excess;
-                            expand blend_channel, blues, 0;
-                            expand blend_channel, greens, "{GREEN}";
-                            expand blend_channel, reds, "{RED}";
-                            copy v, b;
+                            if "{SPARE_BITS} == 1 && {GLOBAL} == 0" {
+                                expand choose_words;
+                            } else {
+                                expand blend_words;
+                            };
                         };
-                        expand key_and_store;
+                        expand key_and_store, "{SPARE_BITS}";
                     };
                 }
             }
@@ -309,8 +163,11 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                 vector_asm! {
                     width: WIDTH,
                     vectors: [g, v, t, u, a, b, colours, keys, factor, inversion, by257, bias,
-                              signs, low_bytes],
-                    inputs: [out, video, graphics, behind, key_row, global, invert, end],
+                              signs, low_bytes, complements],
+                    inputs: [out, video, graphics, behind, key, factor_value, invert, end],
+                    tables: [TRIPLES_TO_LANES, TRIPLES_FROM_LANES, TRIPLES_TO_DWORDS,
+                             TRIPLES_FROM_DWORDS, FIRST_OF_TRIPLES, UPPER_WORDS,
+                             LOW_ALPHA_PER_COLOUR, HIGH_ALPHA_PER_COLOUR, COMPLEMENTS],
                     constants: [
                         SIZE = SIZE,
                         STEP = step(WIDTH, SIZE, KEY != NO_KEY),
@@ -320,34 +177,32 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                         GLOBAL = WEIGHT & GLOBAL,
                         LOCAL = WEIGHT & LOCAL,
                     ],
-                    load keys, "{key_row}";
+                    expand set_keys;
                     splat colours, "0xffffffff >> {SPARE_BITS}";
                     if "{GLOBAL} | {LOCAL}" {
-                        splat factor, "{global}";
+                        splat factor, "{factor_value}";
                         splat inversion, "{invert}";
                         splat by257, 0x0101_0101;
                         splat low_bytes, 0x00ff_00ff;
                         if "{AVX2}" {
-                            splat signs, 0x8080_8080;
-                            splat bias, "(128 * 255 + 1) * 0x10001";
-                            pmullw a, factor, by257;
-                            pxor a, a, low_bytes;
+                            expand prepare_avx2;
                         } else {
                             splat bias, 0x0001_0001;
                             copy a, factor;
                         };
                     };
                     repeat "{STEP}" {
-                        load g, "{behind} + {at}";
-                        load v, "{video} + {at}";
-                        if "{LOCAL}" {
-                            psrlw a, g, 8;
-                            expand local_weight;
+                        if "{AVX2} && ({GLOBAL} | {LOCAL})" {
+                            if "{LOCAL} | {GRAPHICS_KEY} | {VIDEO_KEY}" {
+                                load g, "{behind} + {at}";
+                            };
+                            expand blend_bytes_avx2;
+                        } else {
+                            load g, "{behind} + {at}";
+                            load v, "{video} + {at}";
+                            if "{GLOBAL} | {LOCAL}" { expand blend_bytes_sse2; };
                         };
-                        if "{GLOBAL} | {LOCAL}" {
-                            if "{AVX2}" { expand blend_bytes_avx2; } else { expand blend_bytes_sse2; };
-                        };
-                        expand key_and_store;
+                        expand key_and_store, "{SPARE_BITS} && !({AVX2} && ({GLOBAL} | {LOCAL}))";
                     };
                 }
             }
@@ -385,6 +240,7 @@ pub(crate) fn track<const SIZE: usize>(
                 width: WIDTH,
                 vectors: [s, same, g, t, u],
                 inputs: [screen, written, graphics, end],
+                tables: [TRIPLES_TO_LANES, TRIPLES_FROM_LANES, FIRST_OF_TRIPLES],
                 constants: [SIZE = SIZE, STEP = step(WIDTH, SIZE, true)],
                 repeat "{STEP}" {
                     load s, "{screen} + {at}";

@@ -114,6 +114,7 @@ pub(crate) fn interpolate_rows(
                 width: WIDTH,
                 vectors: [a, b, t, u, w, high_w, mask, whole, rounding],
                 inputs: [out, upper, lower, weight, end],
+                tables: [UPPER_WORDS, LOW_WORD_PER_CHANNEL, HIGH_WORD_PER_CHANNEL],
                 constants: [],
                 expand set_constants;
                 splat w, "{weight}";
@@ -209,6 +210,7 @@ unsafe fn stretch_vectors<const WIDTH: usize, const REACH: usize>(
             width: WIDTH,
             vectors: [a, b, t, u, w, high_w, mask, whole, rounding, positions, strides, weights],
             inputs: [out, row, lanes, position, step, stride, end],
+            tables: [UPPER_WORDS, LOW_WORD_PER_CHANNEL, HIGH_WORD_PER_CHANNEL],
             constants: [REACH = REACH],
             expand set_constants;
             load positions, "{lanes}";

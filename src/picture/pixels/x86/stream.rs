@@ -26,6 +26,7 @@ pub(crate) unsafe fn read(kernels: &Kernels, to: *mut u8, from: *const u8, len: 
                 width: WIDTH,
                 vectors: [v],
                 inputs: [to, from, streaming, end],
+                tables: [],
                 constants: [],
                 // Streaming loads are weakly ordered, and could pass earlier stores.
                 plain "mfence";
@@ -60,6 +61,7 @@ pub(crate) unsafe fn write(kernels: &Kernels, to: *mut u8, from: *const u8, len:
                 width: WIDTH,
                 vectors: [v],
                 inputs: [to, from, end],
+                tables: [],
                 constants: [],
                 repeat "{WIDTH}" {
                     load v, "{from} + {at}";

@@ -5,7 +5,7 @@
 //! Other load can only add time, so each figure is the least CPU time of many runs. The runners
 //! alternate, so that all meet the same conditions.
 
-const ROUNDS: usize = 25;
+const ROUNDS: usize = 40;
 
 /// A name, and one frame's work.
 pub(crate) type Runner<'a> = (&'a str, Box<dyn FnMut() + 'a>);

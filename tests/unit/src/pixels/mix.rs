@@ -175,6 +175,18 @@ fn blends_are_exact_for_every_weight_and_pair_of_values() {
 }
 
 #[test]
+fn both_alphas_multiply_exactly() {
+    let rows = Rows { pixels: 0, surplus: [0; 3], gaps: [0; 3], seed: 0 };
+    // White over black shows the weight itself.
+    let graphics: Vec<u8> = (0..=255).flat_map(|alpha| [255, 255, 255, alpha]).collect();
+    let video = vec![0; graphics.len()];
+    for (flags, global) in (0..=255).flat_map(|global| [(0x18, global), (0x30, global)]) {
+        let mix = Mix::from_flags(flags, 0, global).unwrap();
+        check_mix(&rows, Argb8888, &mix, false, [&video, &video, &graphics]).unwrap();
+    }
+}
+
+#[test]
 fn flags_are_kept_or_refused() {
     for flags in 0..0x100 {
         let clash = flags & 0x44 == 0x44 || flags & 0x28 == 0x28;

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Constant vectors, most of them orders for `pshufb` and `vpermd`.
+
+#[repr(align(32))]
+pub(super) struct Table(#[expect(dead_code, reason = "only assembly reads it")] [u32; 8]);
+
+const fn both_lanes([a, b, c, d]: [u32; 4]) -> Table {
+    Table([a, b, c, d, a, b, c, d])
+}
+
+/// Moves 24-bit pixels so that each 128-bit lane starts with four of them, and back.
+pub(super) static TRIPLES_TO_LANES: Table = Table([0, 1, 2, 3, 3, 4, 5, 6]);
+pub(super) static TRIPLES_FROM_LANES: Table = Table([0, 1, 2, 4, 5, 6, 7, 7]);
+
+/// Gives each of a lane's four 24-bit pixels a dword, and takes it away again.
+pub(super) static TRIPLES_TO_DWORDS: Table =
+    both_lanes([0xff02_0100, 0xff05_0403, 0xff08_0706, 0xff0b_0a09]);
+pub(super) static TRIPLES_FROM_DWORDS: Table =
+    both_lanes([0x0402_0100, 0x0908_0605, 0x0e0d_0c0a, 0xffff_ffff]);
+
+/// A mask of the first byte of each of those pixels.
+pub(super) static FIRST_OF_TRIPLES: Table = both_lanes([0xff00_00ff, 0x00ff_0000, 0x0000_ff00, 0]);
+
+pub(super) static LOWER_WORDS: Table =
+    both_lanes([0x0100_0100, 0x0504_0504, 0x0908_0908, 0x0d0c_0d0c]);
+pub(super) static UPPER_WORDS: Table =
+    both_lanes([0x0302_0302, 0x0706_0706, 0x0b0a_0b0a, 0x0f0e_0f0e]);
+
+pub(super) static LOW_WORD_PER_CHANNEL: Table =
+    both_lanes([0x0302_0302, 0x0302_0302, 0x0706_0706, 0x0706_0706]);
+pub(super) static HIGH_WORD_PER_CHANNEL: Table =
+    both_lanes([0x0b0a_0b0a, 0x0b0a_0b0a, 0x0f0e_0f0e, 0x0f0e_0f0e]);
+
+/// Fills three words of each pixel with its alpha byte, and clears the fourth.
+pub(super) static LOW_ALPHA_PER_COLOUR: Table =
+    both_lanes([0x0303_0303, 0xffff_0303, 0x0707_0707, 0xffff_0707]);
+pub(super) static HIGH_ALPHA_PER_COLOUR: Table =
+    both_lanes([0x0b0b_0b0b, 0xffff_0b0b, 0x0f0f_0f0f, 0xffff_0f0f]);
+
+/// Turns those words into pairs of weights for video and graphics. Alpha stays the graphics'.
+pub(super) static COMPLEMENTS: Table =
+    both_lanes([0x00ff_00ff, 0xff00_00ff, 0x00ff_00ff, 0xff00_00ff]);
