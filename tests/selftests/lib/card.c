@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -19,13 +20,24 @@
 /* Makes the model forget half a line that a killed client left behind. */
 #define CANCEL "\x18"
 
+#define PORTS "/dev/virtio-ports/bt878."
+
+int card_count(void)
+{
+	glob_t ports;
+	int count = glob(PORTS "*", 0, NULL, &ports) ? 0 : ports.gl_pathc;
+
+	globfree(&ports);
+	return count;
+}
+
 /* The port takes one client at a time, so holding it open is the lock. */
 static FILE *open_port(int card)
 {
 	char path[48];
 	int fd;
 
-	snprintf(path, sizeof(path), "/dev/virtio-ports/bt878.%d", card);
+	snprintf(path, sizeof(path), PORTS "%d", card);
 	while ((fd = open(path, O_RDWR | O_CLOEXEC)) < 0) {
 		if (errno != EBUSY && errno != EINTR)
 			return NULL;

@@ -14,6 +14,9 @@
 #include <stdint.h>
 #include <linux/videodev2.h>
 
+/* How many cards the guest has. */
+int card_count(void);
+
 /* Sends any command. @reply may be NULL; otherwise the caller frees *@reply. */
 int card_command(int card, char **reply, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));

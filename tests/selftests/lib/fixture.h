@@ -32,7 +32,7 @@ static int fd;
 /* The framebuffer, already set. */
 static struct surface screen;
 /* A window on it, not yet set. */
-static struct layer video = { .w = { 40, 24, 96, 64 } };
+static struct layer video __attribute__((unused)) = { .w = { 40, 24, 96, 64 } };
 
 static inline struct surface allow(struct surface surface)
 {

@@ -41,6 +41,17 @@ void sysfs_write(const char *directory, const char *name, const char *text)
 	require(fputs(text, file) >= 0 && !fclose(file));
 }
 
+int sysfs_number(const char *directory, const char *name)
+{
+	FILE *file = open_in(directory, name, "r");
+	int number;
+
+	if (fscanf(file, "%d", &number) != 1)
+		number = -1;
+	fclose(file);
+	return number;
+}
+
 struct range pci_bar(const char *device, int index)
 {
 	FILE *file = open_in(device, "resource", "r");
@@ -133,7 +144,7 @@ int card_node_open(int card, int index)
 	glob_t nodes;
 	int fd = -1;
 
-	snprintf(path, sizeof(path), PCI_DEVICES "0000:00:1%d.0/video4linux/video*", card);
+	snprintf(path, sizeof(path), PCI_DEVICES CARD_SLOTS "/video4linux/video*", card);
 	require(!glob(path, 0, NULL, &nodes));
 	for (char **node = nodes.gl_pathv; *node && fd < 0; node++) {
 		FILE *file = open_in(*node, "index", "r");

@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #define PCI_DEVICES	"/sys/bus/pci/devices/"
+#define CARD_SLOTS	"0000:00:1%d.0"
 #define CARD_SLOT	"0000:00:10.0"
 #define CARD_DEVICE	PCI_DEVICES CARD_SLOT
 #define DISPLAY_DEVICE	PCI_DEVICES "0000:00:02.0"
@@ -20,6 +21,8 @@ struct range {
 };
 
 void sysfs_write(const char *directory, const char *name, const char *text);
+/* The decimal number that the file begins with, or -1. */
+int sysfs_number(const char *directory, const char *name);
 struct range pci_bar(const char *device, int index);
 bool card_has_iommu(void);
 

@@ -41,7 +41,8 @@ struct stack {
 void picture_next_still(void)
 {
 	still = !still;
-	require(!card_still(0, still_frames[still]));
+	for (int card = card_count(); card--;)
+		require(!card_still(card, still_frames[still]));
 }
 
 static struct testcard_view view_of(const struct layer *layer)

@@ -55,7 +55,7 @@ void layer_add_bitmap(struct layer *layer, int stride);
 /* The recorded pixel in the middle of a colour bar. */
 uint32_t layer_bar_colour(const struct layer *layer, enum testcard_bar bar);
 
-/* Stops the test card, or moves it on to the other still frame. */
+/* Stops the test card of every card, or moves it on to the other still frame. */
 void picture_next_still(void);
 
 /*
