@@ -57,7 +57,10 @@ define c-rules
 build/c$1/%.o: %.c
 	@echo "  CC $1   $$<"
 	@mkdir -p $$(@D)
-	@CCACHE_NOHASHDIR=1 ccache gcc -m$1 $(CFLAGS) -c -o $$@ $$<
+	@CCACHE_NOHASHDIR=1 ccache gcc -m$1 $(CFLAGS) $$(OPTIMISE) -c -o $$@ $$<
+
+# The harness's macros are slow to optimise, and the tests' loops are in the library.
+$(selftests:build/bin/%=build/c$1/tests/selftests/%.o): OPTIMISE := -O0
 
 build/c$1/libtests.a: $(library:%=build/c$1/%)
 	@mkdir -p $$(@D)

@@ -68,5 +68,5 @@ check "xawtv overlays" overlays
 check "xawtv follows a move" follows_a_move
 check "xawtv spares a covering window" spares_a_covering_window
 check "xawtv stops on exit" stops_on_exit
-((failures == 0)) || sed 's/^/# /' "$scratch"/*.log
+((failures == 0)) || sed 's/^/# /' "$scratch/xawtv.log"
 finish

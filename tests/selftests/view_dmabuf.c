@@ -13,10 +13,9 @@ FIXTURE_VARIANT(dmabuf) {
 	struct surface (*make)(uint32_t fourcc, int width, int height);
 };
 
+OVERLAY_FIXTURE(dmabuf, V4L2_PIX_FMT_BGR32)
 FIXTURE_VARIANT_ADD(dmabuf, dumb) { surface_in_dumb_buffer };
 FIXTURE_VARIANT_ADD(dmabuf, udmabuf) { surface_in_udmabuf };
-
-OVERLAY_FIXTURE(dmabuf, V4L2_PIX_FMT_BGR32)
 
 /* Its lines cross page edges at many places, some inside a pixel at 24 bpp. */
 #define new_buffer(fourcc) variant->make(V4L2_PIX_FMT_##fourcc, 200, 130)
