@@ -60,13 +60,13 @@ v4l2_ctl_overlays_with_a_bitmap() {
 
 v4l2_ctl_overlays_with_a_key() {
 	fill_screen 377
+	# Black lines across the key colour.
 	dd if=/dev/zero of=/dev/fb0 bs=$((1024 * bits / 8)) seek=180 count=40 status=none
 	start v4l2-ctl --set-fmt-overlay "$place,chromakey=0xffffff" --set-fbuf chromakey=1 \
 		--overlay 1 --sleep 1000
 	cardcheck --wait --moving --input 2 --window "$window" --solid 320x40+100+180=000000 /dev/fb0
 	expect_match "$(v4l2-ctl --get-ctrl overlay_path)" 'overlay_path: 2'
 	stop
-	cardcheck --window 320x240+600+400 --solid 320x100+100+80=ffffff /dev/fb0 2>&1 || true
 	v4l2-ctl --set-fbuf chromakey=0
 }
 
@@ -74,7 +74,8 @@ fbtv_overlays() {
 	local window=384x288+640+0
 
 	use_driver bt8xx_overlay
-	start openvt --console 2 --force --switch --exec -- fbtv -q -s 384x288
+	# It wants the console as its input.
+	start setsid --ctty fbtv -q -s 384x288 <>/dev/tty1
 	cardcheck --wait --moving --window "$window" /dev/fb0
 	expect_overlay "$window"
 	stop

@@ -19,7 +19,7 @@ fill_screen() {
 
 # start COMMAND...: runs it in the background until `stop`, or the end of the case.
 start() {
-	"$@" &
+	"$@" <&0 &
 	client=$!
 	trap 'kill "$client" 2>/dev/null || true' EXIT
 }
@@ -56,6 +56,10 @@ card_is_idle() {
 	cardctl wait 4
 	[[ $(cardctl stats bytes) == 0 ]]
 }
+
+# Without a configuration, xawtv covers the picture with its welcome.
+export HOME=$scratch
+printf '[defaults]\nnorm = PAL\ncapture = overlay\n' >"$HOME/.xawtv"
 
 cardctl reset
 at_exit 'cardctl reset; use_driver bt8xx_overlay; fill_screen 0'
