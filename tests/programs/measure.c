@@ -15,6 +15,7 @@
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/param.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "lib/overlay.h"
@@ -24,7 +25,7 @@
 #define FRAME_BYTES	(WIDTH * HEIGHT * 4)
 #define FRAMES		25	/* in a round */
 #define CALLS		10	/* in a round */
-#define ROUNDS		5
+#define ROUNDS		7
 #define MOVES		200
 #define CLIP_SIZE	8
 #define BUFFERS		4
@@ -34,7 +35,7 @@ static int fd;
 static FILE *monitor;
 static struct surface screen;
 static struct layer video = { .w = { 0, 0, WIDTH, HEIGHT }, .field = V4L2_FIELD_INTERLACED };
-static double idle_per_field;
+static double cost_of_asking, idle_per_second;
 
 /* Returns the line that answers the command. */
 static const char *ask_qemu(const char *command)
@@ -61,6 +62,14 @@ static int compare(const void *a, const void *b)
 	return (*(double *)a > *(double *)b) - (*(double *)a < *(double *)b);
 }
 
+static double seconds(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec + now.tv_nsec / 1e9;
+}
+
 /* The median instructions for each of the units that @round returns. */
 static double cost_of(double (*round)(void))
 {
@@ -68,16 +77,11 @@ static double cost_of(double (*round)(void))
 
 	round();
 	for (int i = 0; i < ROUNDS; i++) {
-		struct card_stats before, after;
-		uint64_t start;
-		double units;
+		uint64_t first = instructions();
+		double start = seconds(), units = round();
+		double idle = idle_per_second * (seconds() - start);
 
-		require(!card_stats(0, &before));
-		start = instructions();
-		units = round();
-		costs[i] = instructions() - start;
-		require(!card_stats(0, &after) && units > 0);
-		costs[i] = (costs[i] - idle_per_field * (after.fields - before.fields)) / units;
+		costs[i] = (instructions() - first - cost_of_asking - idle) / units;
 	}
 	qsort(costs, ROUNDS, sizeof(costs[0]), compare);
 	return MAX(costs[ROUNDS / 2], 0);
@@ -88,14 +92,27 @@ static void report(const char *name, double value)
 	printf("%s %.0f\n", name, value);
 }
 
-static double count_fields(void)
+static double do_nothing(void)
 {
-	return card_activity(2 * FRAMES).fields;
+	return 1;
 }
 
-static double count_frames_on_screen(void)
+static double sleep_a_second(void)
 {
-	return (double)card_activity(2 * FRAMES).video_bytes / FRAME_BYTES;
+	sleep(1);
+	return 1;
+}
+
+/* For an overlay by DMA, whose frames only the card can count. */
+static double cost_per_frame(void)
+{
+	struct card_stats before, after;
+	double start = seconds(), cost;
+
+	require(!card_stats(0, &before));
+	cost = cost_of(sleep_a_second);
+	require(!card_stats(0, &after) && after.video_bytes > before.video_bytes);
+	return cost * (seconds() - start) * 2 / (after.fields - before.fields);
 }
 
 static void start_overlay(void)
@@ -116,7 +133,7 @@ static void measure_steady(void)
 	work = card_activity(200);
 	require(work.video_bytes);
 	report("interrupts", 50.0 * work.irqs / work.fields);
-	report("opaque", cost_of(count_frames_on_screen));
+	report("opaque", cost_per_frame());
 	stop_overlay();
 }
 
@@ -235,7 +252,7 @@ static double count_composed_frames(void)
 	uint32_t first = frames_composed();
 
 	while (frames_composed() - first < FRAMES / 2)
-		require(!card_wait(0, 2 * FRAMES));
+		sleep(1);
 	return frames_composed() - first;
 }
 
@@ -251,7 +268,7 @@ static void measure_composed(const char *name, uint32_t flags, int tracking)
 	start_overlay();
 	by_dma = overlay_path(fd) == BT8XX_PATH_DMA;
 	require(by_dma || !view_subscribe(fd, 0, true));
-	report(name, by_dma ? 2 * cost_of(count_fields) : cost_of(count_composed_frames));
+	report(name, by_dma ? cost_per_frame() : cost_of(count_composed_frames));
 	require(by_dma || !view_subscribe(fd, 0, false));
 	stop_overlay();
 }
@@ -364,8 +381,10 @@ int main(int argc, char **argv)
 	screen = surface_of_screen();
 	fd = node_open();
 	require(!standard_set(fd, V4L2_STD_PAL) && !input_set(fd, 0));
-	idle_per_field = cost_of(count_fields);
-	report("idle", 2 * idle_per_field);
+	cost_of_asking = cost_of(do_nothing);
+	idle_per_second = cost_of(sleep_a_second);
+	report("asking", cost_of_asking);
+	report("idle", idle_per_second);
 	measure();
 	return 0;
 }
