@@ -25,10 +25,7 @@ pub(crate) use self::{
         File,
         FileId, //
     },
-    node::{
-        Argument,
-        Node, //
-    },
+    node::Node,
     registration::{
         NodeInfo,
         Registration, //

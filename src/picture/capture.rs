@@ -12,6 +12,7 @@ use super::{
         PixelFormat, //
     },
     geometry::{
+        quotient,
         Field,
         Fields,
         Rect,
@@ -112,7 +113,7 @@ impl Encoding {
         self.chip.is_planar()
     }
 
-    /// What a buffer's address must be a multiple of, for every plane to break at a dword.
+    /// The power of two that a buffer's address must be a multiple of, for every plane to break at a dword.
     pub(crate) fn alignment(self) -> u64 {
         match self.planes {
             Planes::Packed { .. } => 4,
@@ -150,6 +151,12 @@ impl Weave {
     }
 }
 
+/// Adds the `bias` of its step to each side, and rounds it down to a multiple of that step.
+fn round(size: Size, step: Size, bias: impl Fn(u32) -> u32) -> Size {
+    let side = |length: u32, step: u32| quotient(length + bias(step), step) * step;
+    Size::new(side(size.width, step.width), side(size.height, step.height))
+}
+
 /// The sizes from `least` to `greatest` that are multiples of `step`.
 pub(crate) struct Sizes {
     pub(crate) least: Size,
@@ -167,15 +174,8 @@ impl Sizes {
             Planes::Planar { block, .. } => Size::new(16, fields * block.height),
         };
         let (least, greatest) = Scaling::limits(crop, fields == 2);
-        let greatest = Size::new(
-            greatest.width - greatest.width % step.width,
-            greatest.height - greatest.height % step.height,
-        );
-        let least = least.within(LEAST, greatest);
-        let least = Size::new(
-            least.width.next_multiple_of(step.width),
-            least.height.next_multiple_of(step.height),
-        );
+        let greatest = round(greatest, step, |_| 0);
+        let least = round(least.within(LEAST, greatest), step, |step| step - 1);
         Self {
             // One field of the smallest crop has fewer lines than `LEAST`.
             least: least.within(Size::default(), greatest),
@@ -186,11 +186,7 @@ impl Sizes {
 
     pub(crate) fn nearest(&self, wanted: Size) -> Size {
         let size = wanted.within(self.least, self.greatest);
-        let round = |value: u32, step: u32| (value + step / 2) / step * step;
-        Size::new(
-            round(size.width, self.step.width),
-            round(size.height, self.step.height),
-        )
+        round(size, self.step, |step| step / 2)
     }
 }
 
@@ -247,7 +243,7 @@ impl Format {
         let first = self.pitch() * self.size.height;
         match self.encoding.planes {
             Planes::Packed { .. } => first,
-            Planes::Planar { block, .. } => first + 2 * first / (block.width * block.height),
+            Planes::Planar { block, .. } => first + quotient(2 * first, block.width * block.height),
         }
     }
 
@@ -282,9 +278,9 @@ impl Format {
             return lines.try_for_each(|line| asm.packed_line(map, row(line) * pitch, pitch));
         };
 
-        let (ratio, rows) = (block.width as usize, block.height as usize);
+        let (ratio, rows) = (block.width.max(1) as usize, block.height.max(1) as usize);
         let second = pitch * height;
-        let third = second + second / (ratio * rows);
+        let third = second + second / ratio / rows;
         let (cb, cr) = if cr_first {
             (third, second)
         } else {

@@ -113,3 +113,10 @@ impl Fields {
         self == other || self == Self::Both || other == Self::Both
     }
 }
+
+/// `dividend / divisor` for a divisor that is never zero, though the compiler cannot see that.
+///
+/// Plain division would leave a path to a panic in the module.
+pub(crate) fn quotient(dividend: u32, divisor: u32) -> u32 {
+    dividend.checked_div(divisor).unwrap_or(0)
+}

@@ -95,15 +95,16 @@ impl Assembler {
         width: usize,
         chroma: Chroma,
     ) -> Result {
+        let ratio = chroma.ratio.max(1);
         let mut done = 0;
         while done < width {
             let (y, room) = map.locate(offset + done)?;
-            let mut samples = room.min(width - done).min(MAX_COUNT) / chroma.ratio;
+            let mut samples = room.min(width - done).min(MAX_COUNT) / ratio;
 
             let mut addresses = None;
             if let Some((cb, cr)) = chroma.offsets {
-                let (cb, cb_room) = map.locate(cb + done / chroma.ratio)?;
-                let (cr, cr_room) = map.locate(cr + done / chroma.ratio)?;
+                let (cb, cb_room) = map.locate(cb + done / ratio)?;
+                let (cr, cr_room) = map.locate(cr + done / ratio)?;
                 samples = samples.min(cb_room).min(cr_room);
                 addresses = Some((cb, cr));
             }
@@ -111,7 +112,7 @@ impl Assembler {
                 return Err(EINVAL);
             }
 
-            let count = samples * chroma.ratio;
+            let count = samples * ratio;
             let counts = (samples << 16 | samples) as u32;
             match addresses {
                 Some((cb, cr)) => self.in_line([op::WRITE123 | count as u32, counts, y, cb, cr])?,

@@ -5,6 +5,7 @@
 use super::{
     format::ChipFormat,
     geometry::{
+        quotient,
         Rect,
         Size, //
     },
@@ -52,17 +53,17 @@ impl Scaling {
         // whole line down. Keeping to it puts the picture where other drivers put it.
         let by_datasheet = crop == standard.default_crop() && width <= standard.width;
         let (h_ratio, hdelay, v_ratio) = if by_datasheet {
-            let line_pixels = width * standard.line_pixels / standard.width;
+            let line_pixels = quotient(width * standard.line_pixels, standard.width);
             (
-                standard.line_clocks * H_UNIT / line_pixels,
-                standard.delay_clocks * width / standard.width,
-                lines * V_UNIT / height,
+                quotient(standard.line_clocks * H_UNIT, line_pixels),
+                quotient(standard.delay_clocks * width, standard.width),
+                quotient(lines * V_UNIT, height),
             )
         } else {
             (
-                (crop.width * H_UNIT + width / 2) / width,
-                crop.left as u32 * width / crop.width + 1,
-                (lines * V_UNIT + height / 2) / height,
+                quotient(crop.width * H_UNIT + width / 2, width),
+                quotient(crop.left as u32 * width, crop.width) + 1,
+                quotient(lines * V_UNIT + height / 2, height),
             )
         };
 

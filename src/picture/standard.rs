@@ -6,6 +6,7 @@
 //! two: the picture starts on line 23 of each field, so at 46.
 
 use super::geometry::{
+    quotient,
     Rect,
     Size, //
 };
@@ -195,7 +196,7 @@ impl Standard {
         Rect {
             left: self.delay_clocks as i32,
             top: PICTURE_TOP as i32,
-            width: (self.width * self.line_clocks + self.line_pixels / 2) / self.line_pixels,
+            width: quotient(self.width * self.line_clocks + self.line_pixels / 2, self.line_pixels),
             height: self.lines,
         }
     }

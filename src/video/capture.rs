@@ -13,6 +13,7 @@ use crate::{
             Weave, //
         },
         geometry::{
+            quotient,
             Rect,
             Size, //
         },
@@ -178,6 +179,6 @@ impl Settings {
     /// The mean interval when `kept` of each [`Self::rate`] frames are captured.
     fn interval_at(&self, kept: u32) -> v4l2_fract {
         let (period, per) = self.standard.frame_period();
-        fraction((period, per / self.rate() * kept))
+        fraction((period, quotient(per, self.rate()) * kept))
     }
 }

@@ -58,7 +58,7 @@ impl Programs {
     ) -> Result<Self> {
         let mut map = BusMap::default();
         for segment in memory.iter() {
-            if segment.dma_address() % format.encoding().alignment() != 0 {
+            if segment.dma_address() & (format.encoding().alignment() - 1) != 0 {
                 return Err(EINVAL);
             }
             map.push(segment.dma_address(), segment.dma_len().try_into()?)?;

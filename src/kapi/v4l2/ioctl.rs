@@ -5,7 +5,6 @@
 use super::{
     events,
     registration::Inner,
-    Argument,
     File,
     Node, //
 };
@@ -23,10 +22,6 @@ use core::{
     mem::MaybeUninit, //
 };
 use kernel::{
-    ioctl::{
-        _IOC_DIR,
-        _IOC_SIZE, //
-    },
     module::this_module,
     prelude::*, //
 };
@@ -235,7 +230,6 @@ impl<T: Node> Tables<T> {
         // Without this entry the core refuses the overlay types in every ioctl. Nodes intercept
         // the call itself, so only a caller that changes the type meanwhile arrives here.
         vidioc_g_fmt_vid_overlay: op!(|_, _, _format: *mut v4l2_format| Err(EINVAL)),
-        vidioc_g_fbuf: op!(|inner, _, fbuf: &mut v4l2_framebuffer| inner.node.framebuffer(fbuf)),
         vidioc_overlay: op!(|inner, file, on: c_uint| inner.node.overlay(file, on)),
 
         vidioc_g_tuner: op!(|inner, _, tuner: &mut v4l2_tuner| inner.node.tuner(tuner)),
@@ -258,7 +252,6 @@ impl<T: Node> Tables<T> {
 
         vidioc_subscribe_event: Some(events::subscribe::<T>),
         vidioc_unsubscribe_event: Some(bindings::v4l2_event_unsubscribe),
-        vidioc_default: Some(Self::private_ioctl),
 
         // SAFETY: The table holds only optional function pointers, for which zero is `None`.
         ..unsafe { MaybeUninit::zeroed().assume_init() }
@@ -272,24 +265,6 @@ impl<T: Node> Tables<T> {
             // SAFETY: These are the arguments of an ioctl on a node that has `ioctl_ops`.
             None => unsafe { bindings::video_ioctl2(raw, command, arg) },
         }
-    }
-
-    extern "C" fn private_ioctl(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        _has_priority: bool,
-        command: c_uint,
-        arg: *mut c_void,
-    ) -> c_long {
-        // For a command without a direction `arg` is still the caller's own value.
-        if _IOC_DIR(command) == kernel::uapi::_IOC_NONE {
-            return ENOTTY.to_errno() as c_long;
-        }
-        // SAFETY: The core calls a node's operations with an open file of that node.
-        let (inner, file) = unsafe { Inner::<T>::of_file(file) };
-        // SAFETY: The core passes its own buffer of the command's size, copied in or zeroed.
-        let bytes = unsafe { core::slice::from_raw_parts_mut(arg.cast(), _IOC_SIZE(command)) };
-        to_errno(inner.node.private_ioctl(file, command, Argument(bytes))) as c_long
     }
 
     extern "C" fn open(raw: *mut bindings::file) -> c_int {

@@ -10,20 +10,7 @@ use crate::kapi::{
     uapi::*,
     vb2::Streaming, //
 };
-use kernel::{
-    prelude::*,
-    transmute, //
-};
-
-/// The kernel's copy of a private ioctl's argument. The core writes it back on success.
-pub(crate) struct Argument<'a>(pub(super) &'a mut [u8]);
-
-impl<'a> Argument<'a> {
-    /// The argument as the structure that the command names.
-    pub(crate) fn get<T: transmute::FromBytes + transmute::AsBytes>(self) -> Result<&'a mut T> {
-        T::from_bytes_mut(self.0).ok_or(ENOTTY)
-    }
-}
+use kernel::prelude::*;
 
 /// The operations of a video node.
 ///
@@ -37,11 +24,6 @@ pub(crate) trait Node: Streaming {
     /// command and the structure at `arg` are in the caller's own layout, 32- or 64-bit.
     fn intercept(&self, _file: &File, _command: u32, _arg: UserPtr) -> Option<Result> {
         None
-    }
-
-    /// An ioctl that the core does not know. The priority is not checked yet.
-    fn private_ioctl(&self, _file: &File, _command: u32, _arg: Argument<'_>) -> Result {
-        Err(ENOTTY)
     }
 
     /// A file has been opened. Nothing is locked.
@@ -133,11 +115,6 @@ pub(crate) trait Node: Streaming {
     /// The pixel format at `index` in the list of those that a framebuffer can have.
     fn enum_overlay_format(&self, _index: u32) -> Result<u32> {
         Err(EINVAL)
-    }
-
-    /// `VIDIOC_G_FBUF`.
-    fn framebuffer(&self, _framebuffer: &mut v4l2_framebuffer) -> Result {
-        Err(ENOTTY)
     }
 
     /// `VIDIOC_OVERLAY`.

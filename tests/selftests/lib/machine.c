@@ -14,6 +14,8 @@
 #include <unistd.h>
 #include <linux/capability.h>
 
+#include "card.h"
+
 #define DRIVER "/sys/bus/pci/drivers/bt8xx_overlay"
 
 void give_up(const char *file, int line, const char *condition)
@@ -158,6 +160,25 @@ int card_node_open(int card, int index)
 	globfree(&nodes);
 	require(fd >= 0);
 	return fd;
+}
+
+void card_plug(const char *board)
+{
+	sysfs_write(CARD_DEVICE, "remove", "1");
+	require(!card_command(0, NULL, "board %s", board) && !card_reset(0));
+	sysfs_write("/sys/bus/pci", "rescan", "1");
+}
+
+const char *driver_state(const char *file, const char *name)
+{
+	FILE *lines = open_in("/sys/kernel/debug/bt8xx_overlay/" CARD_SLOT, file, "r");
+	static char key[32], value[128];
+
+	do
+		require(fscanf(lines, " %31[^:]: %127[^\n]", key, value) == 2);
+	while (strcmp(key, name));
+	fclose(lines);
+	return value;
 }
 
 void driver_unbind(void)

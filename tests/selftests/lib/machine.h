@@ -41,6 +41,11 @@ void set_capabilities(uint64_t mask);
 /* Opens a video node of a card, whatever its number in /dev. The first has @index 0. */
 int card_node_open(int card, int index);
 
+/* Replaces the first card by one of the model's boards, which the driver may then bind. */
+void card_plug(const char *board);
+/* What the first card's file in debugfs says of @name. The next call reuses the string. */
+const char *driver_state(const char *file, const char *name);
+
 /* These two are about the first card. */
 void driver_unbind(void);
 void driver_bind(void);
