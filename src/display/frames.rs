@@ -58,7 +58,7 @@ struct Frame {
 
 impl Frame {
     fn rows_per_chunk(layout: Layout) -> u32 {
-        (CHUNK_LEN / layout.pitch()).max(1)
+        (CHUNK_LEN / layout.pitch().max(1)).max(1)
     }
 
     fn new(engine: &Engine, delivery: &Delivery<'_>) -> Result<Self> {

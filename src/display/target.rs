@@ -87,7 +87,8 @@ impl Target {
     /// Moves `view` on from `buffer`.
     pub(super) fn filled(&self, view: usize, buffer: usize) {
         if let Some(next) = self.next.get(view) {
-            next.store((buffer + 1) % self.buffers.len(), Relaxed);
+            let is_last = buffer + 1 >= self.buffers.len();
+            next.store(if is_last { 0 } else { buffer + 1 }, Relaxed);
         }
     }
 }
