@@ -208,7 +208,7 @@ fn dma_can_draw(layer: &Layer<'_>, visible: &Region) -> bool {
 
     layer.reachable
         && !loses_alpha
-        && 2 * visible.most_spans() < MAX_LINE_INSTRUCTIONS
+        && visible.most_runs(layer.window) <= MAX_LINE_INSTRUCTIONS
         && (!must_be_exact || visible.is_aligned(format.alignment() as u32))
 }
 

@@ -116,10 +116,15 @@ impl Region {
         )
     }
 
-    /// The number of spans in the row that has most.
-    pub(crate) fn most_spans(&self) -> usize {
-        let counts = self.bands.iter().map(|band| band.spans.len());
-        counts.max().unwrap_or(0)
+    /// The most spans and gaps that a row is cut into, within a `window` around the region.
+    pub(crate) fn most_runs(&self, window: Rect) -> usize {
+        let runs = self.bands.iter().map(|band| {
+            let spans = self.spans_of(band);
+            let starts_at_edge = spans.first().is_some_and(|it| window.left == it.start.into());
+            let ends_at_edge = spans.last().is_some_and(|it| window.right() == it.end.into());
+            2 * spans.len() + 1 - usize::from(starts_at_edge) - usize::from(ends_at_edge)
+        });
+        runs.max().unwrap_or(0)
     }
 
     /// Whether every span starts and ends on a multiple of `pixels`.

@@ -127,7 +127,7 @@ TEST_F(geometry, blends_in_each_field_and_off_the_screen)
 TEST_F(geometry, blends_enlarged_video)
 {
 	video.crop = RECT(300, 110, 64, 40);
-	video.slack = 5;
+	video.source = (struct v4l2_area){ 64, 40 };
 	ASSERT_EQ(0, overlay_set_crop(fd, video.crop));
 	ASSERT_TRUE(overlay_record(fd, &screen, &video));
 	EXPECT_TRUE(shows(GLOBAL_ALPHA, 170));

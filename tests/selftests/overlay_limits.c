@@ -40,7 +40,8 @@ TEST_F(limits, too_much_is_refused_unread)
 TEST_F(limits, largest_window_with_its_bitmap)
 {
 	screen = allow(surface_new(V4L2_PIX_FMT_BGR32, 96, 64));
-	video = (struct layer){ .w = { -1560, -990, MAX_WINDOW, MAX_WINDOW }, .slack = 15 };
+	video = (struct layer){ .w = { -1560, -990, MAX_WINDOW, MAX_WINDOW } };
+	video.source = (struct v4l2_area){ 924, 576 };
 	layer_add_bitmap(&video, MAX_WINDOW / 8);
 	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
 	EXPECT_RECT(video.w, overlay_get_window(fd).w);

@@ -100,13 +100,14 @@ TEST_F(paths, enlargement)
 	ASSERT_EQ(0, overlay_set_crop(fd, video.crop));
 	EXPECT_TRUE(runs_by(BT8XX_PATH_DMA));
 
-	video.slack = 5;
+	video.source = (struct v4l2_area){ 120, 80 };
 	video.w = RECT(20, 20, 200, 80);
 	EXPECT_TRUE(runs_by(BT8XX_PATH_COMPOSITOR));
 	video.w = RECT(20, 20, 120, 130);
 	EXPECT_TRUE(runs_by(BT8XX_PATH_COMPOSITOR));
 	video.w = RECT(20, 20, 120, 80);
 	video.field = V4L2_FIELD_BOTTOM;
+	video.source.height = 40;
 	EXPECT_TRUE(runs_by(BT8XX_PATH_COMPOSITOR));
 }
 
@@ -115,7 +116,8 @@ TEST_F(paths, enlargement_interpolates)
 {
 	int rising = 0;
 
-	video = (struct layer){ .w = { 0, 0, 256, 64 }, .crop = { 314, 264, 64, 40 }, .slack = 9 };
+	video = (struct layer){ .w = { 0, 0, 256, 64 }, .crop = { 314, 264, 64, 40 } };
+	video.source = (struct v4l2_area){ 64, 40 };
 	ASSERT_EQ(0, overlay_set_crop(fd, video.crop));
 	ASSERT_TRUE(runs_by(BT8XX_PATH_COMPOSITOR));
 	for (int x = 1; x < 256; x++)
@@ -127,7 +129,7 @@ TEST_F(paths, enlargement_interpolates)
 TEST_F(paths, full_screen)
 {
 	screen = allow(surface_of_screen());
-	video = (struct layer){ .w = { 0, 0, screen.width, screen.height }, .slack = 3 };
+	video = (struct layer){ .w = { 0, 0, screen.width, screen.height }, .source = { 924, 576 } };
 	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
 	EXPECT_EQ(BT8XX_PATH_COMPOSITOR, overlay_path(fd));
 	view_wait(0, 1);
@@ -141,7 +143,7 @@ TEST_F(paths, full_screen)
 
 TEST_F(paths, below_the_scalers_range)
 {
-	video = (struct layer){ .w = { 40, 24, 40, 12 }, .slack = 2 };
+	video = (struct layer){ .w = { 40, 24, 40, 12 }, .source = { 58, 18 } };
 	EXPECT_TRUE(runs_by(BT8XX_PATH_COMPOSITOR));
 }
 

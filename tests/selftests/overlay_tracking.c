@@ -133,6 +133,8 @@ TEST_F(tracking, latched_key_puts_graphics_back)
 
 TEST_F(tracking, latched_key_runs_by_dma_alone)
 {
+	/* At 16 bpp the noise may hold a lone pixel of the key, which DMA cannot write. */
+	surface_fill(&screen, video.w, MENU);
 	ASSERT_TRUE(start(BT8XX_TRACKING_LATCHED, CHROMAKEY));
 	EXPECT_EQ(BT8XX_PATH_DMA, overlay_path(fd));
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));

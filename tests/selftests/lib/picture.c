@@ -29,6 +29,7 @@ struct sheet {
 	struct testcard_view view;
 	struct testcard_image image;
 	const uint32_t *video;
+	uint8_t (*source)[4];	/* the colours of a scaled layer's source, and whether each is known */
 };
 
 struct stack {
@@ -48,14 +49,13 @@ void picture_next_still(void)
 static struct testcard_view view_of(const struct layer *layer)
 {
 	return (struct testcard_view){
-		.width = layer->w.width,
-		.height = layer->w.height,
+		.width = layer->source.width ?: layer->w.width,
+		.height = layer->source.height ?: layer->w.height,
 		.std = layer->std,
 		.crop = layer->crop,
 		.field = layer->field == EITHER_FIELD ? V4L2_FIELD_TOP : layer->field,
 		.input = layer->input,
 		.frame = still_frames[still],
-		.slack = layer->slack,
 	};
 }
 
@@ -139,13 +139,16 @@ static void stack_init(struct stack *stack, const struct surface *surface,
 			.shown = shown_pixels(surface, &layers[i]),
 			.view = view_of(&layers[i]),
 			.image = image_of(surface, &layers[i]),
+			.source = calloc(layers[i].source.width * layers[i].source.height, 4),
 		};
 }
 
 static void stack_free(struct stack *stack)
 {
-	for (int i = 0; i < stack->count; i++)
+	for (int i = 0; i < stack->count; i++) {
 		free(stack->sheets[i].shown);
+		free(stack->sheets[i].source);
+	}
 }
 
 /* Gives layer n the bottom field if bit n is set. False if one of them has no choice. */
@@ -233,16 +236,57 @@ static struct expectation expect(const struct stack *stack, int x, int y)
 	return pixel;
 }
 
+static const uint8_t *source_colour(const struct sheet *sheet, int x, int y)
+{
+	uint8_t *colour;
+
+	x = MIN(x, sheet->view.width - 1);
+	y = MIN(y, sheet->view.height - 1);
+	colour = sheet->source[y * sheet->view.width + x];
+	if (!colour[3])
+		colour[3] = testcard_rgb(&sheet->view, x, y, colour);
+	return colour;
+}
+
+/* Where the centre of a pixel lies in the source, in 1024ths. The outer edges coincide. */
+static int source_position(int pixel, int length, int source_length)
+{
+	return MAX((2 * pixel + 1) * 512ll * source_length / length - 512, 0);
+}
+
+static bool shows_scaled_card(const struct sheet *sheet, int x, int y)
+{
+	const struct image_format *format = image_format(sheet->image.fourcc);
+	int u = source_position(x, sheet->layer->w.width, sheet->view.width);
+	int v = source_position(y, sheet->layer->w.height, sheet->view.height);
+	int found[3], sum[3] = {};
+
+	require(sheet->source && sheet->layer->field != EITHER_FIELD);
+	for (int corner = 0; corner < 4; corner++) {
+		int right = corner % 2, below = corner / 2;
+		int share = (right ? u % 1024 : 1024 - u % 1024) * (below ? v % 1024 : 1024 - v % 1024);
+		const uint8_t *colour = source_colour(sheet, u / 1024 + right, v / 1024 + below);
+
+		for (int i = 0; i < 3; i++)
+			sum[i] += share * colour[i];
+	}
+
+	require(image_channels(format, &sheet->image, x, y, found));
+	for (int i = 0; i < 3; i++) {
+		/* Coarser weights may cost one level in each direction, and rounding another. */
+		if (abs(found[i] - (sum[i] >> 20)) > TESTCARD_TOLERANCE + 3 + image_step(format, i))
+			return false;
+	}
+	return true;
+}
+
 static bool shows_card(const struct sheet *sheet, int x, int y)
 {
-	struct testcard_view exact = sheet->view;
-
 	x -= sheet->image.left;
 	y -= sheet->image.top;
-	/* Slack is slow, and few pixels need it. */
-	exact.slack = 0;
-	return testcard_matches(&exact, &sheet->image, x, y) ||
-	       (sheet->view.slack && testcard_matches(&sheet->view, &sheet->image, x, y));
+	if (sheet->layer->source.width)
+		return shows_scaled_card(sheet, x, y);
+	return testcard_matches(&sheet->view, &sheet->image, x, y);
 }
 
 static bool pixel_is_right(const struct stack *stack, int x, int y, bool report)
@@ -259,8 +303,9 @@ static bool pixel_is_right(const struct stack *stack, int x, int y, bool report)
 	fprintf(stderr, "# at %d,%d: found %#x over graphics %#x, expected %#x in bits %#x", x, y,
 		found, surface_get(stack->surface, stack->surface->graphics, x, y),
 		pixel.value & pixel.mask, pixel.mask);
-	if (pixel.card && testcard_rgb(&pixel.card->view, x - pixel.card->image.left,
-				       y - pixel.card->image.top, rgb))
+	if (pixel.card && !pixel.card->layer->source.width &&
+	    testcard_rgb(&pixel.card->view, x - pixel.card->image.left,
+			 y - pixel.card->image.top, rgb))
 		fprintf(stderr, " and video of RGB %02x%02x%02x", rgb[0], rgb[1], rgb[2]);
 	fputc('\n', stderr);
 	return false;
@@ -392,7 +437,7 @@ bool picture_record(const struct surface *surface, struct layer *layer, enum v4l
 		.field = field,
 		.input = layer->input,
 		.crop = layer->crop,
-		.slack = layer->slack,
+		.source = layer->source,
 		.spoils_alpha = true,
 	};
 

@@ -25,7 +25,7 @@ struct layer {
 	int input;
 	v4l2_std_id std;
 	struct v4l2_rect crop;
-	int slack;		/* as in struct testcard_view */
+	struct v4l2_area source;	/* what the chip delivers, if the CPU has to scale it */
 
 	struct v4l2_clip *clips;	/* from the corner of the surface */
 	unsigned int clipcount;

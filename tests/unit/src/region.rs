@@ -61,12 +61,16 @@ pub(crate) fn assert_region(region: &Region, shapes: &[Rect], expected: impl Fn(
             let wanted = (0..PLANE).contains(&x) && expected(x, y);
             assert_eq!(holds(region, x, y), wanted, "({x}, {y}) of {shapes:?}");
         }
-        most = most.max(spans.len());
+        if !spans.is_empty() {
+            let cuts = edges.iter().filter(|&&x| 0 < x && i64::from(x) < PLANE);
+            most = most.max(cuts.count() + 1);
+        }
         left = edges.iter().copied().fold(left, u32::min);
         right = edges.iter().copied().fold(right, u32::max);
     }
 
-    assert_eq!((region.most_spans(), region.is_empty()), (most, most == 0));
+    let plane = Rect::new(0, 0, PLANE as u32, PLANE as u32);
+    assert_eq!((region.most_runs(plane), region.is_empty()), (most, most == 0));
     let rows = region.rows();
     if most > 0 {
         assert!(!region.row(rows.start).is_empty() && !region.row(rows.end - 1).is_empty());
