@@ -85,7 +85,9 @@ macro_rules! operand {
     ($width:literal (memory $address:literal)) => {
         concat!("[", $address, "]")
     };
-    ($width:literal (table $name:ident)) => { concat!("[rip + {", stringify!($name), "}]") };
+    ($width:literal (table $name:ident)) => {
+        concat!("[rip + {", stringify!($name), "}]")
+    };
     ($width:literal $register:ident) => {
         concat!($width, "mm{", stringify!($register), "}")
     };

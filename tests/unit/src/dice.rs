@@ -14,8 +14,7 @@ use std::ops::RangeInclusive;
 pub struct Dice<'a>(Unstructured<'a>);
 
 impl<'a> Dice<'a> {
-    /// Dice that fall as `bytes` say.
-    pub fn new(bytes: &'a [u8]) -> Self {
+    fn new(bytes: &'a [u8]) -> Self {
         Self(Unstructured::new(bytes))
     }
 
@@ -91,9 +90,18 @@ impl<'a> Dice<'a> {
     }
 }
 
+/// A function that draws a case, and panics if the driver gets it wrong.
+pub type Property = fn(&mut Dice<'_>);
+
+/// Lets a fuzzer's `bytes` choose one of `properties` and its case.
+pub fn check_one_of(properties: &[Property], bytes: &[u8]) {
+    let mut dice = Dice::new(bytes);
+    dice.pick(properties)(&mut dice);
+}
+
 /// Runs `property` on seeded bytes.
 #[cfg(test)]
-pub(crate) fn check(cases: u32, property: fn(&mut Dice<'_>)) {
+pub(crate) fn check(cases: u32, property: Property) {
     proptest::proptest!(crate::seeded(cases), |(seed: u64)| {
         let mut bytes = [0; 4096];
         fastrand::Rng::with_seed(seed).fill(&mut bytes);

@@ -45,7 +45,7 @@ pub mod rota;
 pub mod scaler;
 pub mod window;
 
-pub use dice::Dice;
+pub use dice::{check_one_of, Dice, Property};
 
 /// Settings under which a property meets the same `cases` inputs on every run.
 ///

@@ -363,7 +363,8 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
             } else {
                 channel
             };
-            order[16 * lane + pixel * TO + channel] = (lane * (16 - 4 * FROM) + pixel * FROM + source) as u8;
+            order[16 * lane + pixel * TO + channel] =
+                (lane * (16 - 4 * FROM) + pixel * FROM + source) as u8;
             i += 1;
         }
         order

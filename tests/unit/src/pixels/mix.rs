@@ -176,7 +176,12 @@ fn blends_are_exact_for_every_weight_and_pair_of_values() {
 
 #[test]
 fn both_alphas_multiply_exactly() {
-    let rows = Rows { pixels: 0, surplus: [0; 3], gaps: [0; 3], seed: 0 };
+    let rows = Rows {
+        pixels: 0,
+        surplus: [0; 3],
+        gaps: [0; 3],
+        seed: 0,
+    };
     // White over black shows the weight itself.
     let graphics: Vec<u8> = (0..=255).flat_map(|alpha| [255, 255, 255, alpha]).collect();
     let video = vec![0; graphics.len()];

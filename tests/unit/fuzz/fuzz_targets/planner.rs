@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The planner and the rota.
+
+#![no_main]
+
+use bt8xx_unit::*;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| check_one_of(PROPERTIES, bytes));
+
+const PROPERTIES: &[Property] = &[
+    planner::layers_are_placed,
+    planner::fields_are_shared,
+    rota::feeds_are_packed,
+    rota::pictures_never_stray,
+    rota::nobody_starves,
+];

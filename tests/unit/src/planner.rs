@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The planner against "The two paths" and "Views" in Documentation/interface.rst.
+
+use crate::picture::{
+    format::PixelFormat::{self, *},
+    geometry::{Fields, Rect, Size},
+    layout::Layout,
+    pixels::Mix,
+    planner::{plan, Layer, Live, Path, Placement},
+    region::Region,
+    rota::Turn,
+    window,
+};
+use crate::region::{covers, holds};
+use crate::Dice;
+use std::{cmp::Reverse, collections::BTreeSet};
+
+const SCREEN: Size = Size::new(270, 12);
+
+type Pixels = BTreeSet<(i64, i64)>;
+
+fn pixels_where(test: impl Fn(i64, i64) -> bool) -> Pixels {
+    let all = (0..SCREEN.width.into()).flat_map(|x| (0..SCREEN.height.into()).map(move |y| (x, y)));
+    all.filter(|&(x, y)| test(x, y)).collect()
+}
+
+fn pixels_of(region: &Region) -> Pixels {
+    let spans = region.spans();
+    spans
+        .flat_map(|(y, span)| (span.start()..span.end()).map(move |x| (x.into(), y.into())))
+        .collect()
+}
+
+fn any_region(dice: &mut Dice<'_>) -> Region {
+    let rects = match dice.one_in(6) {
+        // A comb, whose teeth are near the most that a line can have.
+        true => (0..dice.roll(60..=66))
+            .map(|tooth| Rect::new(4 * tooth, 0, 2, 4))
+            .collect(),
+        false => dice.list(3, |dice| dice.rect_near(SCREEN)),
+    };
+    Region::from_rects(&rects).unwrap()
+}
+
+fn any_live(dice: &mut Dice<'_>) -> Live {
+    let fields = [
+        None,
+        None,
+        Some(Fields::Top),
+        Some(Fields::Bottom),
+        Some(Fields::Both),
+    ];
+    Live {
+        input: dice.pick(&[0, 0, 1]),
+        crop: Rect::new(
+            100,
+            46,
+            dice.pick(&[280, 280, 48]),
+            dice.pick(&[32, 32, 16, 100]),
+        ),
+        fields: dice.pick(&fields),
+    }
+}
+
+fn any_layer<'a>(
+    dice: &mut Dice<'_>,
+    formats: [PixelFormat; 2],
+    regions: &'a [Region; 2],
+) -> Layer<'a> {
+    let stack = dice.pick(&[0, 0, 0, 1]);
+    let wanted = [
+        Rect::of(SCREEN),
+        dice.rect_near(SCREEN),
+        dice.wild_rect(SCREEN),
+    ];
+    let flags = dice.pick(&[0, 0, 0, 0x04, 0x10, 0x40]);
+    Layer {
+        stack,
+        order: dice.roll(0..=3),
+        layout: Layout::new(SCREEN, formats[stack], 0).unwrap(),
+        reachable: !dice.one_in(8),
+        window: window::fit(dice.pick(&wanted), formats[stack]),
+        hidden: &regions[0],
+        exact: dice.one_in(4),
+        mix: Mix::from_flags(flags, 0, dice.pick(&[0, 128])).unwrap(),
+        latched_key: (flags == 0x04 && dice.any()).then_some(&regions[1]),
+        live: (!dice.one_in(8)).then(|| any_live(dice)),
+    }
+}
+
+/// Whether a picture is made from both fields, and the nearest size that the scaler can make.
+fn scaled(live: Live, size: Size) -> (bool, Size) {
+    let both = live
+        .fields
+        .map_or(size.height > live.crop.height / 2, |it| it == Fields::Both);
+    let lines = live.crop.height / if both { 1 } else { 2 };
+    let shrink = |len: u32, source: u32| len.clamp(source.div_ceil(16), source);
+    (
+        both,
+        Size::new(
+            shrink(size.width, live.crop.width),
+            shrink(size.height, lines),
+        ),
+    )
+}
+
+fn check_take(layer: &Layer<'_>, placement: &Placement) {
+    let live = layer.live.filter(|_| !placement.visible.is_empty());
+    assert_eq!(placement.take.is_some(), live.is_some());
+    let Some((take, live)) = placement.take.zip(live) else {
+        return;
+    };
+
+    let (both, size) = scaled(live, layer.window.size());
+    assert_eq!(
+        (take.input, take.crop, take.size),
+        (live.input, live.crop, size)
+    );
+    assert_eq!(take.fields == Fields::Both, both);
+    assert!(live.fields.is_none_or(|fields| fields == take.fields));
+    let as_asked = size == layer.window.size() && layer.layout.format().chip().is_some();
+    assert_eq!(
+        take.format,
+        if as_asked {
+            layer.layout.format()
+        } else {
+            Xrgb8888
+        }
+    );
+}
+
+/// Each layer shows what nothing hides, and goes by DMA unless there is a reason why it cannot.
+pub fn layers_are_placed(dice: &mut Dice<'_>) {
+    let formats =
+        [(); 2].map(|()| dice.pick(&[Xrgb8888, Argb8888, Rgb888, Rgb565, Argb1555, Argb4444]));
+    let regions = dice.list(4, |dice| [any_region(dice), any_region(dice)]);
+    let layers: Vec<_> = regions
+        .iter()
+        .map(|regions| any_layer(dice, formats, regions))
+        .collect();
+    let placements = plan(&layers).unwrap();
+
+    let mut front_to_back: Vec<_> = (0..layers.len()).collect();
+    front_to_back.sort_by_key(|&index| Reverse((layers[index].order, index)));
+    assert!(placements.iter().map(|it| it.layer).eq(front_to_back));
+
+    let mut drawn: [Vec<(&Placement, Pixels)>; 2] = Default::default();
+    for placement in &placements {
+        let layer = &layers[placement.layer];
+        let (format, keyed) = (layer.layout.format(), layer.latched_key.is_some());
+        let in_front = &drawn[layer.stack];
+        assert_eq!(
+            placement.mix,
+            if keyed { Mix::default() } else { layer.mix }
+        );
+        check_take(layer, placement);
+
+        let exact = pixels_where(|x, y| {
+            covers(layer.window, x, y)
+                && !holds(layer.hidden, x, y)
+                && layer.latched_key.is_none_or(|key| holds(key, x, y))
+                && !in_front
+                    .iter()
+                    .any(|(it, pixels)| it.mix.is_opaque() && pixels.contains(&(x, y)))
+        });
+        let unit = format.alignment() as i64;
+        let dwords = pixels_where(|x, y| {
+            (x - x % unit..)
+                .take(unit as usize)
+                .all(|x| exact.contains(&(x, y)))
+        });
+        let spans_in = |row| {
+            exact
+                .iter()
+                .filter(|&&(x, y)| y == row && !exact.contains(&(x - 1, y)))
+                .count()
+        };
+        let glasses: Vec<_> = in_front
+            .iter()
+            .filter(|(_, pixels)| !pixels.is_disjoint(&exact))
+            .collect();
+
+        let by_dma = placement.mix == Mix::default()
+            && glasses.is_empty()
+            && layer
+                .live
+                .is_some_and(|it| scaled(it, layer.window.size()).1 == layer.window.size())
+            && format != Argb4444
+            && !(keyed && format == Argb1555)
+            && layer.reachable
+            && (0..SCREEN.height.into()).all(|row| spans_in(row) < 64)
+            && (dwords == exact || !(layer.exact || keyed));
+        assert_eq!(placement.path == Path::Dma, by_dma);
+        assert!(glasses
+            .iter()
+            .all(|(glass, _)| glass.path == placement.path));
+        let others = &drawn[1 - layer.stack];
+        assert!(by_dma || others.iter().all(|(other, _)| other.path != placement.path));
+
+        let visible = if by_dma { dwords } else { exact };
+        assert_eq!(pixels_of(&placement.visible), visible);
+        drawn[layer.stack].push((placement, visible));
+    }
+}
+
+/// Layers that could use either field are given those that need the fewest turns.
+pub fn fields_are_shared(dice: &mut Dice<'_>) {
+    let hidden = Region::default();
+    let lives = dice.list(4, any_live);
+    let layer = |(stack, &live)| Layer {
+        stack,
+        order: 0,
+        layout: Layout::UNSET,
+        reachable: true,
+        window: Rect::new(0, 0, 48, 12),
+        hidden: &hidden,
+        exact: false,
+        mix: Mix::default(),
+        latched_key: None,
+        live: Some(live),
+    };
+    let placements = plan(&lives.iter().enumerate().map(layer).collect::<Vec<_>>()).unwrap();
+    let takes = placements.iter().filter_map(|it| it.take);
+    let turns = Turn::arrange(takes.map(|take| (take.input, take.fields))).unwrap();
+
+    let turns_for = |bottoms: u32| {
+        let feeds = lives.iter().enumerate().map(|(index, live)| {
+            let free = match scaled(*live, Size::new(48, 12)).0 {
+                true => Fields::Both,
+                false => [Fields::Top, Fields::Bottom][bottoms as usize >> index & 1],
+            };
+            (live.input, live.fields.unwrap_or(free))
+        });
+        Turn::arrange(feeds).unwrap().len()
+    };
+    assert_eq!(Some(turns.len()), (0..16).map(turns_for).min(), "{lives:?}");
+}
+
+properties! {
+    layers_are_placed: 1500,
+    fields_are_shared: 2000,
+}
