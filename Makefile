@@ -65,7 +65,7 @@ uninstall:
 
 in-root := tests/vm/enter make --no-print-directory -f tests/build.mk
 
-.PHONY: module programs deb demo lint test test-debug test-package bench soak clean
+.PHONY: module programs deb demo lint test test-debug test-package bench fuzz soak clean
 
 module programs:
 	@$(in-root) CLIPPY=$(CLIPPY) $@
@@ -96,6 +96,9 @@ bench:
 soak:
 	@tests/vm/run $$(sed -n 's/^stress\s\+\w\+//p' tests/guest/boots) --timeout 0 -- \
 		stress --seed $(or $(SEED),1) --calls 1000000 --binds 200
+
+fuzz:
+	@tests/vm/enter tests/unit/fuzz/run $(or $(DURATION),60) $(TARGET)
 
 clean:
 	rm -rf build

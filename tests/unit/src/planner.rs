@@ -207,7 +207,11 @@ pub fn layers_are_placed(dice: &mut Dice<'_>) {
 /// Layers that could use either field are given those that need the fewest turns.
 pub fn fields_are_shared(dice: &mut Dice<'_>) {
     let hidden = Region::default();
-    let lives = dice.list(4, any_live);
+    let mut lives = dice.list(4, any_live);
+    // Only view 0 can ask for fields.
+    for live in lives.iter_mut().skip(1) {
+        live.fields = None;
+    }
     let layer = |(stack, &live)| Layer {
         stack,
         order: 0,
@@ -221,6 +225,13 @@ pub fn fields_are_shared(dice: &mut Dice<'_>) {
         live: Some(live),
     };
     let placements = plan(&lives.iter().enumerate().map(layer).collect::<Vec<_>>()).unwrap();
+    // `VIDIOC_G_FMT` reports the fields of view 0 without knowing of the others.
+    let first = placements.last().and_then(|it| it.take);
+    assert_eq!(
+        first.map(|it| it.fields),
+        lives.first().map(|it| it.fields_for(12))
+    );
+
     let takes = placements.iter().filter_map(|it| it.take);
     let turns = Turn::arrange(takes.map(|take| (take.input, take.fields))).unwrap();
 
