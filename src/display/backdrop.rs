@@ -2,6 +2,7 @@
 
 //! The graphics that video has covered, kept so that they can be mixed in and put back.
 
+use super::Target;
 use crate::{
     kapi::{
         fpu,
@@ -23,6 +24,9 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
+
+/// The most that a card's copies may take. Dma-bufs let any user ask for them.
+const MAX_COPY_BYTES: usize = 256 << 20;
 
 /// A buffer, and the meaning of its bytes.
 #[derive(Clone)]
@@ -114,15 +118,24 @@ pub(super) struct Backdrop {
 }
 
 impl Backdrop {
-    /// A backdrop for the compositor. It needs [`Self::load`].
-    pub(super) fn of_pixels(screen: Screen, region: Arc<Region>) -> Result<Self> {
-        let bounds = region.bounds();
-        let len = screen.layout.bytes_of(bounds.width) * bounds.height as usize;
-        let kept = Kept::Pixels {
-            graphics: zeroed(len)?,
-            written: zeroed(len)?,
-        };
-        Self::new(screen, region, kept)
+    /// Adds one for the compositor to `all` for each buffer of `target`. They need [`Self::load`].
+    pub(super) fn add_copies(all: &mut KVec<Self>, target: &Target, region: &Arc<Region>) -> Result {
+        let (layout, bounds) = (target.layout, region.bounds());
+        let len = layout.bytes_of(bounds.width) * bounds.height as usize;
+        let held: usize = all.iter().map(Self::copy_bytes).sum();
+        if held + 2 * len * target.buffers().len() > MAX_COPY_BYTES {
+            return Err(ENOMEM);
+        }
+
+        for surface in target.surfaces().cloned() {
+            let kept = Kept::Pixels {
+                graphics: zeroed(len)?,
+                written: zeroed(len)?,
+            };
+            let backdrop = Self::new(Screen { surface, layout }, region.clone(), kept)?;
+            all.push(backdrop, GFP_KERNEL)?;
+        }
+        Ok(())
     }
 
     pub(super) fn of_key(screen: Screen, region: Arc<Region>, key: u32) -> Result<Self> {
@@ -139,6 +152,13 @@ impl Backdrop {
             bounds,
             kept,
         })
+    }
+
+    fn copy_bytes(&self) -> usize {
+        match &self.kept {
+            Kept::Pixels { graphics, written } => graphics.len() + written.len(),
+            Kept::Key(_) => 0,
+        }
     }
 
     /// The copies of `columns` of row `y`.

@@ -7,8 +7,7 @@ use super::{
     backdrop::{
         self,
         Backdrop,
-        Copies,
-        Screen, //
+        Copies, //
     },
     picture::{
         Freshness,
@@ -131,10 +130,7 @@ impl Stage {
         }
 
         let (layout, first_backdrop) = (target.layout, backdrops.len());
-        for surface in target.surfaces().cloned() {
-            let backdrop = Backdrop::of_pixels(Screen { surface, layout }, region.clone())?;
-            backdrops.push(backdrop, GFP_KERNEL)?;
-        }
+        Backdrop::add_copies(backdrops, target, &region)?;
         Ok(Self {
             target: target.clone(),
             tracks: live && actors.iter().any(|actor| actor.mix != Mix::default()),

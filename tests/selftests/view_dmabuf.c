@@ -222,4 +222,20 @@ TEST_F(dmabuf, bad_ones_change_nothing)
 	EXPECT_EQ(0, ioctl_errno(fd, VIDIOC_S_VIEWFBUF, &pair));
 }
 
+OVERLAY_FIXTURE(copies, V4L2_PIX_FMT_BGR32)
+
+/* Two copies of this window for each of six buffers make 275 MiB, which the guest could spare. */
+TEST_F(copies, of_the_graphics_are_limited)
+{
+	const struct surface large = surface_in_udmabuf(V4L2_PIX_FMT_BGR32, 3000, 2000);
+	const struct surface six[] = { large, large, large, large, large, large };
+	const struct layer whole = { .w = { 0, 0, 3000, 2000 } };
+	struct v4l2_viewwindow window = view_window_for(1, &whole, true);
+
+	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
+	ASSERT_EQ(0, view_set_buffers(fd, 1, six, ARRAY_SIZE(six)));
+	EXPECT_EQ(ENOMEM, harmless_ioctl(fd, VIDIOC_S_VIEWWIN, &window));
+	EXPECT_TRUE(picture_runs(&screen, &video, 1));
+}
+
 OVERLAY_TEST_MAIN
