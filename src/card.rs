@@ -18,6 +18,7 @@ use crate::{
     },
     driver::Shared,
     kapi::{
+        fbdev,
         i2c,
         interrupt::Interrupt,
         pci::BusMaster,
@@ -26,6 +27,10 @@ use crate::{
     status::Status,
     video::{
         node::InputNode,
+        output::{
+            Framebuffer,
+            OutputNode, //
+        },
         receiver::Receiver,
         source::SourceWatcher, //
     },
@@ -57,6 +62,8 @@ impl Drop for EngineOwner {
 /// Fields are dropped in their order: first what programs can reach, last the device itself.
 pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
+    _output: v4l2::Registration<OutputNode>,
+    _osd: fbdev::Registration<Framebuffer>,
     _node: v4l2::Registration<InputNode>,
     _subdevices: v4l2::SubdevicesOwner,
     display: display::Opened,
@@ -112,16 +119,24 @@ impl<'bound> Card<'bound> {
 
         let node = InputNode::new(decoder.clone(), &display, chipset, receiver)?;
         let node = v4l2::Registration::new(&v4l2, node.info(), events, node)?;
+        let osd = Framebuffer::register(dev, &display)?;
+        let output = OutputNode::new(&display, &osd)?;
+        let info = OutputNode::info(&node.info());
+        let output = v4l2::Registration::new(&v4l2, info, v4l2::Events::new()?, output)?;
         dev_info!(
             dev,
-            "{} with {} is video{}\n",
+            "{} with {} is video{}; its output is video{} and its OSD fb{}\n",
             identity.board.title,
             identity.silicon.name(),
-            node.number()
+            node.number(),
+            output.number(),
+            osd.device().number()
         );
 
         Ok(Self {
             _status: status,
+            _output: output,
+            _osd: osd,
             _node: node,
             _subdevices: subdevices,
             display,

@@ -10,13 +10,15 @@ mod announcer;
 mod backdrop;
 mod direct;
 mod frames;
-pub(crate) mod picture;
+mod output;
+mod picture;
 mod scene;
 mod show;
 mod stage;
 mod target;
 
 pub(crate) use self::{
+    output::Stream,
     scene::{
         Clipping,
         Scene,
@@ -80,6 +82,9 @@ use kernel::{
 };
 
 pub(crate) const VIEWS: usize = BT8XX_VIEWS as usize;
+
+/// The driver's own view, which shows the output while no other does.
+const CORNER: usize = VIEWS;
 
 struct State {
     scene: Scene,
@@ -216,6 +221,20 @@ impl Display {
             scene.release(file);
             self.force(&mut state, scene);
         }
+    }
+
+    /// Takes the output's frames off the screen.
+    pub(crate) fn end_stream(&self) {
+        let mut state = self.0.state.lock();
+        let mut scene = state.scene.clone();
+        if scene.output.stream.take().is_some() {
+            self.force(&mut state, scene);
+        }
+    }
+
+    /// Waits for the frame that the compositor is drawing, if any.
+    pub(crate) fn finish_drawing(&self) {
+        drop(self.0.state.lock());
     }
 
     /// Counts a new subscriber to the buffers of `view`.

@@ -5,9 +5,11 @@
 pub(crate) mod binding;
 mod bindings;
 mod dma_buf;
+pub(crate) mod fbdev;
 pub(crate) mod fpu;
 pub(crate) mod i2c;
 pub(crate) mod interrupt;
+pub(crate) mod metronome;
 pub(crate) mod parameters;
 pub(crate) mod pci;
 pub(crate) mod ratelimit;

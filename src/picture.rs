@@ -8,10 +8,12 @@
 pub(crate) mod bus_map;
 pub(crate) mod capture;
 pub(crate) mod format;
+pub(crate) mod frames;
 pub(crate) mod geometry;
 pub(crate) mod pixels;
 pub(crate) mod key;
 pub(crate) mod layout;
+pub(crate) mod osd;
 pub(crate) mod planner;
 pub(crate) mod program;
 pub(crate) mod region;

@@ -8,6 +8,7 @@ mod clips;
 mod controls;
 mod dispatch;
 pub(crate) mod node;
+pub(crate) mod output;
 mod overlay;
 pub(crate) mod receiver;
 pub(crate) mod source;

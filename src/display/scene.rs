@@ -3,7 +3,9 @@
 //! What programs have asked to see.
 
 use super::{
+    output::Output,
     Target,
+    CORNER,
     VIEWS, //
 };
 use crate::{
@@ -93,18 +95,6 @@ impl View {
         Mix::from_flags(self.flags, self.key, self.alpha)
     }
 
-    /// `None` unless the source is an input.
-    pub(crate) fn live(&self) -> Option<Live> {
-        let Source::Input(input) = self.source else {
-            return None;
-        };
-        Some(Live {
-            input,
-            crop: self.crop,
-            fields: self.fields,
-        })
-    }
-
     /// Fails with `EBUSY` if the view belongs to another handle than `file`.
     pub(crate) fn check_free(&self, file: FileId) -> Result {
         let mut holders = [self.owner, self.lender].into_iter().flatten();
@@ -122,6 +112,7 @@ pub(crate) struct Scene {
     /// The target of views that have none of their own.
     pub(crate) framebuffer: Option<Arc<Target>>,
     pub(crate) views: [View; VIEWS],
+    pub(crate) output: Output,
 }
 
 impl Scene {
@@ -132,6 +123,7 @@ impl Scene {
             tracking: Tracking::Live,
             framebuffer: None,
             views: core::array::from_fn(|index| View::new(index, standard)),
+            output: Output::new(),
         }
     }
 
@@ -170,6 +162,33 @@ impl Scene {
         let view = self.views.get_mut(index as usize).ok_or(EINVAL)?;
         view.check_free(file)?;
         Ok(view)
+    }
+
+    /// The view at [`CORNER`], if it is needed.
+    pub(super) fn corner(&self) -> Option<View> {
+        let shows_output = |view: &View| view.owner.is_some() && view.source == Source::Output;
+        if self.framebuffer.is_none() || self.views.iter().any(shows_output) {
+            return None;
+        }
+        Some(View {
+            source: Source::Output,
+            window: Rect::of(self.output.natural_size()?),
+            ..View::new(CORNER, self.standard)
+        })
+    }
+
+    /// What `view` needs of the chip. `None` if it shows the output's own video.
+    pub(crate) fn live(&self, view: &View) -> Option<Live> {
+        let (input, crop) = match view.source {
+            Source::Input(input) => (input, view.crop),
+            Source::Output if self.output.loop_through => (self.input, self.standard.default_crop()),
+            Source::Output => return None,
+        };
+        Some(Live {
+            input,
+            crop,
+            fields: view.fields,
+        })
     }
 
     pub(crate) fn target<'a>(&'a self, view: &'a View) -> Option<&'a Arc<Target>> {

@@ -24,10 +24,11 @@ use super::{
     },
     Display,
     Scene,
+    Source,
     Target,
     Tracking,
     View,
-    VIEWS, //
+    CORNER, //
 };
 use crate::{
     chip::engine::{
@@ -36,6 +37,7 @@ use crate::{
         Feeds, //
     },
     picture::{
+        format::PixelFormat,
         geometry::Rect,
         pixels::{
             Key,
@@ -44,6 +46,7 @@ use crate::{
         planner::{
             self,
             Layer,
+            Live,
             Path,
             Placement,
             Take, //
@@ -56,6 +59,9 @@ use kernel::{
     sync::Arc, //
 };
 
+/// The views of programs, and the corner.
+const SLOTS: usize = CORNER + 1;
+
 /// A view that is to be shown.
 struct Shown<'a> {
     index: usize,
@@ -63,19 +69,22 @@ struct Shown<'a> {
     target: &'a Arc<Target>,
     window: Rect,
     mix: Mix,
+    live: Option<Live>,
+    has_osd: bool,
     /// Where the graphics hold a destination key that is not read again.
     latched_key: Option<Region>,
 }
 
 impl<'a> Shown<'a> {
     fn new(scene: &'a Scene, index: usize, view: &'a View, old: &Show) -> Result<Self> {
-        scene.check_flags(index as u32)?;
         let mut this = Self {
             index,
             view,
             target: scene.target(view).ok_or(EINVAL)?,
             window: scene.window(view),
             mix: view.mix()?,
+            live: scene.live(view),
+            has_osd: view.source == Source::Output && !scene.output.osd.blanked,
             latched_key: None,
         };
 
@@ -107,13 +116,13 @@ impl<'a> Shown<'a> {
             stack: stack.unwrap_or_default(),
             order: self.view.order,
             layout: self.target.layout,
-            reachable: self.target.is_reachable(),
+            reachable: self.target.is_reachable() && !self.has_osd,
             window: self.window,
             hidden: self.view.clipping.hidden.as_deref().unwrap_or(nothing),
             exact: self.view.clipping.exact,
             mix: self.mix,
             latched_key: self.latched_key.as_ref(),
-            live: self.view.live(),
+            live: self.live,
         }
     }
 }
@@ -122,9 +131,9 @@ impl<'a> Shown<'a> {
 #[derive(Default)]
 pub(super) struct Show {
     /// For each view that is shown.
-    paths: [Option<Path>; VIEWS],
+    paths: [Option<Path>; SLOTS],
     feeds: KVec<Feed>,
-    frames: [Option<Arc<Frames>>; VIEWS],
+    frames: [Option<Arc<Frames>>; SLOTS],
     stages: KVec<Stage>,
     backdrops: KVec<Backdrop>,
     program_bytes: usize,
@@ -228,11 +237,16 @@ struct ShowBuilder<'a> {
 
 impl ShowBuilder<'_> {
     fn add_views(&mut self) -> Result {
+        let corner = self.scene.corner();
         let mut shown = KVec::new();
         for (index, view) in self.scene.views.iter().enumerate() {
             if view.owner.is_some() {
+                self.scene.check_flags(index as u32)?;
                 shown.push(Shown::new(self.scene, index, view, self.old)?, GFP_KERNEL)?;
             }
+        }
+        if let Some(view) = &corner {
+            shown.push(Shown::new(self.scene, CORNER, view, self.old)?, GFP_KERNEL)?;
         }
 
         let nothing = Region::default();
@@ -242,7 +256,7 @@ impl ShowBuilder<'_> {
         }
 
         // A stage has the number of one of its layers.
-        let mut casts: [KVec<Actor>; VIEWS] = Default::default();
+        let mut casts: [KVec<Actor>; SLOTS] = Default::default();
         let mut placements = planner::plan(&layers)?;
         while let Some(placement) = placements.pop() {
             let view = shown.get(placement.layer).ok_or(EINVAL)?;
@@ -289,8 +303,19 @@ impl ShowBuilder<'_> {
     }
 
     fn actor(&mut self, view: &Shown<'_>, placement: Placement) -> Result<Actor> {
-        let source = self.live_picture(view.index, placement.take.ok_or(EINVAL)?)?;
-        let picture = picture::converted(source, view.window.size(), view.target.layout.format())?;
+        let (output, size) = (&self.scene.output, view.window.size());
+        let mut source = match placement.take {
+            Some(take) if view.has_osd => {
+                let format = PixelFormat::Xrgb8888;
+                self.live_picture(view.index, Take { format, ..take })?
+            }
+            Some(take) => self.live_picture(view.index, take)?,
+            None => output.own_video(self.display, size)?,
+        };
+        if view.has_osd {
+            source = output.with_osd(source, size)?;
+        }
+        let picture = picture::converted(source, size, view.target.layout.format())?;
         let visible = Arc::new(placement.visible, GFP_KERNEL)?;
         Actor::new(view.index, view.window, visible, placement.mix, picture)
     }

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/console.h>
+#include <linux/kthread.h>
+#include <linux/vmalloc.h>
+
 #include "helpers.h"
 
 DEFINE_MUTEX(bt8xx_grants_lock);
@@ -52,6 +56,39 @@ u64 bt8xx_screen_info_lfb_base(const struct screen_info *screen)
 u64 bt8xx_screen_info_lfb_size(const struct screen_info *screen)
 {
 	return __screen_info_lfb_size(screen, screen_info_video_type(screen));
+}
+
+void *bt8xx_vmalloc_user(size_t len)
+{
+	return vmalloc_user(len);
+}
+
+int bt8xx_remap_vmalloc(struct vm_area_struct *area, void *start)
+{
+	return remap_vmalloc_range(area, start, area->vm_pgoff);
+}
+
+struct task_struct *bt8xx_kthread_run(int (*run)(void *), void *data)
+{
+	return kthread_run(run, data, "bt8xx_overlay");
+}
+
+int bt8xx_sleep_until(ktime_t time)
+{
+	set_current_state(TASK_INTERRUPTIBLE);
+	return schedule_hrtimeout(&time, HRTIMER_MODE_ABS);
+}
+
+void bt8xx_fb_lock(struct fb_info *info)
+{
+	console_lock();
+	lock_fb_info(info);
+}
+
+void bt8xx_fb_unlock(struct fb_info *info)
+{
+	unlock_fb_info(info);
+	console_unlock();
 }
 
 bool bt8xx_has_avx2(void)

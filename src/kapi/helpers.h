@@ -4,6 +4,7 @@
 #define BT8XX_HELPERS_H
 
 #include <linux/dma-mapping.h>
+#include <linux/fb.h>
 #include <linux/iommu-dma.h>
 #include <linux/mutex.h>
 #include <linux/ratelimit.h>
@@ -30,6 +31,13 @@ bool bt8xx_use_dma_iommu(struct device *dev);
 bool bt8xx_pci_access_locked_down(void);
 u64 bt8xx_screen_info_lfb_base(const struct screen_info *screen);
 u64 bt8xx_screen_info_lfb_size(const struct screen_info *screen);
+
+void *bt8xx_vmalloc_user(size_t len);
+int bt8xx_remap_vmalloc(struct vm_area_struct *area, void *start);
+struct task_struct *bt8xx_kthread_run(int (*run)(void *), void *data);
+int bt8xx_sleep_until(ktime_t time);
+void bt8xx_fb_lock(struct fb_info *info);
+void bt8xx_fb_unlock(struct fb_info *info);
 
 bool bt8xx_has_avx2(void);
 bool bt8xx_has_sse41(void);

@@ -53,6 +53,16 @@ impl Layout {
         })
     }
 
+    /// The layout with the least pitch, at the nearest size that one can have.
+    pub(crate) fn tight(size: Size, format: PixelFormat) -> Self {
+        let size = size.within(Size::new(1, 1), PLANE.size());
+        Self {
+            size,
+            format,
+            pitch: (size.width * format.bytes_per_pixel() as u32).next_multiple_of(4),
+        }
+    }
+
     pub(crate) fn size(self) -> Size {
         self.size
     }

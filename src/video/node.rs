@@ -108,7 +108,7 @@ impl InputNode {
                 | V4L2_CAP_STREAMING
                 | V4L2_CAP_READWRITE
                 | receiver,
-            card_capabilities: 0,
+            card_capabilities: super::output::CAPABILITIES,
             standards: standards::all(),
         }
     }

@@ -205,7 +205,7 @@ fn apply(view: &mut View, wanted: &WindowRequest) {
 
 fn describe(scene: &Scene, view: &View) -> WindowRequest {
     let rect = scene.window(view);
-    let fields = view.live().map(|live| live.fields_for(rect.height));
+    let fields = scene.live(view).map(|live| live.fields_for(rect.height));
     let field = FIELDS.into_iter().find(|&(_, it)| Some(it) == fields);
     WindowRequest {
         rect,

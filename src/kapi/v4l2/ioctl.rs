@@ -85,7 +85,6 @@ fn get_parameters<T: Node>(node: &T, parameters: &mut v4l2_streamparm) -> Result
         }
         Direction::Output => {
             parameters.parm.output = v4l2_outputparm {
-                capability: V4L2_CAP_TIMEPERFRAME,
                 timeperframe: node.frame_interval(),
                 writebuffers: buffers,
                 ..Default::default()
@@ -96,16 +95,11 @@ fn get_parameters<T: Node>(node: &T, parameters: &mut v4l2_streamparm) -> Result
 }
 
 fn set_parameters<T: Node>(node: &T, file: &File, parameters: &mut v4l2_streamparm) -> Result {
-    if parameters.type_ != T::DIRECTION.buffer_type() {
+    if parameters.type_ != V4L2_BUF_TYPE_VIDEO_CAPTURE {
         return Err(EINVAL);
     }
-    // SAFETY: The core initialises the whole union, and both members hold only integers.
-    let wanted = unsafe {
-        match T::DIRECTION {
-            Direction::Capture => parameters.parm.capture.timeperframe,
-            Direction::Output => parameters.parm.output.timeperframe,
-        }
-    };
+    // SAFETY: The core initialises the whole union, and any bytes are a valid `capture`.
+    let wanted = unsafe { parameters.parm.capture.timeperframe };
     node.set_frame_interval(file, wanted)?;
     get_parameters(node, parameters)
 }
@@ -136,6 +130,10 @@ impl<T: Node> Tables<T> {
         vidioc_try_fmt_vid_out: Self::COMMON.vidioc_try_fmt_vid_cap,
         vidioc_s_fmt_vid_out: Self::COMMON.vidioc_s_fmt_vid_cap,
         vidioc_g_fmt_vid_out_overlay: Self::COMMON.vidioc_g_fmt_vid_overlay,
+        vidioc_s_parm: match T::DIRECTION {
+            Direction::Capture => Self::COMMON.vidioc_s_parm,
+            Direction::Output => None,
+        },
         ..Self::COMMON
     };
 

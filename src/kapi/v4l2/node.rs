@@ -70,7 +70,11 @@ pub(crate) trait Node: Streaming {
     }
 
     fn frame_interval(&self) -> v4l2_fract;
-    fn set_frame_interval(&self, file: &File, wanted: v4l2_fract) -> Result;
+
+    /// Only a capture node is asked: an output runs at its standard's rate.
+    fn set_frame_interval(&self, _file: &File, _wanted: v4l2_fract) -> Result {
+        Err(ENOTTY)
+    }
 
     /// `kind` is a buffer type that the core has not checked, here and in the selection calls.
     fn pixel_aspect(&self, kind: u32) -> Result<v4l2_fract>;

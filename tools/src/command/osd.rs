@@ -134,7 +134,8 @@ pub fn run(device: Option<&Path>, options: &Osd) -> Result {
     tuning.choose_input(video.input.as_deref(), !video.ignore_signal)?;
     let standard = tuning.choose_standard(video.standard.as_deref())?;
 
-    // The standard cannot change while the OSD is open.
+    // The output has a standard of its own, which cannot change while the OSD is open.
+    output.call("change the standard", sys::S_STD, standard.id)?;
     let layer = Layer::open(&output)?;
     let still = still_picture(options, layer.device.size())?;
     layer.put(&still, 0, 0)?;

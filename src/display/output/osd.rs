@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The OSD's framebuffer as a picture, and video with that blended on.
+
+use crate::{
+    display::picture::{
+        converted,
+        Freshness,
+        Picture, //
+    },
+    kapi::fbdev::Memory,
+    picture::{
+        format::PixelFormat,
+        geometry::{
+            Rect,
+            Size, //
+        },
+        layout::Layout,
+        osd::{
+            nearest,
+            Blender, //
+        },
+        pixels::Kernels, //
+    },
+};
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+
+/// `video` at `size`, under the framebuffer that `memory` holds in `layout`.
+pub(super) fn blended(
+    video: KBox<dyn Picture>,
+    size: Size,
+    blender: Blender,
+    memory: &Arc<Memory>,
+    layout: Layout,
+) -> Result<KBox<dyn Picture>> {
+    let source = blender.source();
+    let part = Part {
+        memory: memory.clone(),
+        whole: layout,
+        rect: source,
+        start: 0,
+        packed: KVVec::zeroed(layout.bytes_of(source.width), GFP_KERNEL)?,
+    };
+
+    let scaled = blender.scaled_size();
+    let graphics = if blender.needs_exact_colours() && scaled != source.size() {
+        let nearest = Nearest {
+            size: scaled,
+            row: KVVec::zeroed(part.layout().bytes_of(source.width), GFP_KERNEL)?,
+            part,
+        };
+        KBox::new(nearest, GFP_KERNEL)?
+    } else {
+        converted(KBox::new(part, GFP_KERNEL)?, scaled, PixelFormat::Argb8888)?
+    };
+
+    let blended = Blended {
+        video: converted(video, size, PixelFormat::Xrgb8888)?,
+        graphics,
+        blender,
+    };
+    Ok(KBox::new(blended, GFP_KERNEL)?)
+}
+
+struct Blended {
+    video: KBox<dyn Picture>,
+    graphics: KBox<dyn Picture>,
+    blender: Blender,
+}
+
+impl Picture for Blended {
+    fn layout(&self) -> Layout {
+        self.video.layout()
+    }
+
+    fn advance(&mut self) -> Freshness {
+        self.graphics.advance();
+        self.video.advance()
+    }
+
+    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+        self.video.read(kernels, x, y, out)?;
+        let graphics = |x, y, row: &mut [u8]| self.graphics.read(kernels, x, y, row);
+        self.blender.blend(kernels, (x, y), out, graphics)
+    }
+}
+
+/// A rectangle of the framebuffer's visible page, in ARGB.
+struct Part {
+    memory: Arc<Memory>,
+    whole: Layout,
+    rect: Rect,
+    /// The offset of the rectangle's first pixel. Panning moves it only between frames.
+    start: usize,
+    packed: KVVec<u8>,
+}
+
+impl Picture for Part {
+    fn layout(&self) -> Layout {
+        Layout::tight(self.rect.size(), PixelFormat::Argb8888)
+    }
+
+    fn advance(&mut self) -> Freshness {
+        let (x, y) = self.memory.corner();
+        let (left, top) = (self.rect.left as u32, self.rect.top as u32);
+        self.start = self.whole.offset(x + left, y + top);
+        Freshness::New
+    }
+
+    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+        let offset = self.start + self.whole.offset(x, y);
+        if self.whole.format() == PixelFormat::Argb8888 {
+            self.memory.read(kernels, offset, out);
+            return Ok(());
+        }
+        let len = self.whole.bytes_of((out.len() / 4) as u32);
+        let packed = self.packed.get_mut(..len).ok_or(EINVAL)?;
+        self.memory.read(kernels, offset, packed);
+        kernels.unpack(self.whole.format(), out, packed);
+        Ok(())
+    }
+}
+
+/// A part that is scaled by repeating and dropping pixels.
+struct Nearest {
+    part: Part,
+    size: Size,
+    row: KVVec<u8>,
+}
+
+impl Picture for Nearest {
+    fn layout(&self) -> Layout {
+        Layout::tight(self.size, PixelFormat::Argb8888)
+    }
+
+    fn advance(&mut self) -> Freshness {
+        self.part.advance()
+    }
+
+    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+        let (from, to) = (self.part.rect.size(), self.size);
+        let y = nearest(y, from.height, to.height);
+        self.part.read(kernels, 0, y, &mut self.row)?;
+
+        for (pixel, x) in out.chunks_exact_mut(4).zip(x..) {
+            let start = 4 * nearest(x, from.width, to.width) as usize;
+            pixel.copy_from_slice(self.row.get(start..start + 4).ok_or(EINVAL)?);
+        }
+        Ok(())
+    }
+}
