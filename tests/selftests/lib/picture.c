@@ -81,13 +81,18 @@ void layer_add_bitmap(struct layer *layer, int stride)
 	noise_fill(layer->bitmap, size);
 }
 
+const uint32_t *layer_video(const struct layer *layer)
+{
+	return layer->video[layer->field == V4L2_FIELD_BOTTOM][still];
+}
+
 uint32_t layer_bar_colour(const struct layer *layer, enum testcard_bar bar)
 {
 	struct testcard_view view = view_of(layer);
 	int x, y;
 
 	testcard_find_bar(&view, bar, &x, &y);
-	return layer->video[view.field == V4L2_FIELD_BOTTOM][still][y * view.width + x];
+	return layer_video(layer)[y * view.width + x];
 }
 
 static int clamp(int64_t value, int limit)

@@ -52,6 +52,8 @@ static inline struct v4l2_rect layer_request(const struct layer *layer)
 
 /* Gives the layer a bitmap of noise, which ends at an inaccessible page. */
 void layer_add_bitmap(struct layer *layer, int stride);
+/* The recorded pixels of the still frame that the card shows now. */
+const uint32_t *layer_video(const struct layer *layer);
 /* The recorded pixel in the middle of a colour bar. */
 uint32_t layer_bar_colour(const struct layer *layer, enum testcard_bar bar);
 
