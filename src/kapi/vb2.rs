@@ -241,10 +241,13 @@ impl<T: Streaming> Queue<T> {
                 &mut *buffer.cast::<bindings::vb2_v4l2_buffer>(),
             )
         };
+        // `write()` queues only full buffers, but vb2 forgets their length on the way here.
+        // SAFETY: The queue is valid and locked.
+        let is_written = !unsafe { (*this.raw.get()).fileio }.is_null();
         let required = node.requirements();
         let index = v4l2.vb2_buf.index;
         let plane = &mut v4l2.vb2_buf.planes[0];
-        if T::DIRECTION == Direction::Capture {
+        if T::DIRECTION == Direction::Capture || is_written {
             plane.bytesused = required.size.min(plane.length);
         }
         if plane.bytesused < required.size {
