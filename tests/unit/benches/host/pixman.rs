@@ -57,7 +57,7 @@ fn wrap(image: &Image) -> Handle {
     handle
 }
 
-fn composite<'a>(op: i32, source: Handle, mask: Handle, out: &'a Image) -> Runner<'a> {
+fn composite(op: i32, source: Handle, mask: Handle, out: &Image) -> Runner<'_> {
     let (handle, (.., width, height)) = (wrap(out), out.raw());
     // SAFETY: The callers' pictures outlive the runner, and pixman clips to them.
     let run = move || unsafe {
