@@ -122,6 +122,11 @@ bool bt8xx_video_is_registered(struct video_device *vdev)
 	return video_is_registered(vdev);
 }
 
+int bt8xx_v4l2_event_wait(struct v4l2_fh *fh)
+{
+	return wait_event_interruptible(fh->wait, fh->navailable || !video_is_registered(fh->vdev));
+}
+
 void bt8xx_v4l2_disable_ioctl(struct video_device *vdev, unsigned int command)
 {
 	v4l2_disable_ioctl(vdev, command);

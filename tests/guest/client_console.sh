@@ -67,13 +67,12 @@ v4l2_ctl_overlays_with_a_key() {
 	cardcheck --wait --moving --input 2 --window "$window" --solid 320x40+100+180=000000 /dev/fb0
 	expect_match "$(v4l2-ctl --get-ctrl overlay_path)" 'overlay_path: 2'
 	stop
-	v4l2-ctl --set-fbuf chromakey=0
 }
 
 fbtv_overlays() {
 	local window=384x288+640+0
 
-	use_driver bt8xx_overlay
+	start_afresh
 	# It wants the console as its input.
 	start setsid --ctty fbtv -q -s 384x288 <>/dev/tty1
 	cardcheck --wait --moving --window "$window" /dev/fb0

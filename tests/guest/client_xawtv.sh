@@ -59,7 +59,7 @@ stops_on_exit() {
 	wait_until card_is_idle
 }
 
-use_driver bt8xx_overlay clip_origin=1
+v4l2-ctl --set-ctrl clip_origin=1
 start_xorg
 xawtv -noxv -nogl -noalsa -geometry 384x288+100+80 -bw 0 &>"$scratch/xawtv.log" &
 xawtv=$!

@@ -61,5 +61,15 @@ card_is_idle() {
 export HOME=$scratch
 printf '[defaults]\nnorm = PAL\ncapture = overlay\n' >"$HOME/.xawtv"
 
-cardctl reset
-at_exit 'cardctl reset; use_driver bt8xx_overlay; fill_screen 0'
+# Makes the driver forget the framebuffer and all other settings.
+start_afresh() {
+	local action
+
+	for action in unbind bind; do
+		echo 0000:00:10.0 >"/sys/bus/pci/drivers/bt8xx_overlay/$action"
+	done
+	cardctl reset
+}
+
+start_afresh
+at_exit 'start_afresh; fill_screen 0'

@@ -65,6 +65,9 @@ TEST_F(module, logs_one_hint_and_some_refusals)
 
 	screen.base = highest_ram().start;
 	ASSERT_EQ(EINVAL, overlay_set_fbuf(fd, &screen, 0));
+	EXPECT_EQ(1, log_count(log, "RAM"));
+	screen.base = pci_bar(DISPLAY_DEVICE, 0).start - 4;
+	ASSERT_EQ(EINVAL, overlay_set_fbuf(fd, &screen, 0));
 	EXPECT_EQ(1, log_count(log, "video memory"));
 	for (int i = 0; i < 200; i++)
 		ASSERT_EQ(EINVAL, overlay_set_fbuf(fd, &screen, 0));

@@ -128,7 +128,7 @@ TEST_F(buffers, a_view_without_any_follows_the_framebuffer)
 	ASSERT_EQ(0, view_set_buffers(fd, 0, &buffers[1], 2));
 	EXPECT_TRUE(picture_is_off(&screen));
 	EXPECT_TRUE(picture_runs(&buffers[1], &video, 1));
-	EXPECT_TRUE(picture_is(&buffers[2], NULL, 0));
+	EXPECT_TRUE(picture_runs(&buffers[2], &video, 1));
 }
 
 TEST_F(buffers, only_subscribers_cause_interrupts)

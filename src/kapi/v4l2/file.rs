@@ -2,9 +2,17 @@
 
 //! An open file of a video node.
 
-use crate::kapi::bindings;
+use crate::kapi::{
+    bindings,
+    uapi, //
+};
 use kernel::{
     error::to_result,
+    fs::file::flags::O_NONBLOCK,
+    ioctl::{
+        _IOC_NR,
+        _IOC_TYPE, //
+    },
     prelude::*,
     sync::{
         Mutex,
@@ -69,6 +77,21 @@ impl File {
         // SAFETY: The node is valid by the invariants.
         let registered = unsafe { bindings::bt8xx_video_is_registered(vdev) };
         registered.then_some(guard).ok_or(ENODEV)
+    }
+
+    /// If `command` would sleep for an event, sleeps until there is one or the node is unregistered.
+    ///
+    /// The core's own wait would outlast the node.
+    pub(super) fn await_event(&self, command: u32) -> Result {
+        // The size of an event depends on the kind of program.
+        let name = |command| (_IOC_TYPE(command), _IOC_NR(command));
+        // SAFETY: The file is valid. Its flags may be changing.
+        let flags = unsafe { (&raw const (*self.0.get()).f_flags).read_volatile() };
+        if name(command) != name(uapi::VIDIOC_DQEVENT) || flags & O_NONBLOCK != 0 {
+            return Ok(());
+        }
+        // SAFETY: The handle and its node are valid by the invariants.
+        to_result(unsafe { bindings::bt8xx_v4l2_event_wait(self.handle()) })
     }
 
     /// Fails with `EBUSY` if another handle has a higher priority.

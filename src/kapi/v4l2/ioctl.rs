@@ -258,6 +258,9 @@ impl<T: Node> Tables<T> {
     extern "C" fn ioctl(raw: *mut bindings::file, command: c_uint, arg: c_ulong) -> c_long {
         // SAFETY: The core calls a node's operations with an open file of that node.
         let (inner, file) = unsafe { Inner::<T>::of_file(raw) };
+        if let Err(error) = file.await_event(command) {
+            return error.to_errno() as c_long;
+        }
         match inner.node.intercept(file, command, UserPtr::from_addr(arg)) {
             Some(result) => to_errno(result) as c_long,
             // SAFETY: These are the arguments of an ioctl on a node that has `ioctl_ops`.
