@@ -25,11 +25,11 @@ v4l_conf_sets_the_framebuffer() {
 	expect_match "$fbuf" "Bytes per Line *: $((1024 * bits / 8))"
 }
 
-v4l_conf_without_a_screen_is_refused() {
+v4l_conf_cannot_shift_at_will() {
 	local before
 
 	before=$(v4l2-ctl --get-fbuf)
-	expect_failure 'VIDIOC_S_FBUF.*Invalid argument' env -u FRAMEBUFFER v4l-conf -f
+	expect_failure 'VIDIOC_S_FBUF.*Invalid argument' v4l-conf -f -s 2
 	expect_equal "$(v4l2-ctl --get-fbuf)" "$before"
 }
 
@@ -82,7 +82,7 @@ fbtv_overlays() {
 }
 
 check "v4l-conf sets the framebuffer" v4l_conf_sets_the_framebuffer
-check "v4l-conf without a screen is refused" v4l_conf_without_a_screen_is_refused
+check "v4l-conf cannot shift the base at will" v4l_conf_cannot_shift_at_will
 check "v4l2-ctl overlays with clips" v4l2_ctl_overlays_with_clips
 check "v4l2-ctl overlays with a bitmap" v4l2_ctl_overlays_with_a_bitmap
 check "v4l2-ctl overlays with a key" v4l2_ctl_overlays_with_a_key
