@@ -9,9 +9,9 @@ MAKEFLAGS += --no-builtin-rules -j$(shell nproc)
 # Directories count too, so that a deleted file is noticed.
 files-in = $(shell find $(wildcard $1) -name target -prune -o -print)
 
-# The module. Clippy gets a directory of its own, so that neither build undoes the other.
+# The module. Each kind of build has a directory of its own, so that none undoes another.
 
-module-dir := build/$(if $(CLIPPY),clippy,module)
+module-dir := build/$(if $(CLIPPY),clippy,$(if $(UNCACHED),uncached,module))
 
 .PHONY: module
 module: $(module-dir)/bt8xx_overlay.ko
