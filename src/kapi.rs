@@ -9,6 +9,7 @@ pub(crate) mod fbdev;
 pub(crate) mod fpu;
 pub(crate) mod i2c;
 pub(crate) mod interrupt;
+mod kunit;
 pub(crate) mod metronome;
 pub(crate) mod parameters;
 pub(crate) mod pci;
