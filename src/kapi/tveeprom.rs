@@ -14,12 +14,12 @@ pub(crate) struct Description {
 }
 
 pub(crate) fn decode(eeprom: &[u8; SIZE]) -> Description {
-    // The decoder reads a whole record, even one that a damaged EEPROM starts in its last byte.
+    // The decoder reads the fields of a record even if a damaged EEPROM starts it at the end.
     let mut padded = [0; 2 * SIZE];
     padded[..SIZE].copy_from_slice(eeprom);
 
     let mut decoded = bindings::tveeprom::default();
-    // SAFETY: Both are valid for the call, and no record is as long as the padding.
+    // SAFETY: Both are valid for the call, and no field lies as far out as the padding is long.
     unsafe { bindings::tveeprom_hauppauge_analog(&mut decoded, padded.as_mut_ptr()) };
     Description {
         model: decoded.model,

@@ -68,10 +68,15 @@ pub(crate) trait Streaming: Send + Sync + Sized + 'static {
 
     fn requirements(&self) -> Requirements;
 
+    /// The power of two that the bus addresses of a capture buffer must be multiples of.
+    fn alignment(&self) -> u64 {
+        1
+    }
+
     /// Readies a capture buffer each time that it is queued.
     ///
-    /// `memory` is mapped for DMA and holds a picture. `kept` is what the last call left there,
-    /// or `None` if the memory is new.
+    /// `memory` is mapped for DMA, is aligned and holds a picture. `kept` is what the last call
+    /// left there, or `None` if the memory is new.
     fn prepare(&self, _memory: &SGTable, _kept: &mut Option<Self::Buffer>) -> Result {
         Ok(())
     }
@@ -259,9 +264,9 @@ impl<T: Streaming> Queue<T> {
         }
 
         to_errno(this.buffers.with_kept(index, |kept| {
-            // SAFETY: The buffer has memory, and its queue is locked. The table stays mapped until
-            // that memory is given up, which is after this call.
-            let memory = unsafe { SGTable::from_raw(staging::dma_table(buffer, &mut kept.staging)?) };
+            // SAFETY: The buffer has memory, and its queue is locked. Staging memory is dropped
+            // when that changes, which is not during this call.
+            let memory = unsafe { staging::dma_table(buffer, node.alignment(), &mut kept.staging) }?;
             node.prepare(memory, &mut kept.data)
         }))
     }

@@ -68,14 +68,9 @@ struct PeerMapping {
 }
 
 impl PeerMapping {
-    /// Maps video memory, unless the chipset forbids it or the card cannot reach it.
+    /// Maps video memory, unless the card cannot reach it.
     fn new(device: &Device, base: u64, length: usize) -> Option<Self> {
         let dev = raw_device(device);
-        // SAFETY: The variable is set while the buses are first scanned, and only read afterwards.
-        let problems = unsafe { bindings::pci_pci_problems } as u32;
-        if problems & (bindings::PCIPCI_FAIL | bindings::PCIAGP_FAIL) != 0 {
-            return None;
-        }
         // The DMA API would answer an address beyond the card's mask with a warning.
         // SAFETY: The device is valid.
         if base + length as u64 > 1 << 32 && !unsafe { bindings::bt8xx_use_dma_iommu(dev) } {

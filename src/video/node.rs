@@ -162,6 +162,10 @@ impl Streaming for InputNode {
         }
     }
 
+    fn alignment(&self) -> u64 {
+        self.settings().format.encoding().alignment()
+    }
+
     fn prepare(&self, memory: &SGTable, kept: &mut Option<Programs>) -> Result {
         let omitted = self.state.lock().omitted;
         if kept.as_ref().is_none_or(|it| it.omitted != omitted) {

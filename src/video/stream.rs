@@ -49,7 +49,6 @@ pub(crate) struct Programs {
 }
 
 impl Programs {
-    /// Fails with `EINVAL` if `memory` is not aligned as the format needs.
     pub(super) fn new(
         engine: &Engine,
         memory: &SGTable,
@@ -58,9 +57,6 @@ impl Programs {
     ) -> Result<Self> {
         let mut map = BusMap::default();
         for segment in memory.iter() {
-            if segment.dma_address() & (format.encoding().alignment() - 1) != 0 {
-                return Err(EINVAL);
-            }
             map.push(segment.dma_address(), segment.dma_len().try_into()?)?;
         }
 

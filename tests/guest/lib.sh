@@ -102,5 +102,13 @@ use_driver() {
 	[[ $1 == none ]] || modprobe "$@"
 }
 
+# plug_board NAME: replaces the first card by one of the model's boards.
+plug_board() {
+	echo 1 >/sys/bus/pci/devices/0000:00:10.0/remove
+	cardctl board "$1"
+	cardctl reset
+	echo 1 >/sys/bus/pci/rescan
+}
+
 trap run_exit_commands EXIT
 echo "KTAP version 1"

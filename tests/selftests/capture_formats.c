@@ -172,9 +172,9 @@ TEST_F(formats, standards)
 
 TEST_F(formats, crop)
 {
-	const struct v4l2_rect wanted = { 300, 146, 400, 200 };
+	const struct v4l2_rect area = { 300, 146, 400, 200 };
 	struct v4l2_cropcap limits = { .type = CAPTURE };
-	struct v4l2_crop legacy = { .type = CAPTURE, .c = wanted };
+	struct v4l2_crop legacy = { .type = CAPTURE, .c = area };
 	struct testcard_image image;
 	struct v4l2_buffer buffer;
 
@@ -185,12 +185,12 @@ TEST_F(formats, crop)
 	EXPECT_EQ(944u, limits.pixelaspect.denominator);
 
 	ASSERT_EQ(0, ioctl_errno(fd, VIDIOC_S_CROP, &legacy));
-	EXPECT_RECT(wanted, capture_selection(fd, V4L2_SEL_TGT_CROP));
+	EXPECT_RECT(area, capture_selection(fd, V4L2_SEL_TGT_CROP));
 	ASSERT_EQ(0, card_still(0, 7));
 	capture_start(&capture, V4L2_MEMORY_MMAP, 2);
 	buffer = capture_take(&capture);
 	image = capture_image(&capture, capture.data[buffer.index]);
-	capture.view.crop = wanted;
+	capture.view.crop = area;
 	capture.view.frame = 7;
 	EXPECT_EQ(0, testcard_compare(&capture.view, &image, NULL));
 	capture_stop(&capture);

@@ -65,23 +65,24 @@ TEST_F(memory, dmabuf)
 
 TEST_F(memory, userptr_moves_and_keeps_to_its_bytes)
 {
-	const size_t size = capture.format.sizeimage, margin = 4096 + 20;
+	const size_t size = capture.format.sizeimage, margin = 4096 + 21;
 	uint8_t *block = aligned_alloc(4096, 1 << 20);
 
 	capture_allocate(&capture, V4L2_MEMORY_USERPTR, 2);
 	ASSERT_EQ(0, capture_switch(&capture, true));
-	for (int i = 1; i <= 2; i++) {
+	/* Only the last of these is aligned. */
+	for (int i = 1; i <= 4; i++) {
 		struct v4l2_buffer buffer;
 		size_t strays = 0;
 
-		memset(block, CAPTURE_BLANK, size + 3 * margin);
+		memset(block, CAPTURE_BLANK, size + 5 * margin);
 		capture.data[0] = block + i * margin;
 		ASSERT_EQ(0, capture_queue(&capture, 0));
 		buffer = capture_take(&capture);
 		EXPECT_LE(0, capture_frame(&capture, &buffer));
 
 		memset(capture.data[0], CAPTURE_BLANK, size);
-		for (size_t at = 0; at < size + 3 * margin; at++)
+		for (size_t at = 0; at < size + 5 * margin; at++)
 			strays += block[at] != CAPTURE_BLANK;
 		EXPECT_EQ(0u, strays);
 	}
@@ -95,9 +96,7 @@ TEST_F(memory, unusable_buffers_are_refused)
 	buffer.m.userptr = (unsigned long)capture.data[0];
 	buffer.length = capture.format.sizeimage - 4;
 	EXPECT_EQ(EINVAL, ioctl_errno(fd, VIDIOC_QBUF, &buffer));
-	buffer.m.userptr = (unsigned long)capture.data[0] + 2;
 	buffer.length = capture.format.sizeimage;
-	EXPECT_EQ(EINVAL, ioctl_errno(fd, VIDIOC_QBUF, &buffer));
 	buffer.m.userptr = (unsigned long)alloc_before_hole(buffer.length) + 4096;
 	EXPECT_EQ(EFAULT, ioctl_errno(fd, VIDIOC_QBUF, &buffer));
 

@@ -5,13 +5,15 @@
 //! Without an IOMMU, a program's own memory may lie above 4 GiB. The kernel's bounce buffers do
 //! not serve: they refuse a run of more than 256 KiB, such as a huge page gives, and vb2 never
 //! copies them back to a dma-buf. So such a buffer is mapped for the CPU only, the card fills one
-//! of low memory in its place, and the picture is copied when it is dequeued.
+//! of low memory in its place, and the picture is copied when it is dequeued. The same
+//! is done for a buffer that is not aligned as the chip needs.
 
 use crate::kapi::bindings;
 use kernel::{
     error::from_err_ptr,
     page::PAGE_SIZE,
-    prelude::*, //
+    prelude::*,
+    scatterlist::SGTable, //
 };
 
 /// Low memory that stands in for a buffer.
@@ -36,7 +38,7 @@ fn allocator() -> &'static bindings::vb2_mem_ops {
 }
 
 impl Staging {
-    /// Whether the buffers of a capture queue need staging.
+    /// Whether all buffers of a capture queue need staging.
     ///
     /// # Safety
     ///
@@ -84,8 +86,8 @@ impl Staging {
     pub(super) unsafe fn deliver(&self, buffer: *mut bindings::vb2_buffer) {
         const WRITING: bindings::dma_data_direction = bindings::dma_data_direction::DMA_TO_DEVICE;
 
-        // SAFETY: The caller vouches for the buffer. vb2 has mapped its memory, which had `len`
-        // bytes when this was made, and holds its dma-buf if it is one.
+        // SAFETY: The caller vouches for the buffer. Its memory had `len` bytes when this was made,
+        // and vb2 maps all of it or returns null. It holds the dma-buf, if that is one.
         unsafe {
             bindings::bt8xx_dma_sync_sgtable_for_cpu((*(*buffer).vb2_queue).dev, self.table);
 
@@ -119,20 +121,26 @@ impl Drop for Staging {
 /// # Safety
 ///
 /// `buffer` must be a buffer with memory, in a locked capture queue. `staging` must be `None` or
-/// have been made for that memory.
-pub(super) unsafe fn dma_table(
+/// have been made for that memory, and both must stay as they are for `'a`.
+pub(super) unsafe fn dma_table<'a>(
     buffer: *mut bindings::vb2_buffer,
+    alignment: u64,
     staging: &mut Option<Staging>,
-) -> Result<*mut bindings::sg_table> {
+) -> Result<&'a SGTable> {
     // SAFETY: The caller vouches for the buffer. The cookie of this allocator is the mapped table.
     unsafe {
         if (*(*buffer).vb2_queue).mem_ops == allocator() {
-            return Ok(bindings::vb2_plane_cookie(buffer, 0).cast());
+            let own = SGTable::from_raw(bindings::vb2_plane_cookie(buffer, 0).cast());
+            if own.iter().all(|it| it.dma_address() & (alignment - 1) == 0) {
+                return Ok(own);
+            }
         }
     }
-    Ok(match staging {
+    let table = match staging {
         Some(staging) => staging.table,
         // SAFETY: The caller vouches for the buffer.
         None => staging.insert(unsafe { Staging::new(buffer) }?).table,
-    })
+    };
+    // SAFETY: The table is mapped by the invariants of `Staging`.
+    Ok(unsafe { SGTable::from_raw(table) })
 }
