@@ -91,6 +91,7 @@ TEST_F(memory, userptr_moves_and_keeps_to_its_bytes)
 TEST_F(memory, unusable_buffers_are_refused)
 {
 	struct v4l2_buffer buffer = { .type = CAPTURE, .memory = V4L2_MEMORY_USERPTR };
+	int error;
 
 	capture_allocate(&capture, V4L2_MEMORY_USERPTR, 2);
 	buffer.m.userptr = (unsigned long)capture.data[0];
@@ -98,7 +99,9 @@ TEST_F(memory, unusable_buffers_are_refused)
 	EXPECT_EQ(EINVAL, ioctl_errno(fd, VIDIOC_QBUF, &buffer));
 	buffer.length = capture.format.sizeimage;
 	buffer.m.userptr = (unsigned long)alloc_before_hole(buffer.length) + 4096;
-	EXPECT_EQ(EFAULT, ioctl_errno(fd, VIDIOC_QBUF, &buffer));
+	/* The two allocators of videobuf2 disagree. */
+	error = ioctl_errno(fd, VIDIOC_QBUF, &buffer);
+	EXPECT_TRUE(error == EFAULT || error == ENOMEM);
 
 	ASSERT_EQ(0, capture_queue(&capture, 0));
 	ASSERT_EQ(0, capture_switch(&capture, true));

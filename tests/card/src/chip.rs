@@ -131,6 +131,7 @@ impl Chip {
 
     pub fn read(&mut self, offset: u32) -> u32 {
         self.stats.accesses += 1;
+        self.intx.accessed(offset == INT_STAT);
         if self.faults.has(Fault::AllOnes) {
             return u32::MAX;
         }
@@ -144,6 +145,7 @@ impl Chip {
     /// Writes the bits of `value` that `lanes` selects.
     pub fn write(&mut self, offset: u32, value: u32, lanes: u32) {
         self.stats.accesses += 1;
+        self.intx.accessed(false);
         if self.faults.has(Fault::AllOnes) {
             return;
         }

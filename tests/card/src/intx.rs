@@ -7,12 +7,19 @@
 //! still active. Signalling again at once would reach the guest after the
 //! handler, as an interrupt that a real card does not give. So a line that
 //! merely stays active is signalled again only after a delay.
+//!
+//! A signal can also reach QEMU after a departing driver's last access. If the guest
+//! then clears that pin of its IOAPIC, QEMU's IOAPIC never sees the line fall, and
+//! storms the next driver until it falls again. So a storm of interrupts that the
+//! card did not cause is answered with one signal.
 
 use std::fs::File;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
 const REPEAT_DELAY: Duration = Duration::from_millis(20);
+/// More reads of the status in a row than a driver makes unless it is stormed.
+const STORM_READS: u32 = 200;
 
 #[derive(Default)]
 pub struct Intx {
@@ -23,6 +30,7 @@ pub struct Intx {
     news: bool,
     unmasked_at: Option<Instant>,
     foreign: u32,
+    idle_reads: u32,
 }
 
 impl Intx {
@@ -56,6 +64,15 @@ impl Intx {
     pub fn share(&mut self, count: u32) {
         self.foreign = count;
         self.deliver();
+    }
+
+    /// Counts a register access, which may be a read of the interrupt status.
+    pub fn accessed(&mut self, reads_status: bool) {
+        let idle = reads_status && !self.active && !self.masked;
+        self.idle_reads = if idle { self.idle_reads + 1 } else { 0 };
+        if self.idle_reads == STORM_READS {
+            self.share(1);
+        }
     }
 
     pub fn repeat_if_ignored(&mut self, now: Instant) {
