@@ -73,7 +73,6 @@ use kernel::{
         Mutex, //
     },
     workqueue::{
-        self,
         impl_has_work,
         new_work,
         Work,
@@ -252,7 +251,7 @@ impl Display {
     /// Has the compositor look for new pictures. It works in any context.
     pub(crate) fn redraw(&self) {
         // This fails only if the compositor is already due.
-        let _ = workqueue::system_unbound().enqueue(self.0.clone());
+        let _ = task::default_queue().enqueue(self.0.clone());
     }
 
     /// Keeps the compositor off the screen, or lets it back on.

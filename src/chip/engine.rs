@@ -70,7 +70,6 @@ use kernel::{
     },
     time::msecs_to_jiffies,
     workqueue::{
-        self,
         impl_has_delayed_work,
         new_delayed_work,
         DelayedWork,
@@ -237,7 +236,7 @@ impl Engine {
         }
         if sequencer.needs_watchdog() {
             // This fails only if a tick is already due.
-            let _ = workqueue::system().enqueue_delayed(self.0.clone(), msecs_to_jiffies(TICK_MS));
+            let _ = task::default_queue().enqueue_delayed(self.0.clone(), msecs_to_jiffies(TICK_MS));
         }
         Some(result)
     }

@@ -5,6 +5,7 @@
 use super::bindings;
 use kernel::workqueue::{
     DelayedWork,
+    Queue,
     Work, //
 };
 
@@ -18,6 +19,14 @@ pub(crate) fn monotonic_ns() -> u64 {
 pub(crate) fn is_killed() -> bool {
     // SAFETY: The helper only reads the current task.
     unsafe { bindings::bt8xx_fatal_signal_pending() }
+}
+
+/// The system's queue for work that may run on any CPU.
+///
+/// Its name in the `kernel` crate stands for a deprecated queue, whose use is logged.
+pub(crate) fn default_queue() -> &'static Queue {
+    // SAFETY: The queue is made at boot, and never destroyed.
+    unsafe { Queue::from_raw(bindings::system_dfl_wq) }
 }
 
 /// Waits until `work`, if it is queued or running, has run.
