@@ -41,9 +41,10 @@ TEST_F(power, an_idle_card_keeps_its_settings)
 
 	suspend();
 	ASSERT_EQ(0, card_registers(0, after));
-	for (int offset = 4; offset < 0x100; offset += 4)
+	for (int offset = 4; offset < 0x100; offset += 4) {
 		EXPECT_EQ(before[offset / 4], after[offset / 4])
 			TH_LOG("register %#x", offset);
+	}
 	EXPECT_TRUE(capture_works(&capture));
 }
 
