@@ -52,6 +52,8 @@ pub(super) struct Clips {
     address: UserPtr,
     /// Measured from the framebuffer's corner.
     list: KVVec<Rect>,
+    /// The entries that the program is shown otherwise than it gave them, by index.
+    clamped: KVVec<(usize, Rect)>,
     by_bitmap: Option<Region>,
 }
 
@@ -62,6 +64,13 @@ impl Clips {
             0 => KVVec::new(),
             _ => read_list(abi, address, request.clip_count as usize)?,
         };
+        let mut clamped = KVVec::new();
+        for (index, &clip) in list.iter().enumerate() {
+            let within = clip.clamped(rules.size);
+            if within != clip {
+                clamped.push((index, within), GFP_KERNEL)?;
+            }
+        }
         if rules.origin == ClipOrigin::Window {
             window::move_to_screen(&mut list, request.rect);
         }
@@ -79,6 +88,7 @@ impl Clips {
             window: request.rect,
             address,
             list,
+            clamped,
             by_bitmap,
         })
     }
@@ -104,15 +114,11 @@ impl Clips {
         })
     }
 
-    /// Shows the program its clips clamped into the framebuffer, if its list is writable.
+    /// Shows the program its clips clamped to the framebuffer's size, if its list is writable.
     pub(super) fn write_back(&self) {
-        if self.rules.origin == ClipOrigin::Window {
-            return;
-        }
-        for (index, &clip) in self.list.iter().enumerate() {
-            let clamped = clip.clamped(self.rules.size);
+        for &(index, clip) in &self.clamped {
             let at = self.address.wrapping_byte_add(index * self.abi.clip_len());
-            if clamped != clip && argument::write(at, &request::encode_clip(clamped)).is_err() {
+            if argument::write(at, &request::encode_clip(clip)).is_err() {
                 return;
             }
         }

@@ -44,10 +44,7 @@ use crate::{
         },
     },
     picture::{
-        capture::{
-            Encoding,
-            Weave, //
-        },
+        capture::Encoding,
         format::PixelFormat,
         standard, //
     },
@@ -61,6 +58,9 @@ use kernel::{
         Mutex, //
     },
 };
+
+/// With fewer, a program that is late by one frame already loses one.
+const LEAST_BUFFERS: u32 = 4;
 
 struct State {
     capture: Settings,
@@ -155,8 +155,7 @@ impl Streaming for InputNode {
     fn requirements(&self) -> Requirements {
         let format = self.settings().format;
         Requirements {
-            // One frame is filled while the program has the other.
-            buffers: if format.weave() == Weave::Alternate { 4 } else { 2 },
+            buffers: LEAST_BUFFERS,
             size: format.bytes(),
             field: capture::field_code(format.weave()),
         }

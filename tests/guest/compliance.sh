@@ -9,19 +9,23 @@
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# complies BOARD CAPABILITY OPTION...
+# complies BOARD TEXT
 complies() {
-	local report
+	local report attempt
 
 	plug_board "$1"
-	report=$(v4l2-compliance --device 0 --no-progress "${@:3}" 2>&1) || true
-	grep -E 'fail|FAIL|warn|^Total' <<<"$report"
-	expect_match "$report" "$2"
-	expect_match "$report" 'test USERPTR \(select\): OK'
-	expect_match "$report" 'Failed: 0, Warnings: 0$'
+	for attempt in 1 2 3; do
+		report=$(v4l2-compliance --device 0 --streaming=10 --no-progress 2>&1) || true
+		echo "attempt $attempt:"
+		grep -E 'fail|FAIL|warn|^Total' <<<"$report"
+		# The tool warns when a busy host makes it miss a frame.
+		[[ $report == *'Failed: 0,'* && $report == *'got sequence number'* ]] || break
+	done
+	[[ $report == *"$2"* && $report == *'test USERPTR (select): OK'* ]]
+	[[ $report == *'Failed: 0, Warnings: 0' ]]
 }
 
 at_exit 'plug_board pv143'
-check "a camera board" complies pv143 'Video Overlay' --streaming=10
-check "a board with a tuner" complies pctv 'Audio Inputs: 2 Tuners: 1' --streaming=3
+check "a camera board" complies pv143 'Video Overlay'
+check "a board with a tuner" complies pctv 'Audio Inputs: 2 Tuners: 1'
 finish

@@ -132,19 +132,19 @@ TEST_F(memory, a_buffer_is_added_while_streaming)
 		.memory = V4L2_MEMORY_MMAP,
 		.format = { CAPTURE, .fmt.pix = capture.format },
 	};
-	struct v4l2_buffer buffer = { .index = 2, .type = CAPTURE };
+	struct v4l2_buffer buffer = { .index = 4, .type = CAPTURE };
 
-	capture_start(&capture, V4L2_MEMORY_MMAP, 2);
+	capture_start(&capture, V4L2_MEMORY_MMAP, 4);
 	create.format.fmt.pix.sizeimage--;
 	EXPECT_EQ(EINVAL, ioctl_errno(fd, VIDIOC_CREATE_BUFS, &create));
 	create.format.fmt.pix.sizeimage *= 2;
 	ASSERT_EQ(0, ioctl_errno(fd, VIDIOC_CREATE_BUFS, &create));
-	ASSERT_EQ(2u, create.index);
+	ASSERT_EQ(4u, create.index);
 
 	ASSERT_EQ(0, ioctl_errno(fd, VIDIOC_QUERYBUF, &buffer));
 	capture.data[capture.count++] = mmap(NULL, buffer.length, PROT_READ | PROT_WRITE,
 					     MAP_SHARED, fd, buffer.m.offset);
-	ASSERT_EQ(0, capture_queue(&capture, 2));
+	ASSERT_EQ(0, capture_queue(&capture, 4));
 	expect_frames(_metadata);
 }
 

@@ -87,7 +87,7 @@ void capture_allocate(struct capture *capture, enum v4l2_memory memory, unsigned
 {
 	struct v4l2_requestbuffers request = { .count = count, .type = CAPTURE, .memory = memory };
 
-	require(!ioctl(capture->fd, VIDIOC_REQBUFS, &request) && request.count == count);
+	require(!ioctl(capture->fd, VIDIOC_REQBUFS, &request) && request.count >= count);
 	capture->memory = memory;
 	capture->count = count;
 

@@ -29,7 +29,7 @@ struct v4l2_rect capture_selection(int fd, uint32_t target);
 /* Asks for a frame interval, and returns the one that it gets. */
 struct v4l2_fract capture_interval(int fd, uint32_t numerator, uint32_t denominator);
 
-/* Gives the queue @count buffers with memory, none of them queued. */
+/* Gives @count buffers memory, and queues none. The driver may make more, which stay unused. */
 void capture_allocate(struct capture *capture, enum v4l2_memory memory, unsigned int count);
 /* Blanks a buffer and queues it. */
 int capture_queue(const struct capture *capture, unsigned int index);

@@ -244,13 +244,30 @@ int card_still(int card, int frame)
 	return card_command(card, NULL, "still %d", frame);
 }
 
+/* QEMU posts register writes, as a PCI bridge does. A read from the card waits for them. */
+static void flush_writes(int card)
+{
+	char path[64], revision;
+	int config;
+
+	snprintf(path, sizeof(path), "/sys/bus/pci/devices/0000:00:%x.0/config", 0x10 + card);
+	config = open(path, O_RDONLY | O_CLOEXEC);
+	if (config < 0)
+		return;
+	if (pread(config, &revision, 1, 8) != 1)
+		perror(path);
+	close(config);
+}
+
 /* Runs a command that answers with OFFSET=VALUE words. */
 static int read_pairs(int card, const char *command, struct card_write *pairs, size_t capacity)
 {
 	char *reply, *rest, *word;
 	size_t count = 0;
-	int err = card_command(card, &reply, "%s", command);
+	int err;
 
+	flush_writes(card);
+	err = card_command(card, &reply, "%s", command);
 	if (err)
 		return err;
 	for (rest = reply; count < capacity && (word = strsep(&rest, " "));)
