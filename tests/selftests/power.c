@@ -5,6 +5,7 @@
  * boots: power
  */
 #include "lib/capture_fixture.h"
+#include "lib/output.h"
 
 /* The driver leaves it alone. */
 #define VBI_PACK_SIZE	0xe0
@@ -73,6 +74,42 @@ TEST_F(power, capture_and_a_blended_overlay_come_back)
 	buffer = capture_take_fresh(&capture);
 	EXPECT_LE(0, capture_frame(&capture, &buffer));
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));
+}
+
+TEST_F(power, the_osd_comes_back_over_live_video_and_over_frames)
+{
+	const int output = output_open();
+	const struct osd osd = osd_open(output);
+	struct outgoing picture = {
+		.window = video.w,
+		.width = video.w.width,
+		.height = video.w.height,
+		.osd = &osd,
+		.source.w = { 0, 0, video.w.width, video.w.height },
+		.target = { 0, 0, SIGNAL_WIDTH, SIGNAL_HEIGHT },
+		.flags = LOCAL_ALPHA,
+	};
+
+	ASSERT_TRUE(overlay_record(fd, &screen, &video));
+	noise_fill(osd.memory, osd.fix.line_length * video.w.height);
+	ASSERT_EQ(0, osd_set_window(output, &picture.source));
+	ASSERT_EQ(0, osd_set_flags(output, picture.flags));
+	ASSERT_EQ(0, output_show(fd, 1, video.w));
+	ASSERT_EQ(0, control_set(output, BT8XX_CID_LOOP_THROUGH, 1));
+	picture.frame = layer_video(&video);
+	ASSERT_TRUE(outgoing_appears(&screen, &picture));
+
+	suspend();
+	picture_next_still();
+	picture.frame = layer_video(&video);
+	EXPECT_TRUE(outgoing_appears(&screen, &picture));
+
+	ASSERT_EQ(0, control_set(output, BT8XX_CID_LOOP_THROUGH, 0));
+	picture.frame = output_send_noise(output, video.w.width, video.w.height);
+	ASSERT_TRUE(outgoing_appears(&screen, &picture));
+	suspend();
+	noise_fill(osd.memory, osd.fix.line_length * video.w.height);
+	EXPECT_TRUE(outgoing_appears(&screen, &picture));
 }
 
 OVERLAY_TEST_MAIN
