@@ -4,28 +4,51 @@
  *
  * boots: power
  */
+#include <linux/vt.h>
+
 #include "lib/capture_fixture.h"
 #include "lib/output.h"
 
-/* The driver leaves it alone. */
 #define VBI_PACK_SIZE	0xe0
+#define MARK		0x5au
 
 OVERLAY_FIXTURE(power, V4L2_PIX_FMT_BGR32)
 
 /* Goes through all stages of a suspend that concern devices, and comes back at once. */
 static void suspend(void)
 {
+	int console = open("/dev/tty0", O_RDWR);
+
+	/* A switch of consoles would wipe the screen. */
+	require(!ioctl(console, VT_LOCKSWITCH));
 	sysfs_write("/sys/module/suspend/parameters", "pm_test_delay", "0");
 	sysfs_write("/sys/power", "pm_test", "platform");
 	sysfs_write("/sys/power", "state", "freeze");
+	require(!ioctl(console, VT_UNLOCKSWITCH));
+	close(console);
+}
+
+/* Writes a register that the driver leaves alone, to show that a suspend does reset the chip. */
+static void mark_the_chip(void)
+{
+	int bar = open(CARD_DEVICE "/resource0", O_RDWR);
+	uint32_t *chip;
+
+	close(fd);
+	driver_unbind();
+	chip = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, bar, 0);
+	require(chip != MAP_FAILED);
+	chip[VBI_PACK_SIZE / 4] = MARK;
+	munmap(chip, 4096);
+	driver_bind();
+	fd = node_open();
 }
 
 TEST_F(power, an_idle_card_keeps_its_settings)
 {
 	uint32_t before[CARD_REGISTERS], after[CARD_REGISTERS];
-	volatile uint32_t *chip;
-	int bar;
 
+	mark_the_chip();
 	capture.fd = fd;
 	capture.view.input = 2;
 	ASSERT_EQ(0, input_set(fd, 2));
@@ -33,13 +56,9 @@ TEST_F(power, an_idle_card_keeps_its_settings)
 	ASSERT_EQ(0, capture_format(&capture, V4L2_PIX_FMT_UYVY, 192, 144, V4L2_FIELD_INTERLACED));
 	ASSERT_TRUE(capture_works(&capture));
 
-	/* A mark that the suspend must wipe, or this file would prove nothing. */
-	bar = open(CARD_DEVICE "/resource0", O_RDWR);
-	chip = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, bar, 0);
 	ASSERT_EQ(0, card_registers(0, before));
-	chip[VBI_PACK_SIZE / 4] = 0x5a;
-	ASSERT_EQ(0x5au, (uint32_t)chip[VBI_PACK_SIZE / 4]);
-
+	ASSERT_EQ(MARK, before[VBI_PACK_SIZE / 4]);
+	before[VBI_PACK_SIZE / 4] = 0;
 	suspend();
 	ASSERT_EQ(0, card_registers(0, after));
 	for (int offset = 4; offset < 0x100; offset += 4) {
