@@ -10,6 +10,7 @@
 #include "lib/output.h"
 
 #define VBI_PACK_SIZE	0xe0
+#define FIELD_COUNTER	0xe8
 #define MARK		0x5au
 
 OVERLAY_FIXTURE(power, V4L2_PIX_FMT_BGR32)
@@ -58,7 +59,7 @@ TEST_F(power, an_idle_card_keeps_its_settings)
 
 	ASSERT_EQ(0, card_registers(0, before));
 	ASSERT_EQ(MARK, before[VBI_PACK_SIZE / 4]);
-	before[VBI_PACK_SIZE / 4] = 0;
+	before[VBI_PACK_SIZE / 4] = before[FIELD_COUNTER / 4] = 0;
 	suspend();
 	ASSERT_EQ(0, card_registers(0, after));
 	for (int offset = 4; offset < 0x100; offset += 4) {
