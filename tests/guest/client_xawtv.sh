@@ -1,14 +1,15 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Unmodified xawtv on Xorg. With no window manager, windows lie where they ask to.
+# Unmodified xawtv on Xorg.
 #
 # boots: vesa32
 
 # shellcheck source=tests/guest/clients.bash
 . "$(dirname "$0")/clients.bash"
 
-export DISPLAY=:0
+# Font sets for UTF-8 are slow to load.
+export DISPLAY=:0 LANG=C
 
 start_xorg() {
 	# A shadow framebuffer would hide the screen's address, and paint over the video.
@@ -28,6 +29,17 @@ start_xorg() {
 		-displayfd 3 "$DISPLAY" vt3 3>"$scratch/ready" &>/dev/null &
 	at_exit "kill $!; wait $!"
 	wait_until test -s "$scratch/ready"
+}
+
+# xawtv waits to be told where it is. Without frames, windows lie where they ask to.
+start_window_manager() {
+	printf '%s\n' NoTitle NoGrabServer 'BorderWidth 0' >"$HOME/.twmrc"
+	twm &>/dev/null &
+	wait_until is_managed
+}
+
+is_managed() {
+	[[ $(xwininfo -root -events) == *SubstructureRedirect* ]]
 }
 
 # shows_video WxH+X+Y [OPTION...]
@@ -61,6 +73,7 @@ stops_on_exit() {
 
 v4l2-ctl --set-ctrl clip_origin=1
 start_xorg
+start_window_manager
 xawtv -noxv -nogl -noalsa -geometry 384x288+100+80 -bw 0 &>"$scratch/xawtv.log" &
 xawtv=$!
 
