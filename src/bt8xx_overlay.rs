@@ -2,8 +2,6 @@
 
 //! Video capture and overlay for cards built on the Bt848 and Bt878.
 
-#![allow(dead_code, unused_imports)]
-
 mod card;
 mod chip;
 mod display;

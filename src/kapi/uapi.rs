@@ -5,7 +5,6 @@
 //! `Default` gives a structure filled with zeroes.
 
 use kernel::{
-    prelude::*,
     str::Formatter,
     transmute, //
 };

@@ -107,11 +107,6 @@ impl Fields {
             (Self::Top, Field::Bottom) | (Self::Bottom, Field::Top)
         )
     }
-
-    /// Whether the two need the same scaler, and so cannot run in one frame.
-    pub(crate) fn overlaps(self, other: Self) -> bool {
-        self == other || self == Self::Both || other == Self::Both
-    }
 }
 
 /// `dividend / divisor` for a divisor that is never zero, though the compiler cannot see that.

@@ -31,10 +31,7 @@ pub(crate) use mix::{
     LocalAlpha,
     Mix, //
 };
-pub(crate) use scale::{
-    Axis,
-    Tap, //
-};
+pub(crate) use scale::Axis;
 
 /// The instructions that the row operations may use. Each set includes those before it.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]

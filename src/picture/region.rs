@@ -90,16 +90,6 @@ impl Region {
         self.slice_at(y).0
     }
 
-    /// Every span with its row, from top to bottom.
-    pub(crate) fn spans(&self) -> impl Iterator<Item = (u32, Span)> + '_ {
-        self.bands.iter().flat_map(move |band| {
-            let spans = self.spans_of(band);
-            band.rows
-                .clone()
-                .flat_map(move |y| spans.iter().map(move |&span| (y, span)))
-        })
-    }
-
     /// The smallest rectangle around the region.
     pub(crate) fn bounds(&self) -> Rect {
         let bands = || self.bands.iter().map(|band| self.spans_of(band));

@@ -56,7 +56,7 @@ struct Firmware {
 impl Firmware {
     fn find(name: &CStr) -> Option<Self> {
         let (bus, name) = (&raw const bindings::platform_bus_type, name.as_char_ptr());
-        let matches = Some(bindings::device_match_name as _);
+        let matches: bindings::device_match_t = Some(bindings::device_match_name);
         // SAFETY: The bus is registered, and `device_match_name` takes a C string.
         let dev = unsafe { bindings::bus_find_device(bus, ptr::null_mut(), name.cast(), matches) };
         // SAFETY: `Device` is transparent, and the search has left us a reference.

@@ -150,7 +150,7 @@ impl Notifier {
     }
 
     /// Every event counts: each comes before or after a change of driver or of presence.
-    unsafe extern "C" fn notify(
+    extern "C" fn notify(
         block: *mut bindings::notifier_block,
         _event: c_ulong,
         dev: *mut c_void,

@@ -117,8 +117,8 @@ macro_rules! vector_asm {
         $($code:tt)*
     ) => {{
         #[allow(non_camel_case_types)]
-        enum Register { $($vector,)* Count }
-        const _: () = assert!(Register::Count as u8 <= 16);
+        enum Register { $($vector,)* }
+        const _: () = assert!([$(Register::$vector),*].len() <= 16);
 
         core::arch::asm!(
             // An operand that only some widths use must still be mentioned.

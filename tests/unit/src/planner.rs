@@ -26,10 +26,7 @@ fn pixels_where(test: impl Fn(i64, i64) -> bool) -> Pixels {
 }
 
 fn pixels_of(region: &Region) -> Pixels {
-    let spans = region.spans();
-    spans
-        .flat_map(|(y, span)| (span.start()..span.end()).map(move |x| (x.into(), y.into())))
-        .collect()
+    crate::region::pixels(region).collect()
 }
 
 fn any_region(dice: &mut Dice<'_>) -> Region {

@@ -168,11 +168,15 @@ pub fn pixels_come_back(dice: &mut Dice<'_>) {
     }
     expected.retain(|(x, y)| (0..PLANE).contains(x) && (0..PLANE).contains(y));
 
-    let region = builder.finish();
-    let pixels = region.spans().flat_map(|(y, span)| {
-        (span.start()..span.end()).map(move |x| (i64::from(x), i64::from(y)))
-    });
-    assert_eq!(pixels.collect::<Vec<_>>(), expected);
+    assert_eq!(pixels(&builder.finish()).collect::<Vec<_>>(), expected);
+}
+
+/// Every pixel of `region`, row by row.
+pub(crate) fn pixels(region: &Region) -> impl Iterator<Item = (i64, i64)> + '_ {
+    region.rows().flat_map(move |y| {
+        let columns = region.row(y).iter().flat_map(|it| it.start()..it.end());
+        columns.map(move |x| (x.into(), y.into()))
+    })
 }
 
 properties! {
