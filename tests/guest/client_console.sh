@@ -49,9 +49,12 @@ v4l2_ctl_overlays_with_clips() {
 	card_is_idle
 }
 
-# The tool sets the bits inside the rectangle, so that is where video shows.
+# The tool sets the bits inside a rectangle, so that is where video shows. Here it
+# does without v4l-conf, and sets the framebuffer after the window.
 v4l2_ctl_overlays_with_a_bitmap() {
-	overlay --set-fmt-overlay "$place" --add-bitmap left=0,top=0,width=320,height=100 \
+	start_afresh
+	overlay --set-fbuf fb=/dev/fb0 --set-fmt-overlay "$place" \
+		--add-bitmap left=0,top=0,width=320,height=100 \
 		--add-bitmap left=0,top=140,width=320,height=100
 	cardcheck --wait --moving --input 2 --window "$window" --solid 320x40+100+180=ffffff /dev/fb0
 	expect_overlay "$window"

@@ -4,6 +4,7 @@
 # Unmodified xawtv on Xorg.
 #
 # boots: vesa32
+# timeout: 600
 
 # shellcheck source=tests/guest/clients.bash
 . "$(dirname "$0")/clients.bash"
