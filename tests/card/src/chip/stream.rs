@@ -311,7 +311,9 @@ impl Chip {
     pub(super) fn run_engine(&mut self, fifo: VecDeque<Entry>) {
         let stalled = self.faults.has(Fault::Stall) || self.faults.has(Fault::AllOnes);
         if stalled || !self.config.is_bus_master() {
-            return;
+            // Without the bus, the first line overruns the FIFO.
+            let lines = fifo.iter().any(|entry| !matches!(entry, Entry::Code(_)));
+            return self.raise(if lines { int::FBUS } else { 0 });
         }
         let mut raised = self.engine.run(fifo, &mut self.bus);
         if self.faults.has(Fault::LostIrq) {

@@ -28,7 +28,7 @@ fn dma_faults_show_in_the_status_and_the_data() {
         ("pabort", RISCI | PABORT, 0, 240),
         ("riperr", RIPERR, 0, 0),
         ("pperr", RISCI | PPERR, 240, 240),
-        ("stall", 0, 0, 240),
+        ("stall", FBUS, 0, 240),
         ("lost-irq", 0, 240, 240),
     ] {
         let mut bench = faulty(name, 2);
