@@ -18,8 +18,8 @@ struct capture {
 	struct testcard_view view;
 
 	unsigned int count;
-	uint8_t *data[CAPTURE_BUFFERS];
-	int dmabuf[CAPTURE_BUFFERS];
+	uint8_t *data[VIDEO_MAX_FRAME];
+	int dmabuf[VIDEO_MAX_FRAME];
 };
 
 int capture_format(struct capture *capture, uint32_t fourcc, int width, int height,
