@@ -16,14 +16,11 @@ captures() {
 	expect_sound_dma
 }
 
-# plug BOARD [PARAMETER...]
+# plug BOARD DRIVER [PARAMETER...]
 plug() {
 	use_driver none
-	cardctl reset
-	cardctl board "$1"
-	echo 1 >/sys/bus/pci/devices/0000:00:10.0/remove
-	echo 1 >/sys/bus/pci/rescan
-	use_driver bttv "${@:2}"
+	plug_board "$1"
+	use_driver "${@:2}"
 }
 
 input_status() {
@@ -48,15 +45,14 @@ captures_ntsc() {
 }
 
 needs_the_pll_for_pal() {
-	plug generic
+	plug generic bttv
 	expect_match "$(input_status)" 'no hsync lock'
-	plug generic pll=1
+	plug generic bttv pll=1
 	captures GREY 320 240 top
 }
 
-# tunes BOARD [PARAMETER...]
 tunes() {
-	plug "$@"
+	plug wintv bttv
 	expect_match "$(dmesg | grep 'type set to' | tail -n 1)" 'Philips PAL'
 	v4l2-ctl --set-freq 175.25
 	# The synthesiser has steps of 62.5 kHz.
@@ -68,8 +64,14 @@ tunes() {
 	captures GREY 320 240 top --input 19
 }
 
-at_exit 'plug pv143'
-plug pv143
+# In this mode bttv cannot probe for a tuner, as it refuses empty messages.
+reads_the_eeprom_by_controller() {
+	plug impactvcb bttv i2c_hw=1
+	expect_match "$(dmesg | grep 'eeprom indicates' | tail -n 1)" 'model#64900'
+}
+
+at_exit 'plug pv143 bt8xx_overlay'
+plug pv143 bttv
 check "packed, both fields" captures BGR4 768 576 interlaced
 check "packed, swapped, one field" captures UYVY 352 288 bottom
 check "fields in sequence" captures RGBP 320 400 seq_tb
@@ -77,7 +79,7 @@ check "planar" captures YU12 320 240 top
 check "inputs and their status" switches_inputs
 check "NTSC" captures_ntsc
 check "a single crystal needs the PLL for PAL" needs_the_pll_for_pal
-check "EEPROM and tuner, bit by bit" tunes wintv
-check "EEPROM and tuner, by the chip's I2C controller" tunes wintv i2c_hw=1
+check "EEPROM and tuner, bit by bit" tunes
+check "EEPROM, by the chip's I2C controller" reads_the_eeprom_by_controller
 check "clean kernel log" expect_clean_log
 finish
