@@ -65,7 +65,7 @@ uninstall:
 
 in-root := tests/vm/enter make --no-print-directory -f tests/build.mk
 
-.PHONY: module programs deb demo lint test test-debug test-package bench fuzz soak clean
+.PHONY: module programs deb demo format lint test test-debug test-package bench fuzz soak clean
 
 module programs:
 	@$(in-root) CLIPPY=$(CLIPPY) $@
@@ -77,6 +77,9 @@ deb:
 
 demo:
 	@tests/demo/run $(if $(VIDEO),"$$VIDEO")
+
+format:
+	@tests/vm/enter tests/host format
 
 lint:
 	@tests/run lint
