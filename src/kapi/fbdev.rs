@@ -251,8 +251,12 @@ impl<T: Operations> Registration<T> {
     ) -> Result<Self> {
         // SAFETY: The parent is valid, and the device holds it for as long as `info` exists.
         let info = unsafe { bindings::framebuffer_alloc(0, raw_device(parent)) };
+        let allocated = NonNull::new(info).ok_or(ENOMEM)?;
+        // Dropping the device empties this list, even if it never gets registered.
+        // SAFETY: `info` is valid and not shared yet.
+        unsafe { bindings::INIT_LIST_HEAD(&raw mut (*info).modelist) };
         let device = Device {
-            info: NonNull::new(info).ok_or(ENOMEM)?,
+            info: allocated,
             users: Atomic::new(0),
             memory,
             operations,
