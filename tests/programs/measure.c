@@ -381,6 +381,8 @@ int main(int argc, char **argv)
 	screen = surface_of_screen();
 	fd = node_open();
 	require(!standard_set(fd, V4L2_STD_PAL) && !input_set(fd, 0));
+	/* A guest that has just booted is not yet idle. */
+	sleep(15);
 	cost_of_asking = cost_of(do_nothing);
 	idle_per_second = cost_of(sleep_a_second);
 	report("asking", cost_of_asking);

@@ -11,13 +11,16 @@
 #include <stdlib.h>
 #include <sys/param.h>
 #include <sys/wait.h>
+#include <time.h>
 
 #include "kselftest.h"
 #include "lib/overlay.h"
 #include "screens.h"
 
 #define DRIVER		"/sys/bus/pci/drivers/bt8xx_overlay"
-#define CALLS_PER_KILL	700
+#define CALLS_PER_KILL	1500
+#define EXTRA_CALLS	100000
+#define REPORT_S	20
 #define BACKSTOP_S	180
 /* The kernel's own caches move its memory by some hundred KiB. */
 #define LEAK_LIMIT	(1536 * 1024)
@@ -82,25 +85,48 @@ static void report_hang(int signal __attribute__((unused)))
 	ksft_exit_fail_msg("no progress for %d s\n", BACKSTOP_S);
 }
 
-/* Spreads the kills and the rebinds evenly over the calls. */
-static void run(unsigned int calls, unsigned int rebinds)
+static bool has_done_everything(void)
+{
+	for (unsigned int i = 0; kind_at(i); i++)
+		if (!shared->kinds[i].done)
+			return false;
+	for (int card = 0; card < cards; card++) {
+		struct card_stats stats;
+
+		require(!card_stats(card, &stats));
+		if (!stats.video_bytes || stats.bytes == stats.video_bytes)
+			return false;
+	}
+	return true;
+}
+
+/*
+ * Spreads the kills and the rebinds evenly over the calls. Makes up to @extra
+ * more, if chance has left something untried.
+ */
+static void run(unsigned int calls, unsigned int rebinds, unsigned int extra)
 {
 	unsigned int first = shared->calls, made = 0, killed = 0, rebound = 0;
+	time_t next_report = time(NULL) + REPORT_S;
 
 	for (int n = 0; n < 2 * cards; n++)
 		start_worker(n);
-	while (made < calls || rebound < rebinds) {
+	while (made < calls || rebound < rebinds ||
+	       (made - calls < extra && !has_done_everything())) {
 		if (made != shared->calls - first)
 			alarm(BACKSTOP_S);
 		made = shared->calls - first;
+		if (time(NULL) >= next_report) {
+			ksft_print_msg("%u calls, %u bind cycles\n", shared->calls, binds);
+			next_report = time(NULL) + REPORT_S;
+		}
 
 		if (rebound < rebinds && made >= (rebound + 1ull) * calls / (rebinds + 1)) {
 			int card = lrand48() % cards;
 
 			unbind(card);
 			bind(card);
-			if (++rebound % 20 == 0)
-				ksft_print_msg("%u calls, %u bind cycles\n", made, rebound);
+			rebound++;
 		} else if (killed < made / CALLS_PER_KILL) {
 			int n = lrand48() % (2 * cards);
 
@@ -163,21 +189,18 @@ static bool picture_comes_back(void)
 	return runs;
 }
 
-static bool all_kinds_succeeded(void)
+static void report_calls(void)
 {
-	bool all = true;
-
-	for (unsigned int i = 0; kind_at(i); i++) {
+	ksft_print_msg("%u calls, %u successful; %u bind cycles; %u kills\n", shared->calls,
+		       shared->successes, binds, kills);
+	for (unsigned int i = 0; kind_at(i); i++)
 		ksft_print_msg("%-18s %7u done %7u refused\n", kind_at(i)->name,
 			       shared->kinds[i].done, shared->kinds[i].refused);
-		all &= shared->kinds[i].done > 0;
-	}
-	return all;
 }
 
 static void judge_cards(void)
 {
-	bool all_wrote = true, none_strayed = true, no_errors = true;
+	bool none_strayed = true, no_errors = true;
 
 	for (int card = 0; card < cards; card++) {
 		struct card_stats stats;
@@ -187,11 +210,9 @@ static void judge_cards(void)
 			       " stray (first %#" PRIx64 "), %" PRIu64 " unaligned, %" PRIu64 " errors\n",
 			       card, stats.bytes, stats.video_bytes, stats.stray, stats.first_stray,
 			       stats.unaligned, stats.errors);
-		all_wrote &= stats.video_bytes && stats.bytes > stats.video_bytes;
 		none_strayed &= !stats.stray;
 		no_errors &= !stats.errors && !stats.unaligned;
 	}
-	ksft_test_result(all_wrote, "every card wrote to RAM and to video memory\n");
 	ksft_test_result(none_strayed, "no DMA outside the granted video memory\n");
 	ksft_test_result(no_errors, "no bad DMA program and no access to unmapped memory\n");
 }
@@ -226,17 +247,16 @@ static void supervise(unsigned int calls, unsigned int rebinds)
 	int64_t lost;
 
 	ksft_print_header();
-	ksft_set_plan(10);
+	ksft_set_plan(9);
 	prepare();
 
 	/* What the kernel allocates once and keeps is no leak. */
-	run(calls / 10, 0);
+	run(calls / 10, 0, 0);
 	lost = memory_at_rest();
-	run(calls - calls / 10, rebinds);
+	run(calls - calls / 10, rebinds, EXTRA_CALLS);
 
-	ksft_print_msg("%u calls, %u successful; %u bind cycles; %u kills\n", shared->calls,
-		       shared->successes, binds, kills);
-	ksft_test_result(all_kinds_succeeded(), "every kind of call succeeded at times\n");
+	report_calls();
+	ksft_test_result(has_done_everything(), "each kind of call and of DMA has happened\n");
 	ksft_test_result(!shared->wrong_errors, "every errno is one that V4L2 or fbdev defines\n");
 	ksft_test_result(!crashes, "no mapping faulted\n");
 	ksft_test_result(screens_are_released(cards), "no dma-buf is still held\n");

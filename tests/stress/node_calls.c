@@ -65,7 +65,7 @@ static int set_control(struct caller *caller)
 
 static int set_loop_through(struct caller *caller)
 {
-	struct v4l2_control control = { BT8XX_CID_LOOP_THROUGH, below(caller, 2) };
+	struct v4l2_control control = { BT8XX_CID_LOOP_THROUGH, one_in(caller, 5) };
 
 	return call(caller, VIDIOC_S_CTRL, &control);
 }
@@ -163,19 +163,19 @@ static int unknown_ioctl(struct caller *caller)
 
 const struct kind node_kinds[] = {
 	KIND(set_input, INPUT | OUTPUT, 4),
-	KIND(enum_input, INPUT, 10),
-	KIND(set_standard, INPUT | OUTPUT, 3),
+	KIND(enum_input, INPUT, 30),
+	KIND(set_standard, INPUT | OUTPUT, 2),
 	KIND(query_standard, INPUT, 1),
-	KIND(get_control, INPUT | OUTPUT, 30),
+	KIND(get_control, INPUT | OUTPUT, 90),
 	KIND(set_control, INPUT | OUTPUT, 10),
 	KIND(set_loop_through, OUTPUT, 3),
-	KIND(get_selection, INPUT | OUTPUT, 30),
+	KIND(get_selection, INPUT | OUTPUT, 100),
 	KIND(set_selection, INPUT | OUTPUT, 6),
 	KIND(set_frame_rate, INPUT, 4),
-	KIND(subscribe, INPUT, 20),
+	KIND(subscribe, INPUT, 40),
 	KIND(take_event, INPUT, 10),
-	KIND(poll_briefly, INPUT | OUTPUT, 20),
+	KIND(poll_briefly, INPUT | OUTPUT, 40),
 	KIND(borrow_priority, INPUT | OUTPUT, 2),
-	KIND(unknown_ioctl, INPUT | OUTPUT, 10),
+	KIND(unknown_ioctl, INPUT | OUTPUT, 40),
 	{}
 };

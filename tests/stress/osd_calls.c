@@ -59,10 +59,10 @@ static int copy_osd(struct caller *caller)
 
 const struct kind osd_kinds[] = {
 	KIND(set_osd_mode, OSD, 6),
-	KIND(pan_osd, OSD, 8),
+	KIND(pan_osd, OSD, 20),
 	KIND(blank_osd, OSD, 4),
-	KIND(wait_for_osd, OSD, 1),
+	KIND(wait_for_osd, OSD, 2),
 	KIND(map_osd, OSD, 4),
-	KIND(copy_osd, OSD, 10),
+	KIND(copy_osd, OSD, 20),
 	{}
 };

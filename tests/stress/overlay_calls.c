@@ -70,7 +70,7 @@ static int set_framebuffer(struct caller *caller)
 
 static void add_clips(struct caller *caller, struct v4l2_window *window)
 {
-	unsigned int count = one_in(caller, 100) ? MAX_CLIPS : 1 + below(caller, 12);
+	unsigned int count = one_in(caller, 300) ? MAX_CLIPS : 1 + below(caller, 12);
 
 	window->clips = caller->clips_end - count;
 	window->clipcount = count + one_in(caller, 20);
@@ -152,7 +152,7 @@ static int get_view(struct caller *caller)
 
 static int set_view_mode(struct caller *caller)
 {
-	static const uint32_t sources[] = { 0, 0, 0, 1, 2, BT8XX_SOURCE_OUTPUT };
+	static const uint32_t sources[] = { 0, 0, 0, 0, 0, 0, 0, 1, 2, BT8XX_SOURCE_OUTPUT };
 	struct v4l2_viewmode mode = { .index = mostly(caller, 0, BT8XX_VIEWS - 1) };
 
 	mode.source = one_of(caller, sources);
@@ -196,13 +196,13 @@ static int set_view_window(struct caller *caller)
 }
 
 const struct kind overlay_kinds[] = {
-	KIND(get_framebuffer, INPUT | OUTPUT, 20),
+	KIND(get_framebuffer, INPUT | OUTPUT, 60),
 	KIND(set_framebuffer, INPUT | OUTPUT, 16),
-	KIND(get_window, INPUT | OUTPUT, 20),
-	KIND(try_window, INPUT | OUTPUT, 100),
+	KIND(get_window, INPUT | OUTPUT, 60),
+	KIND(try_window, INPUT | OUTPUT, 400),
 	KIND(set_window, INPUT | OUTPUT, 30),
 	KIND(switch_overlay, INPUT, 12),
-	KIND(get_view, INPUT, 40),
+	KIND(get_view, INPUT, 120),
 	KIND(set_view_mode, INPUT, 16),
 	KIND(set_view_buffers, INPUT, 12),
 	KIND(set_view_window, INPUT, 16),

@@ -173,11 +173,11 @@ static int transfer(struct caller *caller)
 }
 
 const struct kind stream_kinds[] = {
-	KIND(try_format, INPUT | OUTPUT, 50),
+	KIND(try_format, INPUT | OUTPUT, 200),
 	KIND(set_format, INPUT | OUTPUT, 10),
 	KIND(request_buffers, INPUT | OUTPUT, 4),
 	KIND(create_buffer, INPUT | OUTPUT, 4),
-	KIND(queue_buffer, INPUT | OUTPUT, 20),
+	KIND(queue_buffer, INPUT | OUTPUT, 40),
 	KIND(cycle_buffer, INPUT | OUTPUT, 40),
 	KIND(map_buffer, INPUT | OUTPUT, 8),
 	KIND(export_buffer, INPUT | OUTPUT, 4),

@@ -79,7 +79,7 @@ struct caller {
 	atomic_uint raced_bits;
 };
 
-/* A kind of call. @make returns 0 or the errno. */
+/* A kind of call. @make returns 0 or the errno. Those that wait for a frame have low weights. */
 struct kind {
 	const char *name;
 	int (*make)(struct caller *caller);
