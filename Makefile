@@ -97,8 +97,7 @@ bench:
 	@tests/bench/run $(PART)
 
 soak:
-	@tests/vm/run $$(sed -n 's/^stress\s\+\w\+//p' tests/guest/boots) --timeout 0 -- \
-		stress --seed $(or $(SEED),1) --calls 1000000 --binds 200
+	@tests/stress/soak $(SEED)
 
 fuzz:
 	@tests/vm/enter tests/unit/fuzz/run $(or $(DURATION),60) $(TARGET)

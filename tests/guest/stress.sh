@@ -3,7 +3,7 @@
 #
 # A short run of tests/stress. `make soak` is the long one.
 #
-# boots: stress stress-high
+# boots: stress stress-iommu
 # timeout: 900
 
 exec stress --calls 10000 --binds 4

@@ -11,6 +11,14 @@ static uint32_t queue_type(const struct caller *caller)
 	return caller->node == INPUT ? V4L2_BUF_TYPE_VIDEO_CAPTURE : V4L2_BUF_TYPE_VIDEO_OUTPUT;
 }
 
+/* What this process last got from the queue. */
+static atomic_uint *queue_memory(const struct caller *caller)
+{
+	static atomic_uint memories[] = { V4L2_MEMORY_MMAP, V4L2_MEMORY_MMAP };
+
+	return &memories[caller->node == INPUT];
+}
+
 static struct v4l2_format some_format(struct caller *caller)
 {
 	static const uint32_t formats[] = {
@@ -48,9 +56,14 @@ static int request(struct caller *caller, unsigned int count)
 		V4L2_MEMORY_MMAP, V4L2_MEMORY_MMAP, V4L2_MEMORY_USERPTR, V4L2_MEMORY_DMABUF,
 	};
 	struct v4l2_requestbuffers buffers = { .count = count, .type = queue_type(caller) };
+	uint32_t memory = one_of(caller, memories);
+	int err;
 
-	caller->memory = buffers.memory = one_of(caller, memories);
-	return call(caller, VIDIOC_REQBUFS, &buffers);
+	buffers.memory = memory;
+	err = call(caller, VIDIOC_REQBUFS, &buffers);
+	if (!err)
+		*queue_memory(caller) = memory;
+	return err;
 }
 
 static int request_buffers(struct caller *caller)
@@ -60,7 +73,7 @@ static int request_buffers(struct caller *caller)
 
 static int create_buffer(struct caller *caller)
 {
-	struct v4l2_create_buffers create = { .count = 1, .memory = caller->memory };
+	struct v4l2_create_buffers create = { .count = 1, .memory = *queue_memory(caller) };
 
 	create.format = some_format(caller);
 	create.format.fmt.pix.sizeimage = mostly(caller, 0, FRAME_BYTES);
@@ -72,14 +85,14 @@ static struct v4l2_buffer buffer_at(struct caller *caller, uint32_t index)
 	struct v4l2_buffer buffer = {
 		.index = index,
 		.type = queue_type(caller),
-		.memory = caller->memory,
+		.memory = *queue_memory(caller),
 		.field = V4L2_FIELD_INTERLACED,
 		.length = FRAME_BYTES,
 	};
 
 	if (caller->node == OUTPUT)
 		buffer.bytesused = one_in(caller, 8) ? mostly(caller, 1, FRAME_BYTES) : 0;
-	if (caller->memory == V4L2_MEMORY_DMABUF)
+	if (buffer.memory == V4L2_MEMORY_DMABUF)
 		buffer.m.fd = caller->shared->frame_dmabuf;
 	else
 		buffer.m.userptr = (uintptr_t)caller->frame + (one_in(caller, 8) ? below(caller, 9) : 0);
@@ -105,10 +118,21 @@ static int cycle_buffer(struct caller *caller)
 	return call(caller, VIDIOC_DQBUF, &buffer) ?: queue(caller, buffer.index);
 }
 
+/*
+ * Videobuf2 keeps a buffer mapped for DMA for as long as a program has it, even
+ * after an unbind. DMA-API debugging reports that, whatever the driver.
+ */
+static bool may_keep_buffer(const struct caller *caller)
+{
+	return caller->node != INPUT || access("/sys/kernel/debug/dma-api", F_OK);
+}
+
 static int map_buffer(struct caller *caller)
 {
 	struct v4l2_buffer buffer = buffer_at(caller, below(caller, DEPTH));
 
+	if (!may_keep_buffer(caller))
+		return EBUSY;
 	return call(caller, VIDIOC_QUERYBUF, &buffer) ?: map(caller, buffer.length, buffer.m.offset);
 }
 
@@ -118,6 +142,8 @@ static int export_buffer(struct caller *caller)
 	struct v4l2_exportbuffer export = { .type = queue_type(caller), .fd = -1, .flags = O_RDWR };
 	int err;
 
+	if (!may_keep_buffer(caller))
+		return EBUSY;
 	export.index = below(caller, DEPTH);
 	err = outcome(caller, ioctl(caller->fd, VIDIOC_EXPBUF, &export));
 	if (err)
@@ -179,8 +205,8 @@ const struct kind stream_kinds[] = {
 	KIND(create_buffer, INPUT | OUTPUT, 4),
 	KIND(queue_buffer, INPUT | OUTPUT, 40),
 	KIND(cycle_buffer, INPUT | OUTPUT, 40),
-	KIND(map_buffer, INPUT | OUTPUT, 8),
-	KIND(export_buffer, INPUT | OUTPUT, 4),
+	KIND(map_buffer, INPUT | OUTPUT, 16),
+	KIND(export_buffer, INPUT | OUTPUT, 12),
 	KIND(toggle_stream, INPUT | OUTPUT, 4),
 	KIND(free_queue, INPUT | OUTPUT, 3),
 	KIND(start_stream, INPUT | OUTPUT, 6),

@@ -72,7 +72,6 @@ struct caller {
 	uint8_t *frame;
 
 	struct mapping mappings[2];
-	uint32_t memory;	/* what it last asked a queue for */
 
 	/* A word that the meddler changes during the call, and the bits that it flips. */
 	_Atomic(atomic_uint *) raced_word;

@@ -201,7 +201,6 @@ void work(struct shared *shared, int card, uint32_t seed)
 			.bitmap_end = end_of_new(BITMAP_BYTES),
 			.clips_end = end_of_new(MAX_CLIPS * sizeof(struct v4l2_clip)),
 			.frame = alloc_before_hole(FRAME_BYTES),
-			.memory = V4L2_MEMORY_MMAP,
 		};
 	}
 	for (size_t i = 0; i < COUNT(handles); i++) {
