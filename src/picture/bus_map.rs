@@ -48,6 +48,7 @@ impl BusMap {
     }
 
     /// The bus address of the byte at `offset`, and how many bytes are contiguous from there.
+    #[inline]
     pub(super) fn locate(&self, offset: usize) -> Result<(u32, usize)> {
         let index = self.segments.partition_point(|it| it.end <= offset);
         let segment = self.segments.get(index).ok_or(EINVAL)?;

@@ -13,7 +13,10 @@ use super::{
         Rect, //
     },
     layout::Layout,
-    region::Region, //
+    region::{
+        Region,
+        Span, //
+    },
 };
 
 /// The first dword of an instruction.
@@ -60,12 +63,25 @@ pub(crate) struct Chroma {
     pub(crate) offsets: Option<(usize, usize)>,
 }
 
+/// What the lines of a window have in common.
+struct Line {
+    /// The instruction that writes, without its count.
+    write: u32,
+    /// The bytes in a pixel.
+    depth: u8,
+    /// The window's edges, in bytes from the left edge of the screen.
+    start: i64,
+    end: i64,
+}
+
 /// Collects a field's instructions, in page-sized pieces.
 #[derive(Default)]
 pub(crate) struct Assembler {
     /// Every piece keeps room for the `JUMP` that [`Assembler::link`] closes it with.
-    pieces: KVec<KVec<u32>>,
-    /// Where in the last piece the open line's latest instruction is.
+    full: KVec<KVec<u32>>,
+    /// The piece that is being filled.
+    piece: KVec<u32>,
+    /// Where in it the open line's latest instruction is.
     open_line: Option<usize>,
 }
 
@@ -146,34 +162,62 @@ impl Assembler {
             (Fields::Both, Field::Bottom) => (1, 2),
             _ => (0, 1),
         };
-        let bytes_between = |from: i64, to: i64| match u32::try_from(to - from) {
-            Ok(pixels) => Ok(layout.bytes_of(pixels)),
-            Err(_) => Err(EINVAL),
-        };
-
         let bounds = visible.bounds();
         let within = |rect: Rect| bounds.intersection(rect) == Some(bounds);
         if !(visible.is_empty() || within(window) && within(Rect::of(layout.size()))) {
             return Err(EINVAL);
         }
 
+        let depth = layout.format().bytes_per_pixel() as u8;
+        let line = Line {
+            write,
+            depth,
+            start: i64::from(window.left) * i64::from(depth),
+            end: window.right() * i64::from(depth),
+        };
+
         // Hidden rows at the end need no instructions: the wait for the field's end drops them.
         let rows = i64::from(window.top) + first..window.bottom().min(bounds.bottom());
 
         self.begin_packed()?;
+        let mut visible = visible.descend();
         for y in rows.step_by(step) {
-            let mut x = window.left.into();
-            if let Ok(y) = u32::try_from(y) {
-                for span in visible.row(y) {
-                    self.skip(bytes_between(x, span.start().into())?)?;
-                    let offset = layout.offset(span.start(), y);
-                    self.write(write, map, offset, layout.bytes_of(span.width()))?;
-                    x = span.end().into();
+            match u32::try_from(y) {
+                Ok(y) => {
+                    self.clipped_line(map, layout.offset(0, y), &line, visible.rows_from(y).0)?
                 }
+                Err(_) => self.clipped_line(map, 0, &line, &[])?,
             }
-            self.skip(bytes_between(x, window.right())?)?;
-            self.end_line();
         }
+        Ok(())
+    }
+
+    /// Writes the `spans` of a line to the row at `offset`, and skips the rest of it.
+    fn clipped_line(&mut self, map: &BusMap, offset: usize, line: &Line, spans: &[Span]) -> Result {
+        let mut at = line.start;
+        // Spans mostly lie in one segment of the map, so that is looked up once.
+        let (mut segment, mut address) = (0..0, 0);
+
+        // CAST: The spans are sorted and within the line, so no difference is negative.
+        for span in spans {
+            let [start, end] =
+                [span.start(), span.end()].map(|x| x as usize * usize::from(line.depth));
+            self.skip((start as i64 - at) as usize)?;
+            at = end as i64;
+
+            if end > segment.end {
+                let (found, room) = map.locate(offset + start)?;
+                (segment, address) = (start..start + room, found);
+            }
+            if end <= segment.end && end - start <= MAX_COUNT {
+                let address = address + (start - segment.start) as u32;
+                self.in_line([line.write | (end - start) as u32, address])?;
+            } else {
+                self.write(line.write, map, offset + start, end - start)?;
+            }
+        }
+        self.skip((line.end - at) as usize)?;
+        self.end_line();
         Ok(())
     }
 
@@ -186,7 +230,8 @@ impl Assembler {
         exit: u32,
         mut store: impl FnMut(&[u32]) -> Result<u32>,
     ) -> Result<u32> {
-        self.pieces.iter_mut().try_rfold(exit, |next, piece| {
+        self.full.push(self.piece, GFP_KERNEL)?;
+        self.full.iter_mut().try_rfold(exit, |next, piece| {
             piece.extend_from_slice(&[op::JUMP, next], GFP_KERNEL)?;
             store(piece)
         })
@@ -203,6 +248,7 @@ impl Assembler {
         Ok(())
     }
 
+    #[inline(always)]
     fn skip(&mut self, mut len: usize) -> Result {
         while len > 0 {
             let count = len.min(MAX_COUNT);
@@ -212,6 +258,7 @@ impl Assembler {
         Ok(())
     }
 
+    #[inline(always)]
     fn in_line<const N: usize>(&mut self, mut words: [u32; N]) -> Result {
         if self.open_line.is_none() {
             words[0] |= op::START_OF_LINE;
@@ -221,23 +268,32 @@ impl Assembler {
     }
 
     fn end_line(&mut self) {
-        let latest = self.open_line.take().zip(self.pieces.last_mut());
-        if let Some(word) = latest.and_then(|(at, piece)| piece.get_mut(at)) {
+        if let Some(word) = self.open_line.take().and_then(|at| self.piece.get_mut(at)) {
             *word |= op::END_OF_LINE;
         }
     }
 
-    /// Appends an instruction, and returns where it is in the last piece.
+    /// Appends an instruction, and returns where it is in the open piece.
+    #[inline(always)]
     fn emit<const N: usize>(&mut self, words: [u32; N]) -> Result<usize> {
-        let full = |piece: &KVec<u32>| piece.len() + N + JUMP_WORDS > PAGE_WORDS;
-        if self.pieces.last().is_none_or(full) {
-            let piece = KVec::with_capacity(PAGE_WORDS, GFP_KERNEL)?;
-            self.pieces.push(piece, GFP_KERNEL)?;
+        if self.piece.is_empty() || self.piece.len() > PAGE_WORDS - JUMP_WORDS - N {
+            self.open_piece()?;
         }
 
-        let piece = self.pieces.last_mut().ok_or(ENOMEM)?;
-        let at = piece.len();
-        piece.extend_from_slice(&words, GFP_KERNEL)?;
+        let at = self.piece.len();
+        for word in words {
+            self.piece.push_within_capacity(word)?;
+        }
         Ok(at)
+    }
+
+    #[cold]
+    fn open_piece(&mut self) -> Result {
+        let fresh = KVec::with_capacity(PAGE_WORDS, GFP_KERNEL)?;
+        let full = core::mem::replace(&mut self.piece, fresh);
+        if !full.is_empty() {
+            self.full.push(full, GFP_KERNEL)?;
+        }
+        Ok(())
     }
 }

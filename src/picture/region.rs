@@ -13,6 +13,7 @@ use super::geometry::{
     Size, //
 };
 
+mod row;
 mod sweep;
 
 /// The largest screen. A region ignores whatever lies outside it.
@@ -87,7 +88,19 @@ impl Region {
 
     /// The spans of row `y`, from left to right.
     pub(crate) fn row(&self, y: u32) -> &[Span] {
-        self.slice_at(y).0
+        let index = self.bands.partition_point(|band| band.rows.end <= y);
+        match self.bands.get(index) {
+            Some(band) if band.rows.start <= y => self.spans_of(band),
+            _ => &[],
+        }
+    }
+
+    /// A quicker way to many rows, for a caller that goes from top to bottom.
+    pub(crate) fn descend(&self) -> Descent<'_> {
+        Descent {
+            region: self,
+            bands: &self.bands,
+        }
     }
 
     /// The smallest rectangle around the region.
@@ -110,8 +123,12 @@ impl Region {
     pub(crate) fn most_runs(&self, window: Rect) -> usize {
         let runs = self.bands.iter().map(|band| {
             let spans = self.spans_of(band);
-            let starts_at_edge = spans.first().is_some_and(|it| window.left == it.start.into());
-            let ends_at_edge = spans.last().is_some_and(|it| window.right() == it.end.into());
+            let starts_at_edge = spans
+                .first()
+                .is_some_and(|it| window.left == it.start.into());
+            let ends_at_edge = spans
+                .last()
+                .is_some_and(|it| window.right() == it.end.into());
             2 * spans.len() + 1 - usize::from(starts_at_edge) - usize::from(ends_at_edge)
         });
         runs.max().unwrap_or(0)
@@ -141,53 +158,38 @@ impl Region {
     }
 
     pub(crate) fn union(&self, other: &Self) -> Result<Self> {
-        self.combine(other, |ours, theirs| ours || theirs)
+        self.combine(other, row::union)
     }
 
     pub(crate) fn intersection(&self, other: &Self) -> Result<Self> {
-        self.combine(other, |ours, theirs| ours && theirs)
+        self.combine(other, row::intersection)
     }
 
     pub(crate) fn without(&self, other: &Self) -> Result<Self> {
-        self.combine(other, |ours, theirs| ours && !theirs)
+        self.combine(other, row::difference)
     }
 
-    /// The pixels for which `keep` holds. It must not hold for a pixel in neither region.
-    fn combine(&self, other: &Self, keep: impl Fn(bool, bool) -> bool) -> Result<Self> {
-        let mut builder = Builder::default();
+    /// Makes each row from the same row of both regions.
+    fn combine(
+        &self,
+        other: &Self,
+        make_row: impl Fn(&[Span], &[Span], &mut Builder) -> Result,
+    ) -> Result<Self> {
+        let bands = self.bands.len() + other.bands.len();
+        let mut builder = Builder::expecting(2 * bands, self.spans.len() + other.spans.len())?;
+        let (mut ours, mut theirs) = (self.descend(), other.descend());
         let mut top = 0;
 
         while top < PLANE.height {
-            let (ours, our_bottom) = self.slice_at(top);
-            let (theirs, their_bottom) = other.slice_at(top);
+            let (our_spans, our_bottom) = ours.rows_from(top);
+            let (their_spans, their_bottom) = theirs.rows_from(top);
             let bottom = our_bottom.min(their_bottom);
 
-            let (mut ours, mut theirs) = (Cursor(ours), Cursor(theirs));
-            let mut start = 0;
-            while start < PLANE.width {
-                let (in_ours, our_end) = ours.run_at(start);
-                let (in_theirs, their_end) = theirs.run_at(start);
-                let end = our_end.min(their_end);
-                if keep(in_ours, in_theirs) {
-                    builder.span(start.into(), end.into())?;
-                }
-                start = end;
-            }
-
+            make_row(our_spans, their_spans, &mut builder)?;
             builder.end_rows(top.into(), bottom.into())?;
             top = bottom;
         }
         Ok(builder.finish())
-    }
-
-    /// The spans of row `y`, and the next row that may have others.
-    fn slice_at(&self, y: u32) -> (&[Span], u32) {
-        let index = self.bands.partition_point(|band| band.rows.end <= y);
-        match self.bands.get(index) {
-            Some(band) if band.rows.start <= y => (self.spans_of(band), band.rows.end),
-            Some(band) => (&[], band.rows.start),
-            None => (&[], PLANE.height),
-        }
     }
 
     fn spans_of(&self, band: &Band) -> &[Span] {
@@ -195,22 +197,27 @@ impl Region {
     }
 }
 
-/// Walks a row from left to right, stopping at least at every edge.
-struct Cursor<'a>(&'a [Span]);
+/// A way down a region.
+pub(crate) struct Descent<'a> {
+    region: &'a Region,
+    /// Those that have not been passed.
+    bands: &'a [Band],
+}
 
-impl Cursor<'_> {
-    /// Whether column `x` is in a span, and the next column where that changes.
-    fn run_at(&mut self, x: u32) -> (bool, u32) {
-        if let [passed, rest @ ..] = self.0 {
-            if passed.end() <= x {
-                self.0 = rest;
+impl<'a> Descent<'a> {
+    /// The spans of row `y`, and the next row that may have others. `y` must never decrease.
+    #[inline]
+    pub(crate) fn rows_from(&mut self, y: u32) -> (&'a [Span], u32) {
+        while let [band, below @ ..] = self.bands {
+            if y < band.rows.start {
+                return (&[], band.rows.start);
             }
+            if y < band.rows.end {
+                return (self.region.spans_of(band), band.rows.end);
+            }
+            self.bands = below;
         }
-        match self.0.first() {
-            Some(span) if span.start() <= x => (true, span.end()),
-            Some(span) => (false, span.start()),
-            None => (false, PLANE.width),
-        }
+        (&[], PLANE.height)
     }
 }
 
@@ -225,18 +232,34 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
+    /// A builder that need not allocate again for `bands` with a span each, and `more` spans.
+    fn expecting(bands: usize, more: usize) -> Result<Self> {
+        let region = Region {
+            bands: KVVec::with_capacity(bands, GFP_KERNEL)?,
+            spans: KVVec::with_capacity(bands + more, GFP_KERNEL)?,
+        };
+        Ok(Self { region, open: 0 })
+    }
+
     /// Adds the columns `start..end` to the open rows.
     pub(crate) fn span(&mut self, start: i64, end: i64) -> Result {
         let column = |x: i64| x.clamp(0, PLANE.right()) as u16;
         let (start, end) = (column(start), column(end));
-        if start >= end {
-            return Ok(());
-        }
 
         let open = self.region.spans.get_mut(self.open..);
         match open.and_then(<[Span]>::last_mut) {
-            Some(last) if start <= last.end => last.end = last.end.max(end),
-            _ => self.region.spans.push(Span { start, end }, GFP_KERNEL)?,
+            Some(last) if start < end && start <= last.end => last.end = last.end.max(end),
+            _ => self.separate_span(start, end)?,
+        }
+        Ok(())
+    }
+
+    /// Like [`Self::span`], for columns within [`PLANE`] that do not touch the previous span.
+    #[inline(always)]
+    fn separate_span(&mut self, start: u16, end: u16) -> Result {
+        let (span, spans) = (Span { start, end }, &mut self.region.spans);
+        if start < end && spans.push_within_capacity(span).is_err() {
+            spans.push(span, GFP_KERNEL)?;
         }
         Ok(())
     }

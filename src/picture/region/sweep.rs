@@ -60,7 +60,8 @@ impl Coverage {
                 }
                 depth += self.steps.get(x).unwrap_or(&0);
                 if depth == 0 {
-                    builder.span(start as i64, x as i64)?;
+                    // CAST: Both columns are within `PLANE`.
+                    builder.separate_span(start as u16, x as u16)?;
                 }
             }
         }
@@ -84,11 +85,11 @@ pub(super) fn union(rects: &[Rect]) -> Result<Region> {
                 change,
                 next: first.replace(edges.len()),
             };
-            edges.push(edge, GFP_KERNEL)?;
+            edges.push_within_capacity(edge)?;
         }
     }
 
-    let mut builder = Builder::default();
+    let mut builder = Builder::expecting(edges.len().min(rows), 2 * edges.len())?;
     let mut coverage = Coverage::new(columns)?;
     let mut top = 0;
     for (y, &first) in (0..).zip(&first_edges).filter(|(_, first)| first.is_some()) {

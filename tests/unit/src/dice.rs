@@ -102,7 +102,10 @@ pub fn check_one_of(properties: &[Property], bytes: &[u8]) {
 /// Runs `property` on seeded bytes.
 #[cfg(test)]
 pub(crate) fn check(cases: u32, property: Property) {
-    proptest::proptest!(crate::seeded(cases), |(seed: u64)| {
+    use proptest::prelude::*;
+
+    // A smaller seed is no simpler case.
+    proptest!(crate::seeded(cases), |(seed in any::<u64>().no_shrink())| {
         let mut bytes = [0; 4096];
         fastrand::Rng::with_seed(seed).fill(&mut bytes);
         property(&mut Dice::new(&bytes));

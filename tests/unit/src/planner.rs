@@ -167,10 +167,12 @@ pub fn layers_are_placed(dice: &mut Dice<'_>) {
                 .take(unit as usize)
                 .all(|x| exact.contains(&(x, y)))
         });
-        let spans_in = |row| {
-            exact
-                .iter()
-                .filter(|&&(x, y)| y == row && !exact.contains(&(x - 1, y)))
+        // A line has one instruction, and another wherever video begins or ends within the window.
+        let instructions = |y| {
+            let inner = (i64::from(layer.window.left) + 1).max(0)..layer.window.right();
+            let inner = inner.take(SCREEN.width as usize + 1);
+            1 + inner
+                .filter(|&x| exact.contains(&(x, y)) != exact.contains(&(x - 1, y)))
                 .count()
         };
         let glasses: Vec<_> = in_front
@@ -186,7 +188,7 @@ pub fn layers_are_placed(dice: &mut Dice<'_>) {
             && format != Argb4444
             && !(keyed && format == Argb1555)
             && layer.reachable
-            && (0..SCREEN.height.into()).all(|row| spans_in(row) < 64)
+            && (0..SCREEN.height.into()).all(|y| instructions(y) <= 128)
             && (dwords == exact || !(layer.exact || keyed));
         assert_eq!(placement.path == Path::Dma, by_dma);
         assert!(glasses
