@@ -228,13 +228,20 @@ impl Card {
     }
 
     /// Sets a control until the result is dropped.
-    pub fn hold_control(&self, id: u32, value: i32) -> Result<HeldControl<'_>> {
+    pub fn hold_control(&self, id: u32, value: i32) -> Result<Held<'_, v4l2_control>> {
         let before = v4l2_control {
             id,
             value: self.control(id)?,
         };
         self.call("set a control", sys::S_CTRL, v4l2_control { id, value })?;
-        Ok(HeldControl { card: self, before })
+        Ok(Held(self, sys::S_CTRL, before))
+    }
+
+    /// Sets the standard until the result is dropped.
+    pub fn hold_standard(&self, id: v4l2_std_id) -> Result<Held<'_, v4l2_std_id>> {
+        let before = self.call("read the standard", sys::G_STD, 0)?;
+        self.call("change the standard", sys::S_STD, id)?;
+        Ok(Held(self, sys::S_STD, before))
     }
 
     pub fn framebuffer(&self) -> Result<v4l2_framebuffer> {
@@ -335,13 +342,12 @@ pub fn path_name(mode: &v4l2_viewmode) -> &'static str {
     }
 }
 
-pub struct HeldControl<'a> {
-    card: &'a Card,
-    before: v4l2_control,
-}
+/// Makes a call with a setting's old value when it is dropped.
+pub struct Held<'a, T: Copy>(&'a Card, Request<T>, T);
 
-impl Drop for HeldControl<'_> {
+impl<T: Copy> Drop for Held<'_, T> {
     fn drop(&mut self) {
-        let _ = sys::ioctl(&self.card.file, sys::S_CTRL, self.before);
+        let Self(card, request, before) = *self;
+        let _ = sys::ioctl(&card.file, request, before);
     }
 }

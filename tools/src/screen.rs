@@ -2,6 +2,7 @@
 
 //! Screens: fbdev, whose address the card is given, and KMS, whose buffers it is lent.
 
+mod damage;
 pub mod fbdev;
 mod kms;
 mod pipe;
@@ -41,6 +42,11 @@ pub trait Screen {
 
     /// Gives the views their buffers, and returns the part of the screen that those cover.
     fn attach(&mut self, card: &Card, plan: &Plan<'_>) -> Result<Rect>;
+
+    /// Keeps what the video is about to overwrite, if nothing else does.
+    fn save(&mut self) -> Result {
+        Ok(())
+    }
 
     /// Whether video shows only once it is presented.
     fn needs_frames(&self) -> bool;

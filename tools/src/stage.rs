@@ -11,7 +11,13 @@ use crate::{
     sys::{self, uapi::*},
     wait::{Waiter, Wake},
 };
-use std::{os::fd::AsFd, time::Instant};
+use std::{
+    os::fd::AsFd,
+    time::{Duration, Instant},
+};
+
+/// How often a silent card is asked whether it still shows the video.
+const HEARTBEAT: Duration = Duration::from_secs(1);
 
 pub struct Tile {
     pub view: u32,
@@ -133,7 +139,9 @@ impl<'a> Stage<'a> {
         Ok(())
     }
 
-    pub fn show(&self) -> Result {
+    pub fn show(&mut self) -> Result {
+        // Only now: the program's own messages may have scrolled a text console.
+        self.screen.save()?;
         if self.screen.needs_frames() {
             self.watch_frames()?;
         }
@@ -181,6 +189,19 @@ impl<'a> Stage<'a> {
         Ok(wake)
     }
 
+    /// The driver hides the views when their video memory is taken away.
+    fn expect_shown(&self) -> Result {
+        for tile in &self.scene.tiles {
+            if !self.card.view_window(tile.view)?.1 {
+                return Err(Failure::new(
+                    format!("the screen {} has gone", self.screen.describe()),
+                    "Its adapter was removed or got another driver. Start again on the new screen.",
+                ));
+            }
+        }
+        Ok(())
+    }
+
     /// Keeps the video going until a signal or `end`.
     ///
     /// `tick` runs at the start, and again at the time that it returns.
@@ -191,12 +212,18 @@ impl<'a> Stage<'a> {
     ) -> Result {
         let mut next_tick = tick(self)?;
         loop {
-            match self.step(next_tick.into_iter().chain(end).min())? {
+            let heartbeat = Some(Instant::now() + HEARTBEAT);
+            let due = |time: Option<Instant>| time.is_some_and(|time| time <= Instant::now());
+            match self.step([next_tick, end, heartbeat].into_iter().flatten().min())? {
                 Wake::Ready => {}
-                Wake::Deadline if end.is_none_or(|end| Instant::now() < end) => {
-                    next_tick = tick(self)?;
+                Wake::Signal => return Ok(()),
+                Wake::Deadline if due(end) => return Ok(()),
+                Wake::Deadline => {
+                    self.expect_shown()?;
+                    if due(next_tick) {
+                        next_tick = tick(self)?;
+                    }
                 }
-                Wake::Deadline | Wake::Signal => return Ok(()),
             }
         }
     }

@@ -28,6 +28,7 @@ fn check(status: libc::c_int) -> io::Result<libc::c_int> {
 }
 
 /// An ioctl that reads and writes a `T` and nothing else. Any bytes make a valid `T`.
+#[derive(Clone, Copy)]
 pub struct Request<T>(u32, PhantomData<T>);
 
 macro_rules! requests {
@@ -59,6 +60,7 @@ requests! {
     pub UNSUBSCRIBE_EVENT: v4l2_event_subscription = VALUE_VIDIOC_UNSUBSCRIBE_EVENT;
     pub GET_FSCREENINFO: fb_fix_screeninfo = FBIOGET_FSCREENINFO;
     pub GET_VSCREENINFO: fb_var_screeninfo = FBIOGET_VSCREENINFO;
+    pub PUT_VSCREENINFO: fb_var_screeninfo = FBIOPUT_VSCREENINFO;
 
     DQEVENT: v4l2_event = VALUE_VIDIOC_DQEVENT;
     // Private because the kernel follows the pointers of a window.

@@ -19,6 +19,9 @@ use std::{
     path::{Path, PathBuf},
 };
 
+/// The driver's counters that count no errors. A busy machine makes frames late.
+const HARMLESS: [&str; 2] = ["interrupts", "late_frames"];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Verdict {
     Pass,
@@ -145,7 +148,9 @@ fn interrupts(before: &Fields, after: &Fields) -> Finding {
 
 fn errors(before: &Fields, after: &Fields) -> Finding {
     let names = after.0.iter().map(|(name, _)| name);
-    let counters: Vec<_> = names.filter(|name| name.ends_with("_errors")).collect();
+    let counters: Vec<_> = names
+        .filter(|name| !HARMLESS.contains(&&name[..]))
+        .collect();
     let grown = |name: &&String| {
         let growth = after.growth(before, name).filter(|&growth| growth > 0)?;
         Some(format!("{name} +{growth}"))
@@ -240,13 +245,13 @@ mod tests {
 
     #[test]
     fn only_errors_during_the_test_count() {
-        let before = Fields::parse("interrupts: 5\nsync_errors: 2\nparity_errors: 0\n");
-        let same = Fields::parse("interrupts: 9\nsync_errors: 2\nparity_errors: 0\n");
-        let worse = Fields::parse("interrupts: 5\nsync_errors: 2\nparity_errors: 3\n");
+        let before = Fields::parse("interrupts: 5\nsync_errors: 2\nfifo_overruns: 0\n");
+        let same = Fields::parse("interrupts: 9\nsync_errors: 2\nfifo_overruns: 0\n");
+        let worse = Fields::parse("interrupts: 5\nsync_errors: 2\nfifo_overruns: 3\n");
         assert_eq!(errors(&before, &same).0, Verdict::Pass);
         assert_eq!(
             errors(&before, &worse),
-            (Verdict::Fail, "parity_errors +3".into())
+            (Verdict::Fail, "fifo_overruns +3".into())
         );
         assert_eq!(errors(&before, &Fields::parse("")).0, Verdict::Fail);
         assert_eq!(interrupts(&before, &same).0, Verdict::Pass);

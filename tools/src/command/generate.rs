@@ -48,7 +48,8 @@ fn manual() -> io::Result<String> {
 fn completions(shell: Shell) -> String {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "bt8xx-overlay", &mut script);
-    String::from_utf8_lossy(&script).into()
+    // For bash, clap_complete takes the hyphen in the name for a subcommand in half of the labels.
+    String::from_utf8_lossy(&script).replace("bt8xx__subcmd__overlay", "bt8xx__overlay")
 }
 
 pub fn run(document: Document) -> Result {

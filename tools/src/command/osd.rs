@@ -28,10 +28,11 @@ const VIEW: u32 = 1;
 /// Between text and the edges of the video.
 const MARGIN: i32 = 24;
 
-/// The OSD's framebuffer. Gets its picture and its flags back when it is dropped.
+/// The OSD's framebuffer. Gets its picture, its mode and its flags back when it is dropped.
 struct Layer<'a> {
     output: &'a Card,
     device: Fbdev,
+    mode: fb_var_screeninfo,
     settings: v4l2_framebuffer,
     picture: Vec<u8>,
 }
@@ -53,19 +54,26 @@ impl<'a> Layer<'a> {
     fn open(output: &'a Card) -> Result<Self> {
         let settings = output.framebuffer()?;
         let device = device_at(settings.base.addr())?;
-        if device.mode.bits_per_pixel != 32 {
-            let path = device.path.display();
-            return Err(Failure::new(
-                format!("the OSD {path} was left at 16 bits a pixel"),
-                format!("Set it back: fbset -fb {path} -depth 32"),
-            ));
-        }
-        let layer = Self {
+        let mut layer = Self {
             output,
-            picture: device.read(device.size().at(0, 0))?,
+            mode: device.mode,
             device,
             settings,
+            picture: Vec::new(),
         };
+        if layer.mode.bits_per_pixel != 32 {
+            let size = layer.mode;
+            layer.device.set_mode(fb_var_screeninfo {
+                xres: size.xres,
+                yres: size.yres,
+                xres_virtual: size.xres,
+                yres_virtual: size.yres,
+                bits_per_pixel: 32,
+                ..Default::default()
+            })?;
+        }
+        layer.picture = layer.device.read(layer.device.size().at(0, 0))?;
+
         let flags = settings.flags & V4L2_FBUF_FLAG_OVERLAY | V4L2_FBUF_FLAG_LOCAL_ALPHA;
         let blended = v4l2_framebuffer { flags, ..settings };
         output.call("set up the OSD", sys::S_FBUF, blended)?;
@@ -95,6 +103,7 @@ impl<'a> Layer<'a> {
 impl Drop for Layer<'_> {
     fn drop(&mut self) {
         let _ = (self.device).write(self.device.size().at(0, 0), &self.picture, &[]);
+        let _ = self.device.set_mode(self.mode);
         let _ = sys::ioctl(&self.output.file, sys::S_FBUF, self.settings);
     }
 }
@@ -135,7 +144,7 @@ pub fn run(device: Option<&Path>, options: &Osd) -> Result {
     let standard = tuning.choose_standard(video.standard.as_deref())?;
 
     // The output has a standard of its own, which cannot change while the OSD is open.
-    output.call("change the standard", sys::S_STD, standard.id)?;
+    let _standard = output.hold_standard(standard.id)?;
     let layer = Layer::open(&output)?;
     let still = still_picture(options, layer.device.size())?;
     layer.put(&still, 0, 0)?;
@@ -152,7 +161,7 @@ pub fn run(device: Option<&Path>, options: &Osd) -> Result {
     };
     let mut stage = Stage::new(&card, &waiter, screen, scene)?;
     let subject = format!("{} ({}) with an OSD", card.input()?.name, standard.name);
-    let end = show::start(&stage, &subject, video)?;
+    let end = show::start(&mut stage, &subject, video)?;
 
     // Only while the view is shown: an output that no view shows appears in the screen's corner.
     let _live = output.hold_control(BT8XX_CID_LOOP_THROUGH, 1)?;

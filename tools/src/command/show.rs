@@ -24,7 +24,7 @@ const MAX_CLIPS: usize = 2048;
 const PAGE_TIME: Duration = Duration::from_secs(4);
 
 /// Says what is about to be shown and shows it. Returns the time to stop.
-pub fn start(stage: &Stage<'_>, subject: &str, video: &Video) -> Result<Option<Instant>> {
+pub fn start(stage: &mut Stage<'_>, subject: &str, video: &Video) -> Result<Option<Instant>> {
     let screen = stage.screen.describe();
     print(format_args!("Showing {subject} on {screen}. Ctrl-C stops."))?;
     stage.show()?;
@@ -76,7 +76,7 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
         },
     };
     let mut stage = Stage::new(&card, &waiter, screen, scene)?;
-    let end = start(&stage, &format!("{subject} ({})", standard.name), video)?;
+    let end = start(&mut stage, &format!("{subject} ({})", standard.name), video)?;
 
     let paged = options.grid && inputs > BT8XX_VIEWS;
     let mut turning = false;

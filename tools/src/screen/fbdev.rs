@@ -41,6 +41,13 @@ impl Fbdev {
         })
     }
 
+    pub fn set_mode(&mut self, mode: fb_var_screeninfo) -> Result {
+        let action = format!("set the mode of {}", self.path.display());
+        self.mode = sys::ioctl(&self.file, sys::PUT_VSCREENINFO, mode).or_report(&action)?;
+        self.fixed = sys::ioctl(&self.file, sys::GET_FSCREENINFO, self.fixed).or_report(&action)?;
+        Ok(())
+    }
+
     pub fn size(&self) -> Size {
         Size::new(self.mode.xres as i32, self.mode.yres as i32)
     }

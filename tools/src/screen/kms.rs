@@ -4,6 +4,7 @@
 
 use super::{
     Plan, Screen,
+    damage::PartialFlip,
     fbdev::Fbdev,
     pipe::{Device, Pipe},
 };
@@ -39,6 +40,7 @@ pub struct Kms {
     /// The plane to try; after `attach`, the one in use.
     plane: Option<plane::Handle>,
     took_crtc: bool,
+    partial_flip: Option<PartialFlip>,
     buffers: Vec<Buffer>,
     /// The parts of the screen that the buffers, and the video in them, cover.
     covered: Rect,
@@ -81,6 +83,7 @@ impl Kms {
             path: path.into(),
             pipe,
             took_crtc: false,
+            partial_flip: None,
             buffers: Vec::new(),
             covered: Rect::default(),
             video: Rect::default(),
@@ -121,7 +124,7 @@ impl Kms {
         self.took_crtc = true;
         self.device.set_crtc(
             self.pipe.crtc.handle(),
-            Some(self.buffers[self.front].handle),
+            self.buffers.last().map(|buffer| buffer.handle),
             (0, 0),
             &self.pipe.connectors,
             Some(self.pipe.mode),
@@ -148,6 +151,9 @@ impl Kms {
     fn flip(&self, to: framebuffer::Handle) -> io::Result<()> {
         if let Some(plane) = self.plane {
             return self.set_plane(plane, Some(to));
+        }
+        if let Some(flip) = &self.partial_flip {
+            return flip.show(&self.device, to);
         }
         (self.device).page_flip(self.pipe.crtc.handle(), to, PageFlipFlags::EVENT, None)?;
         self.device.receive_events().map(drop)
@@ -221,6 +227,8 @@ impl Screen for Kms {
         self.plane = plane.filter(|&plane| self.take_plane(plane, count).is_ok());
         if self.plane.is_none() {
             (self.take_crtc(count)).or_report(format_args!("set up {}", self.path.display()))?;
+            let front = self.buffers[self.front].handle;
+            self.partial_flip = PartialFlip::new(&self.device, front, self.video);
         }
         self.lend_buffers(card, plan.views)?;
         Ok(self.covered)

@@ -21,6 +21,7 @@ pub struct Primary {
 /// The graphics that video overwrites.
 struct Covered {
     area: Rect,
+    /// Empty until they are saved.
     pixels: Vec<u8>,
     clips: Vec<Rect>,
 }
@@ -97,11 +98,18 @@ impl Screen for Primary {
         if !plan.blended {
             self.covered = Some(Covered {
                 area: plan.area,
-                pixels: self.device.read(plan.area)?,
+                pixels: Vec::new(),
                 clips: plan.clips.into(),
             });
         }
         Ok(self.size().at(0, 0))
+    }
+
+    fn save(&mut self) -> Result {
+        if let Some(covered) = &mut self.covered {
+            covered.pixels = self.device.read(covered.area)?;
+        }
+        Ok(())
     }
 
     fn needs_frames(&self) -> bool {
