@@ -1,0 +1,146 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# What the tests of bt8xx-overlay share. They judge QEMU's picture of the screen.
+
+# shellcheck source=tests/guest/lib.sh
+. "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
+
+before=$scratch/before.ppm now=$scratch/now.ppm
+helper=''
+
+# A PAL picture at its own size, in the middle of the screen.
+# shellcheck disable=SC2034 # For the tests.
+natural=768x576+128+96
+
+# shot: saves the screen as $now.
+shot() {
+	screendump "$now"
+}
+
+# paint DEVICE: a pattern, and below it from line 512 a band of white.
+paint() {
+	local pitch
+
+	read -r pitch <"/sys/class/graphics/${1##*/}/stride"
+	{
+		head -c $((pitch * 512)) < <(yes 'not a video picture!' || true)
+		head -c $((pitch * 256)) /dev/zero | tr '\0' '\377'
+	} >"$scratch/background"
+	dd if="$scratch/background" of="$1" bs=1M status=none
+}
+
+# A DRM console reaches the screen only a little later.
+is_painted() {
+	shot
+	[[ $(ppm pixel "$now" 1023 767) == 2[45]?\ 25?\ 2[45]? ]] && cp "$now" "$before"
+}
+
+# start COMMAND...: runs the helper in the background, until it says what it shows.
+start() {
+	: >"$scratch/said"
+	"$@" &>"$scratch/said" &
+	helper=$!
+	trap '[[ ! $helper ]] || { kill "$helper" && wait "$helper"; } 2>/dev/null || true' EXIT
+	wait_until has_spoken
+	expect_match "$(<"$scratch/said")" '^Showing '
+}
+
+has_spoken() {
+	[[ -s $scratch/said ]]
+}
+
+# ends STATUS: waits for the helper to end with that status.
+ends() {
+	local status=0
+
+	wait "$helper" || status=$?
+	helper=''
+	((status == $1)) || fail "status $status, not $1: $(<"$scratch/said")"
+}
+
+is_restored() {
+	shot
+	cmp -s "$before" "$now"
+}
+
+# stop [SIGNAL]: the helper ends well, and the screen is as it was.
+stop() {
+	kill -s "${1:-INT}" "$helper"
+	ends 0
+	wait_until is_restored
+}
+
+# looks_right CARDCHECK-OPTION...
+looks_right() {
+	kill -0 "$helper" || fail "the helper has ended: $(<"$scratch/said")"
+	shot
+	cardcheck "$@" "$now" >"$scratch/verdict"
+}
+
+# expect_video CARDCHECK-OPTION...: the test card comes to the screen.
+expect_video() {
+	local tries
+
+	for tries in {1..30}; do
+		cardctl wait $((4 * tries))
+		looks_right "$@" && return
+	done
+	fail "the picture stays wrong: $(<"$scratch/verdict")"
+}
+
+frame_shown() {
+	grep -o 'frame=[0-9]*' "$scratch/verdict"
+}
+
+shows_other_frame() {
+	looks_right "${@:2}" && [[ $(frame_shown) != "$1" ]]
+}
+
+# expect_moving CARDCHECK-OPTION...: as expect_video, and then a later frame does.
+expect_moving() {
+	local first
+
+	expect_video "$@"
+	first=$(frame_shown)
+	wait_until shows_other_frame "$first" "$@"
+}
+
+# expect_changed BOX [RECT]: the last screenshot differs from the background just there.
+expect_changed() {
+	expect_equal "$(ppm changed "$before" "$now" "${@:2}")" "$1"
+}
+
+# expect_pixel X Y RED GREEN BLUE: in the last screenshot, but for the decoder's rounding.
+expect_pixel() {
+	local wanted=("${@:3}") found channel
+
+	read -ra found < <(ppm pixel "$now" "$1" "$2")
+	for channel in 0 1 2; do
+		(((found[channel] - wanted[channel]) ** 2 <= 9)) ||
+			fail "pixel $1,$2 is ${found[*]}, not ${wanted[*]}"
+	done
+}
+
+# card_status FILTER: part of the first card's entry in `status --json`.
+card_status() {
+	bt8xx-overlay status --json | jq -c ".cards[0] | $1"
+}
+
+# shellcheck disable=SC2034 # For the tests.
+as_user=(setpriv --reuid 1000 --regid 1000 --clear-groups)
+
+close_to_users() {
+	local node
+
+	for node in /dev/video* /dev/fb* /dev/dri/card*; do
+		[[ ! -e $node ]] || chmod 600 "$node"
+	done
+}
+
+# The checkout may lie where an ordinary user cannot reach it.
+install -D "$(command -v bt8xx-overlay)" /run/helper/bt8xx-overlay
+PATH=/run/helper:$PATH
+
+cardctl reset
+at_exit 'cardctl reset; close_to_users'
