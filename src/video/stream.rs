@@ -107,8 +107,8 @@ impl Stream {
     /// Gives back the oldest buffer, which holds the fields of `weave`.
     fn complete(&self, weave: Weave, outcome: Outcome) {
         // A timestamp marks the end of the buffer's last field.
-        let earlier = match weave {
-            Weave::Top => self.field_period_ns,
+        let earlier = match (weave, outcome.last_field) {
+            (Weave::Top, Field::Bottom) => self.field_period_ns,
             _ => 0,
         };
         self.buffers.complete(Completion {

@@ -41,25 +41,34 @@ TEST_F(timing, sequence_numbers_count_the_frames_that_had_no_buffer)
 	}
 }
 
-TEST_F(timing, a_timestamp_is_when_the_frame_ended)
+/* The guest has one CPU, so the interrupt falls between two looks at the queue. */
+TEST_F(timing, a_timestamp_is_when_the_last_field_ended)
 {
+	static const enum v4l2_field fields[] = { V4L2_FIELD_INTERLACED, V4L2_FIELD_TOP };
 	struct pollfd ready = { .fd = fd, .events = POLLIN };
-	struct v4l2_buffer buffer;
-	int64_t queued, filled, stamp;
 
-	capture_allocate(&capture, V4L2_MEMORY_MMAP, 2);
-	ASSERT_EQ(0, capture_switch(&capture, true));
-	queued = now_us();
-	ASSERT_EQ(0, capture_queue(&capture, 0));
-	ASSERT_EQ(1, poll(&ready, 1, -1));
-	filled = now_us();
-	ASSERT_EQ(0, card_wait(0, 2));
+	for_each(field, fields) {
+		struct v4l2_buffer buffer;
+		int64_t empty, filled, stamp;
 
-	buffer = capture_take(&capture);
-	stamp = buffer.timestamp.tv_sec * 1000000ll + buffer.timestamp.tv_usec;
-	EXPECT_EQ(V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC, buffer.flags & V4L2_BUF_FLAG_TIMESTAMP_MASK);
-	EXPECT_LT(queued, stamp);
-	EXPECT_LE(stamp, filled);
+		ASSERT_EQ(0, capture_format(&capture, V4L2_PIX_FMT_YUYV, 192, 144, *field));
+		capture_allocate(&capture, V4L2_MEMORY_MMAP, 2);
+		ASSERT_EQ(0, capture_switch(&capture, true));
+		empty = now_us();
+		ASSERT_EQ(0, capture_queue(&capture, 0));
+		for (int64_t look = now_us(); !poll(&ready, 1, 0); look = now_us())
+			empty = look;
+		filled = now_us();
+		ASSERT_EQ(0, card_wait(0, 2));
+
+		buffer = capture_take(&capture);
+		stamp = buffer.timestamp.tv_sec * 1000000ll + buffer.timestamp.tv_usec;
+		EXPECT_EQ(V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC,
+			  buffer.flags & V4L2_BUF_FLAG_TIMESTAMP_MASK);
+		EXPECT_LE(empty, stamp);
+		EXPECT_LE(stamp, filled);
+		capture_stop(&capture);
+	}
 }
 
 TEST_F(timing, intervals_are_rounded_to_whole_frames_a_second)

@@ -40,8 +40,9 @@ pub(crate) type Passes = [Option<Pass>; 2];
 pub(crate) struct Outcome {
     /// For capture, the frames that it wanted since its first. For others, 0.
     pub(crate) sequence: u32,
-    /// When the frame ended.
+    /// When the last field that anybody took ended.
     pub(crate) timestamp_ns: u64,
+    pub(crate) last_field: Field,
     /// Whether every pixel arrived.
     pub(crate) whole: bool,
 }
@@ -177,11 +178,16 @@ impl Schedule {
 
     /// Tells those who had a part in `frame` how it went.
     pub(super) fn finish(&mut self, frame: Frame) {
+        let last_field = match frame.passes {
+            [_, Some(_)] => Field::Bottom,
+            [_, None] => Field::Top,
+        };
         // A consumer may free its programs as soon as it has been told.
         drop(frame.passes);
         let mut outcome = Outcome {
             sequence: 0,
             timestamp_ns: task::monotonic_ns(),
+            last_field,
             whole: !frame.damaged,
         };
         for consumer in frame.shown.into_iter().flatten() {
