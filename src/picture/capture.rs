@@ -24,7 +24,8 @@ use super::{
     },
     scaler::{
         FieldSetup,
-        Scaling, //
+        Scaling,
+        MAX_RATIO, //
     },
     standard::Standard, //
 };
@@ -216,6 +217,14 @@ impl Format {
 
     pub(crate) fn refit(self, crop: Rect) -> Self {
         Self::fit(self.encoding, Some(self.weave), self.size, crop)
+    }
+
+    /// The least and the greatest crop of which this can be made.
+    pub(crate) fn crop_limits(self) -> (Size, Size) {
+        let Size { width, height } = self.size;
+        let lines = quotient(2 * height, self.weave.fields_per_buffer());
+        let greatest = Size::new(width * MAX_RATIO, lines * MAX_RATIO);
+        (Size::new(width, lines), greatest)
     }
 
     pub(crate) fn encoding(self) -> Encoding {

@@ -13,7 +13,7 @@ use super::{
 };
 
 /// The most by which the scaler shrinks, in either direction.
-const MAX_RATIO: u32 = 16;
+pub(super) const MAX_RATIO: u32 = 16;
 /// The widest line that HACTIVE can hold, in whole dwords at any depth.
 const MAX_WIDTH: u32 = 1020;
 /// A ratio of one in HSCALE.

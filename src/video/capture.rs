@@ -88,8 +88,20 @@ impl Settings {
         self.with_crop(standard.default_crop())
     }
 
+    /// The format follows the crop, unless that only asks for the least or the most there is.
     pub(super) fn with_crop(self, wanted: Rect) -> Self {
-        let crop = self.standard.fit_crop(wanted);
+        let bounds = self.standard.crop_bounds();
+        let (least, greatest) = self.format.crop_limits();
+        let side = |wanted: u32, bound: u32, least: u32, greatest: u32| match wanted {
+            0 => least,
+            _ if wanted > bound => greatest,
+            _ => wanted,
+        };
+        let crop = self.standard.fit_crop(Rect {
+            width: side(wanted.width, bounds.width, least.width, greatest.width),
+            height: side(wanted.height, bounds.height, least.height, greatest.height),
+            ..wanted
+        });
         Self {
             crop,
             format: self.format.refit(crop),
@@ -135,13 +147,13 @@ impl Settings {
         self.interval_at(self.rate() - self.dropped)
     }
 
-    /// The interval at `request.index`, from the shortest.
-    pub(super) fn enum_interval(&self, request: &v4l2_frmivalenum) -> Result<v4l2_fract> {
+    /// The shortest and the longest interval, if the format and size in `request` can be captured.
+    pub(super) fn intervals(&self, request: &v4l2_frmivalenum) -> Result<[v4l2_fract; 2]> {
         let size = Size::new(request.width, request.height);
-        if self.sizes(request.pixel_format)?.nearest(size) != size || request.index >= self.rate() {
+        if self.sizes(request.pixel_format)?.nearest(size) != size {
             return Err(EINVAL);
         }
-        Ok(self.interval_at(self.rate() - request.index))
+        Ok([self.interval_at(self.rate()), self.interval_at(1)])
     }
 
     pub(super) fn frame_sizes(&self, fourcc: u32) -> Result<v4l2_frmsize_stepwise> {

@@ -314,8 +314,8 @@ impl Node for InputNode {
         self.settings().frame_sizes(fourcc)
     }
 
-    fn enum_frame_interval(&self, request: &v4l2_frmivalenum) -> Result<v4l2_fract> {
-        self.settings().enum_interval(request)
+    fn frame_intervals(&self, request: &v4l2_frmivalenum) -> Result<[v4l2_fract; 2]> {
+        self.settings().intervals(request)
     }
 
     fn frame_interval(&self) -> v4l2_fract {

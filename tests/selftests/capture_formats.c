@@ -200,6 +200,19 @@ TEST_F(formats, crop)
 	EXPECT_RECT(RECT(128, 46, 768, 480), legacy.c);
 }
 
+TEST_F(formats, the_least_and_the_greatest_crop_keep_the_format)
+{
+	struct v4l2_rect least = { 68, 16, 0, 0 }, greatest = { 68, 16, UINT_MAX, UINT_MAX };
+
+	ASSERT_EQ(0, capture_format(&capture, V4L2_PIX_FMT_GREY, 60, 100, V4L2_FIELD_TOP));
+	/* A change of format would now be refused. */
+	capture_allocate(&capture, V4L2_MEMORY_MMAP, 2);
+	ASSERT_EQ(0, capture_crop(fd, &least));
+	EXPECT_RECT(RECT(68, 16, 60, 200), least);
+	ASSERT_EQ(0, capture_crop(fd, &greatest));
+	EXPECT_RECT(RECT(68, 16, 960, 608), greatest);
+}
+
 TEST_F(formats, a_small_crop_shrinks_the_format)
 {
 	struct v4l2_format format = { .type = CAPTURE };

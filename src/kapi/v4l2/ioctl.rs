@@ -172,9 +172,14 @@ impl<T: Node> Tables<T> {
             (entry.index == 0).then_some(()).ok_or(EINVAL)
         }),
         vidioc_enum_frameintervals: op!(|inner, _, entry: &mut v4l2_frmivalenum| {
-            entry.__bindgen_anon_1.discrete = inner.node.enum_frame_interval(entry)?;
-            entry.type_ = V4L2_FRMIVAL_TYPE_DISCRETE;
-            Ok(())
+            let [min, max] = inner.node.frame_intervals(entry)?;
+            let step = v4l2_fract {
+                numerator: 1,
+                denominator: 1,
+            };
+            entry.__bindgen_anon_1.stepwise = v4l2_frmival_stepwise { min, max, step };
+            entry.type_ = V4L2_FRMIVAL_TYPE_CONTINUOUS;
+            (entry.index == 0).then_some(()).ok_or(EINVAL)
         }),
         vidioc_g_parm: op!(|inner, _, parameters: &mut v4l2_streamparm| {
             get_parameters(&inner.node, parameters)

@@ -64,8 +64,8 @@ pub(crate) trait Node: Streaming {
         Err(ENOTTY)
     }
 
-    /// The interval at `index` in the list of those for a format and size.
-    fn enum_frame_interval(&self, _request: &v4l2_frmivalenum) -> Result<v4l2_fract> {
+    /// The shortest and the longest interval for a format and size.
+    fn frame_intervals(&self, _request: &v4l2_frmivalenum) -> Result<[v4l2_fract; 2]> {
         Err(ENOTTY)
     }
 
