@@ -94,7 +94,8 @@ impl<'bound> Card<'bound> {
         let chipset = Chipset::new(identity.silicon);
         chipset.apply(pdev);
 
-        let pins = Shared::with(|it| Pins::new(pdev, regs.clone(), &identity, &mut it.crosspoints))?;
+        let pins =
+            Shared::with(|it| Pins::new(pdev, regs.clone(), &identity, &mut it.crosspoints))?;
         let decoder = Decoder::new(regs.clone(), pins.clone(), &identity)?;
         let receiver = Receiver::probe(dev, &identity, subdevices.share(), pins)?;
 

@@ -236,7 +236,8 @@ impl Engine {
         }
         if sequencer.needs_watchdog() {
             // This fails only if a tick is already due.
-            let _ = task::default_queue().enqueue_delayed(self.0.clone(), msecs_to_jiffies(TICK_MS));
+            let _ =
+                task::default_queue().enqueue_delayed(self.0.clone(), msecs_to_jiffies(TICK_MS));
         }
         Some(result)
     }

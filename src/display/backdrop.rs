@@ -119,7 +119,11 @@ pub(super) struct Backdrop {
 
 impl Backdrop {
     /// Adds one for the compositor to `all` for each buffer of `target`. They need [`Self::load`].
-    pub(super) fn add_copies(all: &mut KVec<Self>, target: &Target, region: &Arc<Region>) -> Result {
+    pub(super) fn add_copies(
+        all: &mut KVec<Self>,
+        target: &Target,
+        region: &Arc<Region>,
+    ) -> Result {
         let (layout, bounds) = (target.layout, region.bounds());
         let len = layout.bytes_of(bounds.width) * bounds.height as usize;
         let held: usize = all.iter().map(Self::copy_bytes).sum();
@@ -229,7 +233,13 @@ impl Backdrop {
     }
 
     /// Gives `out` the graphics wherever `seen`, a row from `(x, y)` on, still holds our video.
-    fn uncover(&self, kernels: &Kernels, (x, y): (u32, u32), seen: &[u8], out: &mut [u8]) -> Result {
+    fn uncover(
+        &self,
+        kernels: &Kernels,
+        (x, y): (u32, u32),
+        seen: &[u8],
+        out: &mut [u8],
+    ) -> Result {
         let layout = self.screen.layout;
         let end = x + (seen.len() / layout.bytes_of(1)) as u32;
         let spans = self.region.row(y);
@@ -246,7 +256,12 @@ impl Backdrop {
                 Kept::Pixels { graphics, written } => {
                     let bytes = self.bytes(columns, y)?;
                     copy(out, graphics.get(bytes.clone()).ok_or(EINVAL)?)?;
-                    kernels.track(layout.format(), seen, written.get(bytes).ok_or(EINVAL)?, out);
+                    kernels.track(
+                        layout.format(),
+                        seen,
+                        written.get(bytes).ok_or(EINVAL)?,
+                        out,
+                    );
                 }
             }
         }

@@ -77,7 +77,11 @@ impl Output {
     }
 
     /// `video` with the OSD on it, as far as that shows in a picture of `size`.
-    pub(super) fn with_osd(&self, video: KBox<dyn Picture>, size: Size) -> Result<KBox<dyn Picture>> {
+    pub(super) fn with_osd(
+        &self,
+        video: KBox<dyn Picture>,
+        size: Size,
+    ) -> Result<KBox<dyn Picture>> {
         let Some(memory) = &self.memory else {
             return Ok(video);
         };

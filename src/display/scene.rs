@@ -181,7 +181,9 @@ impl Scene {
     pub(crate) fn live(&self, view: &View) -> Option<Live> {
         let (input, crop) = match view.source {
             Source::Input(input) => (input, view.crop),
-            Source::Output if self.output.loop_through => (self.input, self.standard.default_crop()),
+            Source::Output if self.output.loop_through => {
+                (self.input, self.standard.default_crop())
+            }
             Source::Output => return None,
         };
         Some(Live {

@@ -70,7 +70,13 @@ impl Actor {
     }
 
     /// Mixes row `y` into what is to be written. Unless `alone`, that holds what lies behind.
-    fn mix_row(&mut self, kernels: &Kernels, backdrop: &mut Backdrop, y: u32, alone: bool) -> Result {
+    fn mix_row(
+        &mut self,
+        kernels: &Kernels,
+        backdrop: &mut Backdrop,
+        y: u32,
+        alone: bool,
+    ) -> Result {
         let spans = self.visible.row(y);
         let (Some(first), Some(last)) = (spans.first(), spans.last()) else {
             return Ok(());
@@ -83,9 +89,12 @@ impl Actor {
         let unit = format.alignment() as u32;
         let from = column(first.start()) / unit * unit;
         let to = column(last.end()).next_multiple_of(unit);
-        let video = self.video.get_mut(layout.bytes_of(from)..layout.bytes_of(to));
+        let video = self
+            .video
+            .get_mut(layout.bytes_of(from)..layout.bytes_of(to));
         let row = y.wrapping_sub(self.window.top as u32);
-        self.picture.read(kernels, from, row, video.ok_or(EINVAL)?)?;
+        self.picture
+            .read(kernels, from, row, video.ok_or(EINVAL)?)?;
 
         for span in spans {
             let video = self.video.get(layout.bytes_of(column(span.start()))..);
@@ -169,7 +178,11 @@ impl Stage {
         }
         drop(access);
 
-        for actor in self.actors.iter().filter(|it| it.freshness != Freshness::Missing) {
+        for actor in self
+            .actors
+            .iter()
+            .filter(|it| it.freshness != Freshness::Missing)
+        {
             announcer.announce(actor.view, buffer);
         }
         for actor in &self.actors {

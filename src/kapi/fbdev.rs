@@ -9,9 +9,7 @@ mod memory;
 pub(crate) use self::memory::Memory;
 
 use super::{
-    bindings,
-    raw_device,
-    to_errno,
+    bindings, raw_device, to_errno,
     uapi::{
         self,
         fb_var_screeninfo, //
@@ -207,7 +205,10 @@ impl<T: Operations> Device<T> {
     extern "C" fn blank(level: c_int, info: *mut bindings::fb_info) -> c_int {
         // SAFETY: The core calls this with the device's `info`.
         let this = unsafe { Self::of(info) };
-        to_errno(this.operations.blank(level != uapi::FB_BLANK_UNBLANK as c_int))
+        to_errno(
+            this.operations
+                .blank(level != uapi::FB_BLANK_UNBLANK as c_int),
+        )
     }
 
     extern "C" fn ioctl(info: *mut bindings::fb_info, command: c_uint, arg: c_ulong) -> c_int {

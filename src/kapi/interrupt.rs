@@ -25,10 +25,7 @@ impl<'bound, T: irq::Handler + 'static> Interrupt<'bound, T> {
     /// # Safety
     ///
     /// The result must be dropped, not leaked.
-    pub(crate) unsafe fn request(
-        pdev: &'bound pci::Device<Bound>,
-        handler: T,
-    ) -> Result<Self> {
+    pub(crate) unsafe fn request(pdev: &'bound pci::Device<Bound>, handler: T) -> Result<Self> {
         let vectors = pdev.alloc_irq_vectors(1, 1, IrqTypes::default().with(IrqType::Intx))?;
         let vectors = Arc::new(vectors, GFP_KERNEL)?;
         // SAFETY: The allocation stays in place until after its only borrower has been dropped.

@@ -51,10 +51,7 @@ unsafe impl Sync for Metronome {}
 
 impl Metronome {
     /// `beat` may sleep, and is given the time of the beat.
-    pub(crate) fn start(
-        period_ns: u64,
-        beat: impl FnMut(u64) + Send + 'static,
-    ) -> Result<Self> {
+    pub(crate) fn start(period_ns: u64, beat: impl FnMut(u64) + Send + 'static) -> Result<Self> {
         let beat = KBox::new(beat, GFP_KERNEL)?;
         let score = KBox::into_raw(KBox::new(Score { period_ns, beat }, GFP_KERNEL)?);
         // SAFETY: `score` is what `run` expects, and is freed only once the thread has stopped.

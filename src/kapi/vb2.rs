@@ -234,7 +234,8 @@ impl<T: Streaming> Queue<T> {
     extern "C" fn clean_up(buffer: *mut bindings::vb2_buffer) {
         // SAFETY: vb2 calls a queue's operations with a buffer of that queue.
         let ((this, _), index) = unsafe { (Self::parts((*buffer).vb2_queue), (*buffer).index) };
-        this.buffers.with_kept(index, |kept| *kept = Default::default());
+        this.buffers
+            .with_kept(index, |kept| *kept = Default::default());
     }
 
     extern "C" fn prepare(buffer: *mut bindings::vb2_buffer) -> c_int {
@@ -266,7 +267,8 @@ impl<T: Streaming> Queue<T> {
         to_errno(this.buffers.with_kept(index, |kept| {
             // SAFETY: The buffer has memory, and its queue is locked. Staging memory is dropped
             // when that changes, which is not during this call.
-            let memory = unsafe { staging::dma_table(buffer, node.alignment(), &mut kept.staging) }?;
+            let memory =
+                unsafe { staging::dma_table(buffer, node.alignment(), &mut kept.staging) }?;
             node.prepare(memory, &mut kept.data)
         }))
     }
@@ -274,7 +276,11 @@ impl<T: Streaming> Queue<T> {
     extern "C" fn finish(buffer: *mut bindings::vb2_buffer) {
         // SAFETY: vb2 calls a queue's operations with a buffer of that queue.
         let ((this, _), index, state) = unsafe {
-            (Self::parts((*buffer).vb2_queue), (*buffer).index, (*buffer).state)
+            (
+                Self::parts((*buffer).vb2_queue),
+                (*buffer).index,
+                (*buffer).state,
+            )
         };
         if state == bindings::VB2_BUF_STATE_DONE {
             this.buffers.with_kept(index, |kept| {
@@ -289,7 +295,12 @@ impl<T: Streaming> Queue<T> {
     extern "C" fn enqueue(buffer: *mut bindings::vb2_buffer) {
         // SAFETY: vb2 hands over a prepared buffer of this queue. It takes it back only after a
         // failed `start` or after `stop`, which both empty the list.
-        unsafe { Self::parts((*buffer).vb2_queue).0.buffers.push(buffer.cast()) };
+        unsafe {
+            Self::parts((*buffer).vb2_queue)
+                .0
+                .buffers
+                .push(buffer.cast())
+        };
     }
 
     extern "C" fn start(raw: *mut bindings::vb2_queue, _queued: c_uint) -> c_int {

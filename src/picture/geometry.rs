@@ -64,7 +64,8 @@ impl Rect {
     /// The rectangle with each edge moved to the nearest place within a picture of `size`.
     pub(crate) fn clamped(self, size: Size) -> Self {
         let [left, right] = [self.left.into(), self.right()].map(|x| x.clamp(0, size.width.into()));
-        let [top, bottom] = [self.top.into(), self.bottom()].map(|y| y.clamp(0, size.height.into()));
+        let [top, bottom] =
+            [self.top.into(), self.bottom()].map(|y| y.clamp(0, size.height.into()));
         let (width, height) = ((right - left) as u32, (bottom - top) as u32);
         Self::new(left as i32, top as i32, width, height)
     }

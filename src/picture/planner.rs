@@ -149,7 +149,11 @@ fn place(
     in_front: &mut [Placement],
 ) -> Result<Placement> {
     let format = layer.layout.format();
-    let in_stack = |other: &Placement| layers.get(other.layer).is_some_and(|it| it.stack == layer.stack);
+    let in_stack = |other: &Placement| {
+        layers
+            .get(other.layer)
+            .is_some_and(|it| it.stack == layer.stack)
+    };
 
     let on_screen = layer.window.intersection(Rect::of(layer.layout.size()));
     let mut visible = Region::from_rect(on_screen.unwrap_or_default())?.without(layer.hidden)?;
@@ -158,7 +162,10 @@ fn place(
         visible = visible.intersection(keyed)?;
         mix = Mix::default();
     }
-    for cover in in_front.iter().filter(|it| in_stack(it) && it.mix.is_opaque()) {
+    for cover in in_front
+        .iter()
+        .filter(|it| in_stack(it) && it.mix.is_opaque())
+    {
         visible = visible.without(&cover.visible)?;
     }
 

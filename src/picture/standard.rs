@@ -196,7 +196,10 @@ impl Standard {
         Rect {
             left: self.delay_clocks as i32,
             top: PICTURE_TOP as i32,
-            width: quotient(self.width * self.line_clocks + self.line_pixels / 2, self.line_pixels),
+            width: quotient(
+                self.width * self.line_clocks + self.line_pixels / 2,
+                self.line_pixels,
+            ),
             height: self.lines,
         }
     }

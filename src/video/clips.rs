@@ -79,7 +79,11 @@ impl Clips {
         let read_row = |at, row: &mut [u8]| argument::read(bitmap.wrapping_byte_add(at), row);
         let by_bitmap = match request.bitmap {
             0 => None,
-            _ => Some(window::hidden_by_bitmap(request.rect, rules.stride, read_row)?),
+            _ => Some(window::hidden_by_bitmap(
+                request.rect,
+                rules.stride,
+                read_row,
+            )?),
         };
 
         Ok(Self {

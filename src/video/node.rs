@@ -7,8 +7,7 @@ use super::{
         self,
         Settings, //
     },
-    controls,
-    dispatch,
+    controls, dispatch,
     overlay::Overlay,
     receiver::Receiver,
     standards::{

@@ -209,7 +209,11 @@ impl Node for OutputNode {
     }
 
     fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result {
-        controls.add(&Control::boolean(BT8XX_CID_LOOP_THROUGH, c"Loop Through", false))
+        controls.add(&Control::boolean(
+            BT8XX_CID_LOOP_THROUGH,
+            c"Loop Through",
+            false,
+        ))
     }
 
     fn set_control(&self, _id: u32, value: i32) -> Result {
@@ -273,7 +277,9 @@ impl Node for OutputNode {
 
     fn pixel_aspect(&self, kind: u32) -> Result<v4l2_fract> {
         let square = fraction((1, 1));
-        (kind == V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY).then_some(square).ok_or(EINVAL)
+        (kind == V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY)
+            .then_some(square)
+            .ok_or(EINVAL)
     }
 
     fn selection(&self, kind: u32, target: u32) -> Result<v4l2_rect> {
@@ -289,7 +295,9 @@ impl Node for OutputNode {
     }
 
     fn set_selection(&self, _file: &File, wanted: &v4l2_selection) -> Result<v4l2_rect> {
-        if (wanted.type_, wanted.target) != (V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY, V4L2_SEL_TGT_COMPOSE) {
+        if (wanted.type_, wanted.target)
+            != (V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY, V4L2_SEL_TGT_COMPOSE)
+        {
             return Err(EINVAL);
         }
         self.display.change(|scene| {

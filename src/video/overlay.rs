@@ -116,7 +116,12 @@ impl Overlay {
         [
             Control::menu(BT8XX_CID_CLIP_ORIGIN, c"Clip Origin", origins, origin),
             Control::menu(BT8XX_CID_BITMAP_STRIDE, c"Bitmap Stride", strides, 0),
-            Control::menu(BT8XX_CID_GRAPHICS_TRACKING, c"Graphics Tracking", tracking, 0),
+            Control::menu(
+                BT8XX_CID_GRAPHICS_TRACKING,
+                c"Graphics Tracking",
+                tracking,
+                0,
+            ),
             Control::button(BT8XX_CID_LATCH_GRAPHICS, c"Latch Graphics"),
             Control::menu(BT8XX_CID_OVERLAY_PATH, c"Overlay Path", paths, 0).read_only(),
         ]
@@ -133,9 +138,10 @@ impl Overlay {
             BT8XX_CID_CLIP_ORIGIN => {
                 store(&self.clips_from_window, value == BT8XX_CLIP_ORIGIN_WINDOW)
             }
-            BT8XX_CID_BITMAP_STRIDE => {
-                store(&self.bitmap_rows_of_width, value == BT8XX_BITMAP_STRIDE_WIDTH)
-            }
+            BT8XX_CID_BITMAP_STRIDE => store(
+                &self.bitmap_rows_of_width,
+                value == BT8XX_BITMAP_STRIDE_WIDTH,
+            ),
             BT8XX_CID_GRAPHICS_TRACKING => self.display.change(|scene| {
                 scene.tracking = match value {
                     BT8XX_TRACKING_LATCHED => Tracking::Latched,

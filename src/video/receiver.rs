@@ -131,7 +131,9 @@ impl Receiver {
             Control::standard(V4L2_CID_AUDIO_MUTE, 1, 1, 0),
             Control::boolean(AUTO_MUTE, c"Auto Mute", true),
         ];
-        let tone = TONE_CONTROLS.iter().filter_map(|&id| self.chips.control(id));
+        let tone = TONE_CONTROLS
+            .iter()
+            .filter_map(|&id| self.chips.control(id));
         Iterator::chain(switches.into_iter(), tone)
     }
 

@@ -77,7 +77,12 @@ impl Importer {
         })
     }
 
-    pub(super) fn dma_bufs(&self, shape: Shape, offsets: &[u64], fds: &[i32]) -> Result<Arc<Target>> {
+    pub(super) fn dma_bufs(
+        &self,
+        shape: Shape,
+        offsets: &[u64],
+        fds: &[i32],
+    ) -> Result<Arc<Target>> {
         self.import(shape, offsets, |device, index, offset, len| {
             let fd = *fds.get(index).ok_or(EINVAL)?;
             Surface::dma_buf(device, fd, offset, len, may_use_dma())

@@ -14,9 +14,7 @@ use crate::{
         Silicon, //
     },
     kapi::{
-        i2c,
-        parameters,
-        tveeprom,
+        i2c, parameters, tveeprom,
         v4l2::{
             SoundCarrier,
             TunerType, //

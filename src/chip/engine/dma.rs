@@ -119,7 +119,8 @@ impl Dma {
 
     /// Makes the chip leave whole frames out.
     pub(super) fn decimate(&mut self, dropped_per_second: u32) {
-        if core::mem::replace(&mut self.dropped_per_second, dropped_per_second) != dropped_per_second
+        if core::mem::replace(&mut self.dropped_per_second, dropped_per_second)
+            != dropped_per_second
         {
             self.regs.write(TDEC::zeroed());
             // The chip counts over two seconds' frames.

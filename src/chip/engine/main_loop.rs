@@ -108,7 +108,9 @@ pub(super) enum Call {
     /// Runs the program at this bus address.
     Program(u32),
     /// Waits for pixels and drops them. For the top field only.
-    Skip { planar: bool },
+    Skip {
+        planar: bool,
+    },
 }
 
 pub(super) struct MainLoop {

@@ -39,7 +39,8 @@ impl Program {
 
     /// The DMA memory that the program takes, in whole pages.
     pub(crate) fn bytes(&self) -> usize {
-        let pages = |piece: &Coherent<[u32]>| piece.size().next_multiple_of(kernel::page::PAGE_SIZE);
+        let pages =
+            |piece: &Coherent<[u32]>| piece.size().next_multiple_of(kernel::page::PAGE_SIZE);
         self.pieces.iter().map(pages).sum()
     }
 }

@@ -139,7 +139,8 @@ impl Schedule {
         &mut self,
         new: Option<(Arc<dyn Consumer>, Demand)>,
     ) -> Option<Arc<dyn Consumer>> {
-        self.rota.set_demand(new.as_ref().map(|&(_, demand)| demand));
+        self.rota
+            .set_demand(new.as_ref().map(|&(_, demand)| demand));
         let new = new.map(|(consumer, demand)| Capture {
             consumer,
             fields: demand.fields,

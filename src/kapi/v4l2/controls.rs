@@ -162,7 +162,9 @@ impl<T: Node> Controls<'_, T> {
 
     extern "C" fn set(control: *mut bindings::v4l2_ctrl) -> c_int {
         // SAFETY: The framework holds the control's lock, and `add` made the node its private data.
-        to_errno(unsafe { (*(*control).priv_.cast::<T>()).set_control((*control).id, (*control).val) })
+        to_errno(unsafe {
+            (*(*control).priv_.cast::<T>()).set_control((*control).id, (*control).val)
+        })
     }
 
     extern "C" fn read(control: *mut bindings::v4l2_ctrl) -> c_int {

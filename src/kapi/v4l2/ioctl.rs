@@ -219,7 +219,9 @@ impl<T: Node> Tables<T> {
             Ok(())
         }),
         vidioc_s_input: op!(|inner, _, index: c_uint| inner.node.set_input(index)),
-        vidioc_enum_output: op!(|inner, _, output: &mut v4l2_output| inner.node.enum_output(output)),
+        vidioc_enum_output: op!(|inner, _, output: &mut v4l2_output| inner
+            .node
+            .enum_output(output)),
         vidioc_g_output: op!(|inner, _, index: &mut c_uint| {
             *index = inner.node.output()?;
             Ok(())

@@ -11,9 +11,7 @@ use super::{
     Node, //
 };
 use crate::kapi::{
-    bindings,
-    raw_device,
-    uapi,
+    bindings, raw_device, uapi,
     vb2::{
         Direction,
         Queue, //

@@ -94,7 +94,10 @@ impl Subdevices {
         let bus = bus.as_ref().ok_or(ENODEV)?.as_raw();
         let (device, name) = (self.device.as_raw(), driver.as_char_ptr());
         // SAFETY: The device and the bus are registered, and the name and the list are terminated.
-        Ok(!unsafe { bindings::v4l2_i2c_new_subdev(device, bus, name, 0, list.as_ptr()) }.is_null())
+        Ok(
+            !unsafe { bindings::v4l2_i2c_new_subdev(device, bus, name, 0, list.as_ptr()) }
+                .is_null(),
+        )
     }
 
     pub(crate) fn set_tuner_type(&self, tuner: TunerType) {
@@ -187,7 +190,12 @@ impl Subdevices {
                 let step = *(*control).__bindgen_anon_1.step;
                 ((*control).maximum, step, (*control).default_value)
             };
-            found = Some(Control::standard(id, max as i32, step as u32, default as i32));
+            found = Some(Control::standard(
+                id,
+                max as i32,
+                step as u32,
+                default as i32,
+            ));
             Ok(())
         });
         found

@@ -31,7 +31,9 @@ pub(crate) fn nearest(at: u32, from: u32, to: u32) -> u32 {
 
 /// The reverse of [`nearest`]: the first pixel whose centre is not before `edge`.
 fn scale_edge(edge: u32, from: u32, to: u32) -> u32 {
-    (2 * edge * to + from - 1).checked_div(2 * from).unwrap_or(0)
+    (2 * edge * to + from - 1)
+        .checked_div(2 * from)
+        .unwrap_or(0)
 }
 
 /// Where `part` of `from` goes when that is scaled to `to`. Neither `from` nor `part` is empty.
@@ -48,7 +50,8 @@ fn project(part: Rect, from: Rect, to: Rect) -> Rect {
 /// The pixels of `area` whose nearest one in `source` is in `shown`.
 fn project_region(shown: &Region, source: Rect, area: Rect) -> Result<Region> {
     let column = |x: u32| {
-        i64::from(area.left) + i64::from(scale_edge(x - source.left as u32, source.width, area.width))
+        i64::from(area.left)
+            + i64::from(scale_edge(x - source.left as u32, source.width, area.width))
     };
     let mut builder = Builder::default();
     for (row, y) in (0..area.height).zip(i64::from(area.top)..) {
@@ -175,7 +178,10 @@ impl Blender {
 
 /// Sets each pixel that equals `key` in `bits` to `key`.
 fn snap(video: &mut [u8], key: u32, bits: u32) {
-    for pixel in video.chunks_exact_mut(4).filter_map(<[u8]>::first_chunk_mut) {
+    for pixel in video
+        .chunks_exact_mut(4)
+        .filter_map(<[u8]>::first_chunk_mut)
+    {
         if (u32::from_le_bytes(*pixel) ^ key) & bits == 0 {
             *pixel = key.to_le_bytes();
         }

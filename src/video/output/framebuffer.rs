@@ -62,7 +62,9 @@ impl fbdev::Operations for Framebuffer {
     fn set_mode(&self, mode: &fb_var_screeninfo) -> Result {
         self.0.change(|scene| {
             let output = &mut scene.output;
-            output.osd.set_layout(Mode::decode(output.standard, mode)?.layout);
+            output
+                .osd
+                .set_layout(Mode::decode(output.standard, mode)?.layout);
             Ok(())
         })
     }

@@ -47,7 +47,9 @@ static RGB565: Depth = Depth {
 
 impl Depth {
     fn of(format: PixelFormat) -> &'static Self {
-        let found = [&ARGB1555, &RGB565].into_iter().find(|it| it.format == format);
+        let found = [&ARGB1555, &RGB565]
+            .into_iter()
+            .find(|it| it.format == format);
         found.unwrap_or(&ARGB8888)
     }
 

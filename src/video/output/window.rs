@@ -99,6 +99,7 @@ impl OverlayCalls for OutputNode {
     }
 
     fn set_framebuffer(&self, _file: &File, wanted: &FramebufferRequest) -> Result {
-        self.display.change(|scene| scene.output.osd.set_flags(wanted.flags))
+        self.display
+            .change(|scene| scene.output.osd.set_flags(wanted.flags))
     }
 }

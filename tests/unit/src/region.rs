@@ -70,7 +70,10 @@ pub(crate) fn assert_region(region: &Region, shapes: &[Rect], expected: impl Fn(
     }
 
     let plane = Rect::new(0, 0, PLANE as u32, PLANE as u32);
-    assert_eq!((region.most_runs(plane), region.is_empty()), (most, most == 0));
+    assert_eq!(
+        (region.most_runs(plane), region.is_empty()),
+        (most, most == 0)
+    );
     let rows = region.rows();
     if most > 0 {
         assert!(!region.row(rows.start).is_empty() && !region.row(rows.end - 1).is_empty());
