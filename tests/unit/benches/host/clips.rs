@@ -10,7 +10,7 @@ use crate::picture::{
     program::Assembler,
     region::Region,
 };
-use crate::race::{race, Runner};
+use crate::race::{Records, Runner};
 use std::hint::black_box;
 
 const WINDOW: Rect = Rect::new(128, 96, 768, 576);
@@ -43,10 +43,10 @@ fn set_clips(count: usize, size: Size) -> impl FnMut() {
     }
 }
 
-pub(crate) fn growth() {
+pub(crate) fn growth(records: &mut Records) {
     for size in [Size::new(8, 8), Size::new(4, 64), Size::new(64, 64)] {
         let work = format!("Programs for 2048 clips of {}x{}", size.width, size.height);
         let fewer: Runner<'_> = ("256 clips", Box::new(set_clips(256, size)));
-        race(&work, set_clips(2048, size), vec![(vec![fewer], 8.0)]);
+        records.race(work, set_clips(2048, size), vec![(vec![fewer], 8.0)]);
     }
 }

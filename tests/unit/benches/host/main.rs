@@ -24,17 +24,23 @@ mod race;
 
 use picture::geometry::Size;
 
+const PASSES: usize = 12;
+
 fn main() {
     let (set, kernels) = instruction_sets::available().pop().unwrap();
     eprintln!("Host rows use the {set:?} kernels.");
 
     let (pal, hd) = (Size::new(768, 576), Size::new(1920, 1080));
-    for size in [pal, hd] {
-        pixels::mix(&kernels, size);
-        pixels::convert(&kernels, size);
+    let mut records = race::Records::default();
+    for _ in 0..PASSES {
+        for size in [pal, hd] {
+            pixels::mix(&mut records, &kernels, size);
+            pixels::convert(&mut records, &kernels, size);
+        }
+        for (from, to) in [(Size::new(384, 288), pal), (pal, hd), (hd, pal)] {
+            pixels::scale(&mut records, &kernels, from, to);
+        }
+        clips::growth(&mut records);
     }
-    for (from, to) in [(Size::new(384, 288), pal), (pal, hd), (hd, pal)] {
-        pixels::scale(&kernels, from, to);
-    }
-    clips::growth();
+    records.print();
 }

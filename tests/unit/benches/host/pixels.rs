@@ -8,7 +8,7 @@ use crate::picture::{
     geometry::Size,
     pixels::{Axis, Kernels, Key, LocalAlpha, Mix},
 };
-use crate::race::{race, Runner};
+use crate::race::{Records, Runner};
 use crate::{libyuv, pixman};
 use std::hint::black_box;
 
@@ -29,7 +29,7 @@ fn memcpy(touched: usize) -> Runner<'static> {
     )
 }
 
-pub(crate) fn mix(kernels: &Kernels, size: Size) {
+pub(crate) fn mix(records: &mut Records, kernels: &Kernels, size: Size) {
     let key = |key| Mix {
         key,
         ..Mix::default()
@@ -80,8 +80,8 @@ pub(crate) fn mix(kernels: &Kernels, size: Size) {
             }
             let copy = memcpy(3 * out.bytes().len());
             let work = format!("{name}, {format:?}, {}", dimensions(size));
-            race(
-                &work,
+            records.race(
+                work,
                 ours,
                 vec![(libraries, TO_LIBRARY), (vec![copy], TO_MEMCPY)],
             );
@@ -89,7 +89,7 @@ pub(crate) fn mix(kernels: &Kernels, size: Size) {
     }
 }
 
-pub(crate) fn convert(kernels: &Kernels, size: Size) {
+pub(crate) fn convert(records: &mut Records, kernels: &Kernels, size: Size) {
     for &(from, to, function) in libyuv::CONVERSIONS {
         let (source, target) = (Image::new(size, from, 0), Image::new(size, to, 1));
         let ours = || {
@@ -105,15 +105,15 @@ pub(crate) fn convert(kernels: &Kernels, size: Size) {
             }
         };
         let peers = vec![libyuv::convert(function, &source, &target)];
-        race(
-            &format!("{from:?} to {to:?}, {}", dimensions(size)),
+        records.race(
+            format!("{from:?} to {to:?}, {}", dimensions(size)),
             ours,
             vec![(peers, TO_LIBRARY)],
         );
     }
 }
 
-pub(crate) fn scale(kernels: &Kernels, from: Size, to: Size) {
+pub(crate) fn scale(records: &mut Records, kernels: &Kernels, from: Size, to: Size) {
     let (source, target) = (Image::new(from, Argb8888, 0), Image::new(to, Argb8888, 1));
     let (columns, rows) = (
         Axis::new(from.width, to.width),
@@ -134,5 +134,5 @@ pub(crate) fn scale(kernels: &Kernels, from: Size, to: Size) {
         pixman::scale(&source, &target),
     ];
     let work = format!("Scale {} to {}", dimensions(from), dimensions(to));
-    race(&work, ours, vec![(peers, TO_LIBRARY)]);
+    records.race(work, ours, vec![(peers, TO_LIBRARY)]);
 }
