@@ -146,6 +146,10 @@ impl Layers<'_> {
     /// Mixes pixels of `SIZE` bytes with `DEPTH` bits of colour.
     fn mix<const SIZE: usize, const DEPTH: u32>(mut self, kernels: &Kernels, mix: &Mix) {
         let done = vectorised!(mix::mix::<SIZE, DEPTH>(kernels, mix, &mut self));
+        if done * SIZE == self.out.len() {
+            return;
+        }
+
         let [colours @ .., alpha] = Channel::all(DEPTH);
         let colour_mask = (1 << DEPTH) - 1;
         let weight = mix.weight();

@@ -130,7 +130,7 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                         REDS = words(Channel::all(DEPTH)[2].mask()),
                         EXCESS = words(64 + (64 << Channel::all(DEPTH)[1].shift) + (64 << Channel::all(DEPTH)[2].shift)),
                     ],
-                    expand set_keys;
+                    if "{GRAPHICS_KEY} | {VIDEO_KEY}" { expand set_keys; };
                     splat colours, "{BLUES} | {GREENS} | {REDS}";
                     if "{GLOBAL} | {LOCAL}" {
                         splat factor, "{factor_value}";
@@ -177,7 +177,7 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                         GLOBAL = WEIGHT & GLOBAL,
                         LOCAL = WEIGHT & LOCAL,
                     ],
-                    expand set_keys;
+                    if "{GRAPHICS_KEY} | {VIDEO_KEY}" { expand set_keys; };
                     splat colours, "0xffffffff >> {SPARE_BITS}";
                     if "{GLOBAL} | {LOCAL}" {
                         splat factor, "{factor_value}";

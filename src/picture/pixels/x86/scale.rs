@@ -131,6 +131,27 @@ pub(crate) fn interpolate_rows(
     })
 }
 
+/// Gives each dword of `positions` the low half of its pixel's position, which is enough for
+/// weights and for nearby indices.
+macro_rules! first_positions {
+    () => {
+        code! {
+            splat positions, "{position}";
+            splat t, "{step}";
+            if "{AVX2}" {
+                pmulld t, t, (table COUNT);
+            } else {
+                pslldq t, t, 4;
+                pslldq u, t, 4;
+                paddd t, t, u;
+                pslldq u, u, 4;
+                paddd t, t, u;
+            };
+            paddd positions, positions, t;
+        }
+    };
+}
+
 /// Puts the index of the next pixel's source in `{temp}`.
 macro_rules! next_index {
     () => {
@@ -161,17 +182,22 @@ pub(crate) fn stretch(
     let (Ok(position), Ok(step)) = (u64::try_from(position), u64::try_from(step)) else {
         return 0;
     };
+
+    // The quicker a loop, the further from the edge it has to stop.
+    let mut done = 0;
     if kernels.set == InstructionSet::Avx2 && step <= 1 << FRACTION {
         // SAFETY: `kernels` allow AVX2.
-        let done = unsafe { stretch_vectors::<32, 9>(out, row, position, step) };
-        if done > 0 {
-            return done;
-        }
+        done = unsafe { stretch_vectors::<32, 9>(out, row, position, step) };
     }
-    // SAFETY: `kernels` allow `WIDTH`.
-    widest!(kernels, unsafe {
-        stretch_vectors::<WIDTH, 2>(out, row, position, step)
-    })
+    if kernels.set == InstructionSet::Avx2 && done == 0 {
+        // SAFETY: Likewise.
+        done = unsafe { stretch_vectors::<32, 2>(out, row, position, step) };
+    }
+    if kernels.set >= InstructionSet::Sse2 && done == 0 {
+        // SAFETY: `kernels` allow SSE2.
+        done = unsafe { stretch_vectors::<16, 2>(out, row, position, step) };
+    }
+    done
 }
 
 /// Loads `REACH` source pixels at a time: two for one pixel, or nine for all eight of an AVX2
@@ -197,10 +223,7 @@ unsafe fn stretch_vectors<const WIDTH: usize, const REACH: usize>(
     let inside = room.div_ceil(step.max(1)).min(out.len() as u64 / 4);
     let end = whole_steps(inside as usize * 4, WIDTH, WIDTH);
 
-    // The low halves of the positions are enough for weights and for nearby indices.
-    let lane = |i: usize| position.wrapping_add(step.wrapping_mul(i as u64)) as u32;
-    let lanes: [u32; 8] = core::array::from_fn(lane);
-    let (out, row, lanes) = (out.as_mut_ptr(), row.as_ptr(), lanes.as_ptr());
+    let (out, row) = (out.as_mut_ptr(), row.as_ptr());
     let stride = step.wrapping_mul(WIDTH as u64 / 4);
     // SAFETY: The caller vouches for the instructions. `end` is not zero, since a vector fits both
     // `out` and `room`. Each of the `end / 4` positions lies before source pixel `starts`, so
@@ -209,11 +232,11 @@ unsafe fn stretch_vectors<const WIDTH: usize, const REACH: usize>(
         vector_asm! {
             width: WIDTH,
             vectors: [a, b, t, u, w, high_w, mask, whole, rounding, positions, strides, weights],
-            inputs: [out, row, lanes, position, step, stride, end],
-            tables: [UPPER_WORDS, LOW_WORD_PER_CHANNEL, HIGH_WORD_PER_CHANNEL],
+            inputs: [out, row, position, step, stride, end],
+            tables: [UPPER_WORDS, LOW_WORD_PER_CHANNEL, HIGH_WORD_PER_CHANNEL, COUNT],
             constants: [REACH = REACH],
             expand set_constants;
-            load positions, "{lanes}";
+            expand first_positions;
             splat strides, "{stride}";
             splat weights, "127 << 16";
             repeat "{WIDTH}" {

@@ -9,6 +9,8 @@ const fn both_lanes([a, b, c, d]: [u32; 4]) -> Table {
     Table([a, b, c, d, a, b, c, d])
 }
 
+pub(super) static COUNT: Table = Table([0, 1, 2, 3, 4, 5, 6, 7]);
+
 /// Moves 24-bit pixels so that each 128-bit lane starts with four of them, and back.
 pub(super) static TRIPLES_TO_LANES: Table = Table([0, 1, 2, 3, 3, 4, 5, 6]);
 pub(super) static TRIPLES_FROM_LANES: Table = Table([0, 1, 2, 4, 5, 6, 7, 7]);
