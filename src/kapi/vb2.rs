@@ -265,10 +265,10 @@ impl<T: Streaming> Queue<T> {
         }
 
         to_errno(this.buffers.with_kept(index, |kept| {
+            let alignment = node.alignment();
             // SAFETY: The buffer has memory, and its queue is locked. Staging memory is dropped
             // when that changes, which is not during this call.
-            let memory =
-                unsafe { staging::dma_table(buffer, node.alignment(), &mut kept.staging) }?;
+            let memory = unsafe { staging::dma_table(buffer, alignment, &mut kept.staging) }?;
             node.prepare(memory, &mut kept.data)
         }))
     }

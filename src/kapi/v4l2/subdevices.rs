@@ -94,10 +94,8 @@ impl Subdevices {
         let bus = bus.as_ref().ok_or(ENODEV)?.as_raw();
         let (device, name) = (self.device.as_raw(), driver.as_char_ptr());
         // SAFETY: The device and the bus are registered, and the name and the list are terminated.
-        Ok(
-            !unsafe { bindings::v4l2_i2c_new_subdev(device, bus, name, 0, list.as_ptr()) }
-                .is_null(),
-        )
+        let chip = unsafe { bindings::v4l2_i2c_new_subdev(device, bus, name, 0, list.as_ptr()) };
+        Ok(!chip.is_null())
     }
 
     pub(crate) fn set_tuner_type(&self, tuner: TunerType) {
