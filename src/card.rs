@@ -21,7 +21,7 @@ use crate::{
         fbdev,
         i2c,
         interrupt::Interrupt,
-        pci::BusMaster,
+        pci::Enabled,
         v4l2, //
     },
     status::Status,
@@ -72,19 +72,21 @@ pub(crate) struct Card<'bound> {
     decoder: Arc<Decoder>,
     chipset: Chipset,
     pdev: &'bound pci::Device<Bound>,
-    _bus_master: BusMaster<'bound>,
+    _enabled: Enabled<'bound>,
 }
 
 impl<'bound> Card<'bound> {
     pub(crate) fn new(pdev: &'bound pci::Device<Core<'_>>) -> Result<Self> {
         let dev = pdev.as_ref();
-        let bus_master = BusMaster::enable(pdev)?;
+        let enabled = Enabled::new(pdev)?;
         // SAFETY: Nothing has been mapped for the device yet.
         unsafe { pdev.dma_set_mask_and_coherent(DmaMask::new::<32>()) }?;
 
         let regs = Registers::map(pdev)?;
         regs.write(regs::INT_MASK::zeroed());
         regs.write(regs::GPIO_DMA_CTL::zeroed());
+        // Only now: an engine that could not be stopped at unbind still runs a freed program.
+        pdev.set_master();
         Pins::release(&regs);
 
         let v4l2 = v4l2::Device::new(dev)?;
@@ -146,7 +148,7 @@ impl<'bound> Card<'bound> {
             decoder,
             chipset,
             pdev,
-            _bus_master: bus_master,
+            _enabled: enabled,
         })
     }
 

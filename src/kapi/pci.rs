@@ -34,20 +34,19 @@ pub(crate) fn set_bus_master(pdev: &pci::Device, on: bool) {
     }
 }
 
-/// Keeps a device enabled and a bus master.
-pub(crate) struct BusMaster<'bound>(&'bound pci::Device);
+/// Keeps a device enabled. Dropping it also ends bus mastering.
+pub(crate) struct Enabled<'bound>(&'bound pci::Device);
 
-impl<'bound> BusMaster<'bound> {
-    pub(crate) fn enable(pdev: &'bound pci::Device<Core<'_>>) -> Result<Self> {
+impl<'bound> Enabled<'bound> {
+    pub(crate) fn new(pdev: &'bound pci::Device<Core<'_>>) -> Result<Self> {
         pdev.enable_device_mem()?;
-        pdev.set_master();
         Ok(Self(pdev))
     }
 }
 
-impl Drop for BusMaster<'_> {
+impl Drop for Enabled<'_> {
     fn drop(&mut self) {
-        // SAFETY: The device is valid, and `enable` enabled it.
+        // SAFETY: The device is valid, and `new` enabled it.
         unsafe { bindings::pci_disable_device(raw(self.0)) };
     }
 }

@@ -183,7 +183,9 @@ impl Chip {
     }
 
     pub fn write_config(&mut self, offset: u32, value: u32, lanes: u32) {
+        let cut_off = !self.config.is_bus_master() && self.dma_enabled(dma_ctl::RISC_ENABLE);
         self.config.write(offset, value, lanes);
+        self.stats.stale_starts += u64::from(cut_off && self.config.is_bus_master());
         if self.config.is_asleep() {
             self.reset_registers();
         }

@@ -10,6 +10,7 @@ pub struct Stats {
     pub resyncs: u64,
     pub accesses: u64,
     pub late: u64,
+    pub stale_starts: u64,
 }
 
 /// The figures of the chip's DMA.
@@ -23,7 +24,7 @@ pub struct Traffic {
     pub fetched: u64,
 }
 
-pub fn list(stats: &Stats, traffic: &Traffic) -> [(&'static str, u64); 12] {
+pub fn list(stats: &Stats, traffic: &Traffic) -> [(&'static str, u64); 13] {
     [
         ("fields", stats.fields),
         ("irqs", stats.irqs),
@@ -36,6 +37,7 @@ pub fn list(stats: &Stats, traffic: &Traffic) -> [(&'static str, u64); 12] {
         ("fetched", traffic.fetched),
         ("accesses", stats.accesses),
         ("late", stats.late),
+        ("stale_starts", stats.stale_starts),
         ("first_stray", traffic.first_stray),
     ]
 }

@@ -160,7 +160,7 @@ int card_stats(int card, struct card_stats *stats)
 	} wanted[] = {
 		STAT(fields), STAT(irqs), STAT(bytes), STAT(video_bytes), STAT(stray),
 		STAT(unaligned), STAT(errors), STAT(resyncs), STAT(fetched), STAT(accesses),
-		STAT(late), STAT(first_stray), STAT(frame), STAT(running),
+		STAT(late), STAT(stale_starts), STAT(first_stray), STAT(frame), STAT(running),
 	};
 #undef STAT
 	const size_t count = sizeof(wanted) / sizeof(wanted[0]);

@@ -40,6 +40,7 @@ struct card_stats {
 	uint64_t fetched;	/* bytes of instructions read */
 	uint64_t accesses;	/* register reads and writes */
 	uint64_t late;		/* interrupts that the model gave up waiting for */
+	uint64_t stale_starts;	/* times that an enabled engine was given the bus */
 	/* Not counts: */
 	uint64_t first_stray;	/* its offset in video memory, or else its bus address */
 	uint64_t frame;		/* the number that the test card shows */

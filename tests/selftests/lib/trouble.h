@@ -33,6 +33,7 @@ static inline void trouble_end(struct __test_metadata *_metadata)
 	close_range(STDERR_FILENO + 1, ~0u, 0);
 	require(!card_stats(0, &card));
 	EXPECT_EQ(0u, card.stray);
+	EXPECT_EQ(0u, card.stale_starts);
 }
 
 static inline bool trouble_frame_comes(int milliseconds)

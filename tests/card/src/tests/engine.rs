@@ -127,6 +127,16 @@ fn dma_needs_both_enable_bits_and_bus_mastering() {
 }
 
 #[test]
+fn giving_the_bus_to_a_running_engine_is_counted() {
+    let mut bench = Bench::pal();
+    bench.capture(WIDTH, LINES);
+    for command in [0x06, 0x02, 0x02, 0x06] {
+        bench.chip.write_config(0x04, command, u32::MAX);
+    }
+    assert_eq!(bench.stat("stale_starts"), 1);
+}
+
+#[test]
 fn unaligned_instructions_are_counted() {
     let mut bench = Bench::pal();
     let line = [WRITE | SOL | 8, BUFFER + 1, SKIP | 2, SKIP | EOL | 308];
