@@ -82,7 +82,7 @@ looks_right() {
 expect_video() {
 	local tries
 
-	for tries in {1..30}; do
+	for tries in {1..10}; do
 		cardctl wait $((4 * tries))
 		looks_right "$@" && return
 	done
