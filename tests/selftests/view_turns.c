@@ -75,6 +75,7 @@ TEST_F(turns, a_new_view_never_shows_the_old_input)
 {
 	struct layer moved = { .w = { 0, 0, 160, 120 }, .field = EITHER_FIELD };
 
+	ASSERT_EQ(0, card_command(0, NULL, "relock 8"));
 	show_cameras(1);
 	for (int round = 0; round < 6; round++) {
 		ASSERT_EQ(0, view_set_window(fd, round ? 1 : 0, &moved, false));
