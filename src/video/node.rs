@@ -372,8 +372,9 @@ impl Node for InputNode {
             })?;
             self.state.lock().capture = new;
         }
-        self.state.lock().variants = variants;
-        if let Some(receiver) = &self.receiver {
+        let changed = core::mem::replace(&mut self.state.lock().variants, variants) != variants;
+        // Retuning is slow, and disturbs the picture.
+        if let Some(receiver) = self.receiver.as_ref().filter(|_| changed) {
             receiver.set_standard(variants);
         }
         Ok(())
