@@ -9,9 +9,11 @@
 before=$scratch/before.ppm now=$scratch/now.ppm
 helper=''
 
+IFS=, read -r width height </sys/class/graphics/fb0/virtual_size
+
 # A PAL picture at its own size, in the middle of the screen.
 # shellcheck disable=SC2034 # For the tests.
-natural=768x576+128+96
+natural=768x576+$(((width - 768) / 2))+$(((height - 576) / 2))
 
 # shot: saves the screen as $now.
 shot() {

@@ -25,9 +25,9 @@ clock_has_ticked() {
 all_three() {
 	cardctl still 7
 	start bt8xx-overlay osd --input 1 --image "$badge" --at +140+140 --text Hello --clock
-	expect_video --window $natural --input 1 --frame 7 \
+	expect_video --window "$natural" --input 1 --frame 7 \
 		--skip $badge_box --skip $caption_box --skip $clock_box
-	expect_changed $natural
+	expect_changed "$natural"
 	expect_pixel 268 236 255 0 0
 	expect_pixel 331 267 153 153 51
 	has_letters $caption_box

@@ -12,14 +12,14 @@ window=384x288+200+368
 
 no_arguments() {
 	start bt8xx-overlay show
-	expect_moving --window $natural
-	expect_changed $natural
+	expect_moving --window "$natural"
+	expect_changed "$natural"
 	stop INT
 }
 
 seconds() {
 	expect_match "$(bt8xx-overlay show --seconds 0.5)" \
-		'^Showing .* \(PAL\) on /dev/(fb0|dri/card0) \(1024x768\)'
+		"^Showing .* .PAL. on /dev/(fb0|dri/card0) .${width}x$height"
 	wait_until is_restored
 }
 
@@ -40,7 +40,7 @@ window_input_and_clips() {
 off_the_edge() {
 	start bt8xx-overlay show --window 384x288-100+600
 	expect_video --window 384x288-100+600
-	expect_changed 284x168+0+600
+	expect_changed "284x$((height - 600))+0+600"
 	stop HUP
 }
 
@@ -124,12 +124,12 @@ fresh() {
 paint /dev/fb0
 wait_until is_painted
 check 'show needs no arguments, and Ctrl-C restores the screen' fresh no_arguments
+check '--grid shows each input in its tile' fresh grid
 check '--seconds ends it' fresh seconds
 check '--window, --input and --clip' fresh window_input_and_clips
 check 'a window may leave the screen' fresh off_the_edge
 check '--key' fresh key
 check '--alpha' fresh alpha
-check '--grid shows each input in its tile' fresh grid
 # These do not depend on the kind of screen.
 if [[ ! -d /dev/dri ]]; then
 	check 'it finds the signal and its standard, and puts both back' \
