@@ -124,12 +124,19 @@ impl Picture for Converted {
     }
 
     fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+        let format = self.layout.format();
+        if self.layout.size() == self.source.picture.layout().size() {
+            self.source.fetch(kernels, y as usize)?;
+            let row = self.source.get(y as usize).get(x as usize * WORKING_LEN..);
+            kernels.pack(format, out, row.ok_or(EINVAL)?);
+            return Ok(());
+        }
+
         let tap = self.rows.tap(y);
         self.source.fetch(kernels, tap.index)?;
         self.source.fetch(kernels, tap.next)?;
         let rows = [tap.index, tap.next].map(|y| self.source.get(y));
 
-        let format = self.layout.format();
         if is_working_format(format) {
             kernels.scale_row(out, &mut self.mean, rows, tap.weight, &self.columns, x);
             return Ok(());

@@ -38,7 +38,7 @@ impl Layout {
             return Err("the size is empty or above 16384x16384");
         }
 
-        let least = (size.width * format.bytes_per_pixel() as u32).next_multiple_of(4);
+        let least = Self::tight(size, format).pitch;
         let pitch = if pitch == 0 { least } else { pitch };
         if pitch % 4 != 0 {
             return Err("bytesperline is not a multiple of 4");
