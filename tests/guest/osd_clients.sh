@@ -6,24 +6,13 @@
 # boots: vesa16
 # timeout: 900
 
-# shellcheck source=tests/guest/lib.sh
-. "$(dirname "$0")/lib.sh"
+# shellcheck source=tests/guest/clients.bash
+. "$(dirname "$0")/clients.bash"
 
-output=/dev/video1 osd=/dev/fb1 clip=$scratch/clip.yuv
-
-# in_background COMMAND...: until the case ends.
-in_background() {
-	"$@" &
-	player=$!
-	trap 'kill "$player"; wait "$player" || true' EXIT
-}
+output=/dev/video1 osd=/dev/fb1 clip=$scratch/clip.bgr
 
 clip_plays() {
 	cardcheck --window 320x240+0+0 --field top --moving --wait "$@" /dev/fb0
-}
-
-is_streaming() {
-	v4l2-ctl -d $output --log-status | grep -q 'streaming: yes'
 }
 
 # The first pixel of the screen, in 5:6:5.
@@ -57,16 +46,20 @@ fbset_modes() {
 }
 
 ffmpeg_plays() {
-	in_background ffmpeg -nostdin -v error -stream_loop -1 -f rawvideo -pix_fmt yuyv422 \
+	# The first start is slow, and is no part of the wait.
+	ffmpeg -version >/dev/null
+	start ffmpeg -nostdin -v error -stream_loop -1 -f rawvideo -pix_fmt bgr24 \
 		-s 320x240 -i "$clip" -f v4l2 $output
-	wait_until is_streaming
-	clip_plays
+	wait_until clip_plays
+	stop
+	corner_is 0000
 }
 
 # With no options, ffmpeg sends what a decoder delivers.
 ffmpeg_plays_planar() {
-	in_background ffmpeg -nostdin -v error -f lavfi -i color=red:160x120,format=yuv420p -f v4l2 $output
+	start ffmpeg -nostdin -v error -f lavfi -i color=red:160x120,format=yuv420p -f v4l2 $output
 	wait_until corner_is f800
+	stop
 }
 
 # Lines 100 to 149 of the OSD are white. The corner shows the signal at 5/12 of its size.
@@ -75,25 +68,29 @@ v4l2sink_plays_under_its_overlay() {
 		dd of=$osd bs=3072 seek=100 iflag=fullblock status=none
 	v4l2-ctl -d $output --set-crop-output-overlay=left=96,top=192,width=192,height=144
 
-	in_background gst-launch-1.0 -q multifilesrc location="$clip" loop=true ! \
-		rawvideoparse format=yuy2 width=320 height=240 framerate=30/1 ! \
+	# Scanning all plugins would take most of the time.
+	mkdir "$scratch/plugins"
+	ln -s /usr/lib/*/gstreamer-1.0/libgst{coreelements,multifile,rawparse,video4linux2}.so \
+		"$scratch/plugins"
+	export GST_PLUGIN_SYSTEM_PATH=$scratch/plugins GST_REGISTRY_FORK=no
+	start gst-launch-1.0 -q multifilesrc location="$clip" loop=true ! \
+		rawvideoparse format=bgr width=320 height=240 framerate=30/1 ! \
 		v4l2sink device=$output sync=false \
 		overlay-left=16 overlay-top=100 overlay-width=200 overlay-height=50
-	wait_until is_streaming
-	clip_plays --solid 80x60+40+80=ffffff
-	expect_match "$(v4l2-ctl -d $output --get-fmt-output-overlay)" ': 16/100.*: 200/50'
+	wait_until clip_plays --solid 80x60+40+80=ffffff
+	stop
+	expect_match "$(v4l2-ctl -d $output --get-fmt-overlay)" ': 16/100.*: 200/50'
 }
 
 afresh() {
-	use_driver bt8xx_overlay && FRAMEBUFFER=/dev/fb0 v4l-conf -q
+	use_driver bt8xx_overlay && fill_screen 0 && v4l-conf -q
 }
 
-at_exit 'use_driver bt8xx_overlay'
 afresh || fail "cannot set the framebuffer"
 check "v4l2-compliance -s" compliance
 
 afresh || fail "cannot set the framebuffer"
-v4l2-ctl --set-fmt-video=width=320,height=240,pixelformat=YUYV,field=top \
+v4l2-ctl --set-fmt-video=width=320,height=240,pixelformat=BGR3,field=top \
 	--stream-mmap --stream-skip=3 --stream-count=25 --stream-to="$clip" 2>/dev/null ||
 	fail "cannot record a clip"
 check "v4l2-ctl finds the framebuffer" find_fb

@@ -35,6 +35,7 @@ mod format;
 mod instruction_sets;
 pub mod key;
 pub mod memory;
+pub mod osd;
 #[cfg(test)]
 mod pixels;
 pub mod planner;

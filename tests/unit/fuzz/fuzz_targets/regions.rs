@@ -15,5 +15,7 @@ const PROPERTIES: &[Property] = &[
     region::pixels_come_back,
     window::clips_move_with_the_window,
     window::bitmaps_hide_their_clear_bits,
+    osd::rectangles_are_fitted,
+    osd::covers_its_target,
     key::keys_are_found_and_painted,
 ];
