@@ -38,13 +38,14 @@ use kernel::{
 };
 
 /// A mode, and the bytes from one of its lines to the next.
+#[derive(Clone, Copy)]
 pub(crate) struct Mode {
     pub(crate) var: fb_var_screeninfo,
     pub(crate) pitch: u32,
 }
 
 /// What a driver implements. A call that began before the device was unregistered may end after.
-pub(crate) trait Operations: Send + Sync + 'static {
+pub(crate) trait Operations: Clone + Send + Sync + 'static {
     /// The device's name in `FBIOGET_FSCREENINFO` and `/proc/fb`.
     const NAME: &'static str;
 
@@ -244,7 +245,22 @@ impl<T> Drop for Device<T> {
 pub(crate) struct Registration<T: Operations>(Arc<Device<T>>);
 
 impl<T: Operations> Registration<T> {
+    /// Leaves `/dev/fb0` free: a screen that came later under another number might get no console.
     pub(crate) fn new(
+        parent: &device::Device,
+        memory: Arc<Memory>,
+        mode: Mode,
+        operations: T,
+    ) -> Result<Self> {
+        let first = Self::at_first_free(parent, memory.clone(), mode, operations.clone())?;
+        match first.0.number() {
+            // No number can be asked for, but `first` holds this one until the next is taken.
+            0 => Self::at_first_free(parent, memory, mode, operations),
+            _ => Ok(first),
+        }
+    }
+
+    fn at_first_free(
         parent: &device::Device,
         memory: Arc<Memory>,
         mode: Mode,

@@ -22,34 +22,23 @@ console_is_on_a_framebuffer() {
 	return 1
 }
 
-# osd_is_alone N: it is /dev/fbN, and the console has left it as it was.
-osd_is_alone() {
-	expect_equal "$(</proc/fb)" "$1 bt8xx OSD"
-	! console_is_on_a_framebuffer || fail "the console is on the OSD"
-	echo text >/dev/tty1
-	cmp -n $((768 * 576 * 4)) "/dev/fb$1" /dev/zero
-	expect_match "$(v4l2-ctl -d /dev/video1 --find-fb)" "^/dev/fb$1 "
-}
-
-outlives_the_screen() {
+# without_a_screen COMMAND...
+without_a_screen() {
 	console_is_on_a_framebuffer
 	display unbind
-	osd_is_alone 1
+	"$@"
+	expect_equal "$(</proc/fb)" "1 bt8xx OSD"
+	! console_is_on_a_framebuffer || fail "the console is on the OSD"
+	echo text >/dev/tty1
+	cmp -n $((768 * 576 * 4)) /dev/fb1 /dev/zero
+	expect_match "$(v4l2-ctl -d /dev/video1 --find-fb)" "^/dev/fb1 "
+
 	display bind
 	wait_until console_is_on_a_framebuffer
 	expect_match "$(</proc/fb)" '^0 bochs'
 }
 
-comes_before_the_screen() {
-	display unbind
-	use_driver bt8xx_overlay
-	osd_is_alone 0
-	display bind
-	wait_until console_is_on_a_framebuffer
-	expect_match "$(</proc/fb)" '1 bochs'
-}
-
-at_exit 'use_driver none; display unbind; display bind; use_driver bt8xx_overlay'
-check "the console stays off the OSD when the screen goes" outlives_the_screen
-check "the console waits for a screen that comes after the OSD" comes_before_the_screen
+check "the console stays off the OSD when the screen goes" without_a_screen true
+check "a screen that comes after the OSD gets fb0 and the console" \
+	without_a_screen use_driver bt8xx_overlay
 finish

@@ -20,6 +20,7 @@ use kernel::{
     prelude::*, //
 };
 
+#[derive(Clone)]
 pub(crate) struct Framebuffer(Display);
 
 impl Framebuffer {
