@@ -24,12 +24,20 @@ pub(super) fn raw(pdev: &pci::Device) -> *mut bindings::pci_dev {
 
 /// Allows or forbids DMA by a device that the caller drives, from any context.
 pub(crate) fn set_bus_master(pdev: &pci::Device, on: bool) {
-    // SAFETY: The device is valid, and both only touch its configuration space.
+    const LATENCY_TIMER: c_int = bindings::PCI_LATENCY_TIMER as c_int;
+
+    let (pdev, mut latency) = (raw(pdev), 0);
+    // SAFETY: The device is valid, and these only touch its configuration space and `latency`.
     unsafe {
         if on {
-            bindings::pci_set_master(raw(pdev));
+            // `pci_set_master` would lengthen a timer that a chipset needs short.
+            bindings::pci_read_config_byte(pdev, LATENCY_TIMER, &mut latency);
+            bindings::pci_set_master(pdev);
+            if latency != 0 {
+                bindings::pci_write_config_byte(pdev, LATENCY_TIMER, latency);
+            }
         } else {
-            bindings::pci_clear_master(raw(pdev));
+            bindings::pci_clear_master(pdev);
         }
     }
 }
