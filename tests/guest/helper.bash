@@ -66,9 +66,9 @@ is_restored() {
 	cmp -s "$before" "$now"
 }
 
-# stop [SIGNAL]: the helper ends well, and the screen is as it was.
+# stop SIGNAL: the helper ends well, and the screen is as it was.
 stop() {
-	kill -s "${1:-INT}" "$helper"
+	kill -s "$1" "$helper"
 	ends 0
 	wait_until is_restored
 }

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
 # boots: vesa16
 # timeout: 900
 #
@@ -48,7 +49,7 @@ show_as_user() {
 .*view 0 +input 0, 384x288\\+200\\+100, path dma
 .*view 3 +hidden$"
 	expect_failure 'another program is using the card.*fuser' bt8xx-overlay show
-	stop
+	stop INT
 }
 
 no_signal() {

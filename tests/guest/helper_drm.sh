@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
 # boots: iommu
 # timeout: 900
 #
@@ -17,7 +18,7 @@ as_ordinary_user() {
 	expect_moving --window $window
 	expect_changed $window
 	expect_equal "$(card_status '.views[0] | [.dmabufs, .path]')" '[3,"dma"]'
-	stop
+	stop INT
 }
 
 # The first to open a display becomes its master.
@@ -41,11 +42,17 @@ killed() {
 	expect_equal "$(card_status '.views[0] | [.shown, .dmabufs]')" '[false,0]'
 }
 
+shows_yellow_bar() {
+	shot
+	(expect_pixel 280 150 191 191 0) 2>/dev/null
+}
+
 osd() {
 	start bt8xx-overlay osd --window $window --image "$(dirname "$0")/badge.png" --at +140+140
-	expect_moving --window $window --skip 36x20+268+168 --slack 3
+	wait_until shows_yellow_bar
+	expect_changed $window
 	expect_pixel 276 178 255 0 0
-	stop
+	stop INT
 }
 
 self_test() {

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
 # boots: vesa32
 # timeout: 900
 #
@@ -35,7 +36,7 @@ all_three() {
 	cp "$now" "$scratch/earlier.ppm"
 	wait_until clock_has_ticked
 	expect_equal "$(card_status '[.views[] | select(.shown) | .source]')" '["output"]'
-	stop
+	stop INT
 	cmp -n $((768 * 576 * 4)) /dev/fb1 /dev/zero
 	cardctl reset
 }
@@ -46,7 +47,7 @@ other_standard_and_depth() {
 	start bt8xx-overlay osd --image "$badge"
 	expect_moving --window 640x480+192+144 --standard ntsc --skip 64x32+480+368
 	expect_equal "$(ppm count "$now" ff0000 64x32+480+368)" $((32 * 32))
-	stop
+	stop INT
 	expect_match "$(fbset -fb /dev/fb1)" 'geometry 768 576 [0-9]+ [0-9]+ 16'
 	cardctl reset
 }

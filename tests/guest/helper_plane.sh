@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
 # boots: iommu
 # timeout: 900
 #
@@ -57,7 +58,7 @@ overlay_plane() {
 	expect_equal "$(planes)" "[fbcon]=1024x768+0+0 bt8xx-overlay=$window "
 	expect_equal "$(card_status '.views[0] | [.dmabufs, .path]')" '[3,"dma"]'
 	cmp -n "$(stat -c %s "$scratch/background")" "$scratch/background" /dev/fb1
-	stop
+	stop INT
 	expect_equal "$(planes)" '[fbcon]=1024x768+0+0 '
 }
 
@@ -66,7 +67,7 @@ no_plane() {
 	expect_video --window $window
 	expect_changed $window
 	expect_equal "$(planes)" 'bt8xx-overlay=1024x768+0+0 '
-	stop
+	stop INT
 }
 
 mountpoint -q /sys/kernel/debug || mount -t debugfs none /sys/kernel/debug

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
 # boots: vesa32 drm
 # timeout: 900
 #
@@ -50,7 +51,7 @@ finds_the_signal_and_its_standard() {
 	start bt8xx-overlay show
 	expect_video --window 640x480+192+144 --input 1 --standard ntsc
 	expect_changed 640x480+192+144
-	stop
+	stop INT
 	expect_equal "$(card_status '[.input, .signal, .standard]')" '[0,false,"PAL"]'
 }
 
@@ -58,14 +59,14 @@ named_standard() {
 	cardctl standard 0 secam
 	start bt8xx-overlay show --window $window --standard secam
 	expect_video --window $window --standard secam
-	stop
+	stop INT
 }
 
 key() {
 	start bt8xx-overlay show --window $window --key ffffff
 	expect_video --window $window --skip 384x144+200+368
 	expect_changed 384x144+200+512
-	stop
+	stop INT
 }
 
 is_blended() {
@@ -79,7 +80,7 @@ alpha() {
 	wait_until is_blended
 	expect_pixel 287 560 204 204 51
 	expect_equal "$(card_status '.views[0] | [.alpha, .path]')" '[51,"compositor"]'
-	stop
+	stop INT
 }
 
 # The black bar lets the white through; the blue one beside it stays.
@@ -88,7 +89,7 @@ source_key() {
 	wait_until is_blended
 	expect_pixel 539 560 255 255 255
 	expect_pixel 497 560 0 0 191
-	stop
+	stop INT
 }
 
 # tiles_are_right [FRAME...]: each shows its input, and another frame than the one given.
@@ -113,7 +114,7 @@ grid() {
 	cardctl wait 24
 	wait_until tiles_are_right "${frames[@]}"
 	expect_changed 640x480+100+50
-	stop
+	stop INT
 }
 
 fresh() {
