@@ -65,7 +65,7 @@ static int set_control(struct caller *caller)
 
 static int set_loop_through(struct caller *caller)
 {
-	struct v4l2_control control = { BT8XX_CID_LOOP_THROUGH, one_in(caller, 5) };
+	struct v4l2_control control = { BT8XX_CID_LOOP_THROUGH, one_in(caller, 16) };
 
 	return call(caller, VIDIOC_S_CTRL, &control);
 }
@@ -168,7 +168,7 @@ const struct kind node_kinds[] = {
 	KIND(query_standard, INPUT, 1),
 	KIND(get_control, INPUT | OUTPUT, 90),
 	KIND(set_control, INPUT | OUTPUT, 10),
-	KIND(set_loop_through, OUTPUT, 3),
+	KIND(set_loop_through, OUTPUT, 12),
 	KIND(get_selection, INPUT | OUTPUT, 100),
 	KIND(set_selection, INPUT | OUTPUT, 6),
 	KIND(set_frame_rate, INPUT, 4),

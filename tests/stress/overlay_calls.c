@@ -134,7 +134,7 @@ static int set_window(struct caller *caller)
 
 static int switch_overlay(struct caller *caller)
 {
-	int on = !one_in(caller, 3);
+	int on = below(caller, 2);
 
 	return call(caller, VIDIOC_OVERLAY, &on);
 }
@@ -191,7 +191,7 @@ static int set_view_window(struct caller *caller)
 	};
 
 	window.view = mostly(caller, 0, BT8XX_VIEWS - 1);
-	window.show = mostly(caller, 0, 1);
+	window.show = mostly(caller, 0, 2) / 2;
 	return call(caller, VIDIOC_S_VIEWWIN, &window);
 }
 
