@@ -81,6 +81,8 @@ impl<'bound> Card<'bound> {
         let enabled = Enabled::new(pdev)?;
         // SAFETY: Nothing has been mapped for the device yet.
         unsafe { pdev.dma_set_mask_and_coherent(DmaMask::new::<32>()) }?;
+        // SAFETY: As above. Programs cut a segment of any length into lines.
+        unsafe { pdev.dma_set_max_seg_size(u32::MAX) };
 
         let regs = Registers::map(pdev)?;
         regs.write(regs::INT_MASK::zeroed());
