@@ -244,10 +244,12 @@ static void prepare(void)
 
 static void supervise(unsigned int calls, unsigned int rebinds)
 {
+	/* The debug kernel holds freed memory back, and has a better way to find leaks. */
+	bool weighs_memory = access("/sys/kernel/debug/kmemleak", F_OK);
 	int64_t lost;
 
 	ksft_print_header();
-	ksft_set_plan(9);
+	ksft_set_plan(8 + weighs_memory);
 	prepare();
 
 	/* What the kernel allocates once and keeps is no leak. */
@@ -263,7 +265,8 @@ static void supervise(unsigned int calls, unsigned int rebinds)
 	ksft_test_result(picture_comes_back(), "the picture comes back\n");
 	lost -= memory_at_rest();
 	ksft_print_msg("the kernel has %" PRId64 " KiB less memory\n", lost / 1024);
-	ksft_test_result(lost < LEAK_LIMIT, "no leak\n");
+	if (weighs_memory)
+		ksft_test_result(lost < LEAK_LIMIT, "no leak\n");
 	ksft_test_result(screens_are_intact(cards), "no write to padding or margins\n");
 	judge_cards();
 
