@@ -13,10 +13,8 @@
 #undef TEST_TIMEOUT_DEFAULT
 #define TEST_TIMEOUT_DEFAULT 1800
 
-#define DEBUGFS		"/sys/kernel/debug/"
-#define DRIVER		"/sys/bus/pci/drivers/bt8xx_overlay"
-#define TUNER_SLOT	"0000:00:11.0"
-#define KEY		0xf81f
+#define DEBUGFS	"/sys/kernel/debug/"
+#define KEY	0xf81f
 
 static int fail_nth, injections, refusals;
 
@@ -188,34 +186,28 @@ FIXTURE_TEARDOWN(card)
 	end_injection(_metadata);
 }
 
-static int capture_a_frame(void)
-{
-	static uint8_t frame[64 * 48 * 2];
-	struct v4l2_format format = {
-		.type = V4L2_BUF_TYPE_VIDEO_CAPTURE,
-		.fmt.pix = { .width = 64, .height = 48, .pixelformat = V4L2_PIX_FMT_YUYV },
-	};
-
-	return ioctl_errno(fd, VIDIOC_S_FMT, &format) ?:
-	       read(fd, frame, sizeof(frame)) < 0 ? errno : 0;
-}
-
-/* The second card has a tuner, and so the longer probe. */
 TEST_F(card, probe)
 {
-	int bind = open(DRIVER "/bind", O_WRONLY);
+	int bind = open("/sys/bus/pci/drivers/bt8xx_overlay/bind", O_WRONLY);
 
-	sysfs_write(DRIVER, "unbind", TUNER_SLOT);
-	/* The driver core and the subdevices report a lack of memory by several names. */
-	for_each_failure(err, write(bind, TUNER_SLOT, strlen(TUNER_SLOT)) < 0 ? errno : 0) {
+	close(fd);
+	driver_unbind();
+	/* Routing the interrupt at each try would add the many allocations of ACPI's interpreter. */
+	sysfs_write(CARD_DEVICE, "enable", "1");
+
+	/* The driver core reports a lack of memory by several names. */
+	for_each_failure(err, write(bind, CARD_SLOT, strlen(CARD_SLOT)) < 0 ? errno : 0) {
 		ASSERT_TRUE(hit || !err);
-		ASSERT_EQ(!err, !access(PCI_DEVICES TUNER_SLOT "/driver", F_OK));
-		ASSERT_EQ(!err, !access(PCI_DEVICES TUNER_SLOT "/video4linux", F_OK));
-		if (hit && !err)
-			sysfs_write(DRIVER, "unbind", TUNER_SLOT);
+		ASSERT_EQ(!err, !access(CARD_DEVICE "/driver", F_OK));
+		ASSERT_EQ(!err, !access(CARD_DEVICE "/video4linux", F_OK));
+		if (!err)
+			driver_unbind();
 	}
-	fd = card_node_open(1, 0);
-	EXPECT_EQ(0, capture_a_frame());
+	sysfs_write(CARD_DEVICE, "enable", "0");
+	driver_bind();
+	fd = node_open();
+	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
+	EXPECT_TRUE(picture_runs(&screen, &video, 1));
 }
 
 TEST_F(card, dma_buf_view)
@@ -230,6 +222,18 @@ TEST_F(card, dma_buf_view)
 		fd = node_open();
 		surface_redraw(&buffer);
 	}
+}
+
+static int capture_a_frame(void)
+{
+	static uint8_t frame[64 * 48 * 2];
+	struct v4l2_format format = {
+		.type = V4L2_BUF_TYPE_VIDEO_CAPTURE,
+		.fmt.pix = { .width = 64, .height = 48, .pixelformat = V4L2_PIX_FMT_YUYV },
+	};
+
+	return ioctl_errno(fd, VIDIOC_S_FMT, &format) ?:
+	       read(fd, frame, sizeof(frame)) < 0 ? errno : 0;
 }
 
 TEST_F(card, capture)
