@@ -109,12 +109,10 @@ impl Card {
         }
     }
 
-    /// Opens the nodes that have `capability`, one by one as they are asked for.
-    fn having(capability: u32, address: Option<&str>) -> impl Iterator<Item = Result<Self>> {
-        let lacks = move |card: &Self| card.capabilities & capability == 0;
-        (sysfs::video_nodes(address).into_iter())
-            .map(|path| Self::open(&path))
-            .filter(move |card| !card.as_ref().is_ok_and(lacks))
+    /// Opens the overlay nodes, one by one as they are asked for.
+    fn overlays(address: Option<&str>) -> impl Iterator<Item = Result<Self>> {
+        let paths = sysfs::video_nodes(sysfs::VideoNode::Overlay, address);
+        paths.into_iter().map(|path| Self::open(&path))
     }
 
     /// The overlay node of the card that `device` belongs to, or else of the first card.
@@ -123,7 +121,7 @@ impl Card {
             Some(card) if card.capabilities & V4L2_CAP_VIDEO_OVERLAY != 0 => return Ok(card),
             other => other.map(|card| card.address),
         };
-        let mut cards = Self::having(V4L2_CAP_VIDEO_OVERLAY, address.as_deref());
+        let mut cards = Self::overlays(address.as_deref());
         cards.next().unwrap_or_else(|| Err(no_card()))
     }
 
@@ -132,14 +130,18 @@ impl Card {
         let first = Self::find(device)?;
         match device {
             Some(_) => Ok(vec![first]),
-            None => Self::having(V4L2_CAP_VIDEO_OVERLAY, None).collect(),
+            None => Self::overlays(None).collect(),
         }
+    }
+
+    /// Where the same card's output node is. Finding it needs no permission.
+    pub fn output_path(&self) -> Option<PathBuf> {
+        sysfs::video_nodes(sysfs::VideoNode::Output, Some(&self.address)).pop()
     }
 
     /// The same card's output node.
     pub fn output(&self) -> Result<Option<Self>> {
-        let mut nodes = Self::having(V4L2_CAP_VIDEO_OUTPUT_OVERLAY, Some(&self.address));
-        nodes.next().transpose()
+        self.output_path().map(|path| Self::open(&path)).transpose()
     }
 
     /// Explains why `action` failed.

@@ -55,11 +55,19 @@ pub fn pci_class(class: &str) -> Vec<PathBuf> {
     devices
 }
 
-/// The driver's video nodes, or those of the card at one PCI address.
-pub fn video_nodes(address: Option<&str>) -> Vec<PathBuf> {
+/// A card's video nodes, in the order of their `index` attributes.
+#[derive(Clone, Copy)]
+pub enum VideoNode {
+    Overlay,
+    Output,
+}
+
+/// The driver's video nodes of one kind, or that of the card at one PCI address.
+pub fn video_nodes(kind: VideoNode, address: Option<&str>) -> Vec<PathBuf> {
     let wanted = |class: &&PathBuf| {
         fs::canonicalize(class.join("device")).is_ok_and(|device| {
             driver(&device).is_some_and(|driver| driver == DRIVER)
+                && attribute(class, "index").parse() == Ok(kind as u8)
                 && address.is_none_or(|address| name(&device) == address)
         })
     };

@@ -42,7 +42,7 @@ fn describe(card: &Card) -> Result<Value> {
     let v4l2_framebuffer { base, fmt, .. } = card.framebuffer()?;
     Ok(json!({
         "device": card.path.to_string_lossy(),
-        "output": card.output()?.map(|output| output.path.display().to_string()),
+        "output": card.output_path().map(|path| path.display().to_string()),
         "name": card.name,
         "address": card.address,
         "inputs": inputs,
