@@ -168,3 +168,10 @@ impl<'bound> Card<'bound> {
         self.display.set_suspended(false);
     }
 }
+
+impl Drop for Card<'_> {
+    fn drop(&mut self) {
+        // A program that finds its node gone may redraw the screen at once.
+        self.display.close();
+    }
+}

@@ -113,7 +113,7 @@ impl_has_work! {
     impl HasWork<Self> for Inner { self.compositor }
 }
 
-/// Keeps a display open. Dropping it hides the views and lets go of all memory.
+/// Keeps a display open until it is closed or dropped.
 pub(crate) struct Opened {
     display: Display,
     _watch: Watch,
@@ -143,6 +143,15 @@ impl Opened {
             _watch: Watch::new(watcher)?,
         })
     }
+
+    /// Hides the views for good, and lets go of their memory.
+    pub(crate) fn close(&self) {
+        let mut state = self.0.state.lock();
+        let mut scene = Scene::new(state.scene.standard());
+        scene.set_input(state.scene.input());
+        self.commit(&mut state, scene, Change::to_nothing());
+        state.closed = true;
+    }
 }
 
 impl core::ops::Deref for Opened {
@@ -155,11 +164,7 @@ impl core::ops::Deref for Opened {
 
 impl Drop for Opened {
     fn drop(&mut self) {
-        let mut state = self.0.state.lock();
-        let scene = Scene::new(state.scene.standard());
-        self.commit(&mut state, scene, Change::to_nothing());
-        state.closed = true;
-        drop(state);
+        self.close();
         task::flush(&self.0.compositor);
     }
 }
