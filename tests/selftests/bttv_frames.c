@@ -315,7 +315,7 @@ static const struct {
 	struct v4l2_area bttv, ours;
 } refusals[] = {
 	{ { "GREY", 48, 32, .field = INTERLACED }, { 48, 32 }, { 60, 36 } },
-	{ { "GREY", 4000, 240, TOP, .crop = { 0, 0, 4000, 4000 } }, { 1060, 240 }, { 1020, 240 } },
+	{ { "GREY", 4000, 240, TOP, .crop = { 68, 16, 1063, 608 } }, { 1060, 240 }, { 1020, 240 } },
 	{ { "GREY", 320, 301, .field = INTERLACED }, { 320, 301 }, { 320, 302 } },
 	{ { "YU12", 320, 302, .field = INTERLACED }, { 320, 302 }, { 320, 304 } },
 };
