@@ -132,6 +132,13 @@ impl Rota {
         self.credit = demand.map_or(0, |demand| demand.dropped);
     }
 
+    /// Makes the next frames wait for the decoder's lock, which nobody has watched for a while.
+    pub(crate) fn doubt_lock(&mut self) {
+        if self.lock == Lock::Settled {
+            self.lock = Lock::Settling(SETTLE_FRAMES - 1);
+        }
+    }
+
     /// The input that the multiplexer must be on for the last step.
     pub(crate) fn input(&self) -> u32 {
         self.input

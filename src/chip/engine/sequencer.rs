@@ -298,6 +298,8 @@ impl Sequencer {
         // The status bits outlast a stop, and must not pass for those of the new frame.
         let gate = Gate::of(status.risc_status().get());
         self.gate = gate;
+        // The station or the standard may just have changed.
+        self.schedule.rota.doubt_lock();
         self.begin_frame();
         if self.frame.is_some() {
             self.dma.start(self.main_loop.start(gate));
