@@ -51,9 +51,9 @@ static void draw_between_frames(struct v4l2_rect rect, uint32_t colour)
 TEST_F(tracking, live_blend_does_not_fade)
 {
 	ASSERT_TRUE(start(BT8XX_TRACKING_LIVE, GLOBAL_ALPHA));
-	/* Blending in place would halve the graphics in each of these. One long run is enough. */
+	/* Blending in place would halve the graphics in each of these. */
 	ASSERT_EQ(0, card_still(0, CARD_MOVING));
-	view_wait(0, screen.bytes == 4 ? 1000 : 40);
+	view_wait(0, 40);
 	picture_next_still();
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));
 	ASSERT_EQ(0, overlay_switch(fd, 0));

@@ -96,10 +96,8 @@ TEST_F(wintv, the_frequency_selects_the_picture)
 
 TEST_F(wintv, a_stream_waits_for_the_new_station)
 {
-	struct v4l2_frequency next = { 0, V4L2_TUNER_ANALOG_TV, .frequency = stations[1] };
-
 	ASSERT_EQ(0, card_command(0, NULL, "relock 6"));
-	ASSERT_EQ(0, ioctl_errno(fd, VIDIOC_S_FREQUENCY, &next));
+	ASSERT_EQ(0, tune(stations[1]));
 	capture.view.input = TESTCARD_STATION + 1;
 	EXPECT_TRUE(capture_works(&capture));
 }
