@@ -41,10 +41,6 @@ use kernel::{
         Bound,
         Core, //
     },
-    dma::{
-        Device as _,
-        DmaMask, //
-    },
     pci,
     prelude::*,
     sync::Arc, //
@@ -68,7 +64,7 @@ pub(crate) struct Card<'bound> {
     _subdevices: v4l2::SubdevicesOwner,
     display: display::Opened,
     engine: EngineOwner,
-    _interrupt: Interrupt<'bound, Engine>,
+    _interrupt: Interrupt<Engine>,
     decoder: Arc<Decoder>,
     chipset: Chipset,
     pdev: &'bound pci::Device<Bound>,
@@ -79,11 +75,6 @@ impl<'bound> Card<'bound> {
     pub(crate) fn new(pdev: &'bound pci::Device<Core<'_>>) -> Result<Self> {
         let dev = pdev.as_ref();
         let enabled = Enabled::new(pdev)?;
-        // SAFETY: Nothing has been mapped for the device yet.
-        unsafe { pdev.dma_set_mask_and_coherent(DmaMask::new::<32>()) }?;
-        // SAFETY: As above. Programs cut a segment of any length into lines.
-        unsafe { pdev.dma_set_max_seg_size(u32::MAX) };
-
         let regs = Registers::map(pdev)?;
         regs.write(regs::INT_MASK::zeroed());
         regs.write(regs::GPIO_DMA_CTL::zeroed());
@@ -107,8 +98,7 @@ impl<'bound> Card<'bound> {
         let watcher = SourceWatcher::new(events.clone(), decoder.clone())?;
         let triton = chipset.interrupt_mask_needs_triton();
         let engine = Engine::new(pdev, regs, decoder.clone(), watcher, triton)?;
-        // SAFETY: The driver core drops the `Card` when it unbinds the device.
-        let interrupt = unsafe { Interrupt::request(pdev, engine.clone()) }?;
+        let interrupt = Interrupt::request(pdev, engine.clone())?;
         let engine = EngineOwner(engine);
         engine.0.resume();
         let display = display::Opened::new(engine.0.clone(), decoder.clone(), events.clone())?;

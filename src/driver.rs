@@ -5,18 +5,21 @@
 use crate::{
     card::Card,
     chip::Crosspoints,
-    kapi::pci::{
-        Adapter,
-        PowerManaged, //
+    kapi::{
+        global::Global,
+        pci::{
+            Adapter,
+            BusMaster, //
+        },
     },
 };
 use kernel::{
     debugfs,
     device::Core,
+    dma::DmaMask,
     driver,
     pci,
     prelude::*,
-    sync::global_lock,
     InPlaceModule, //
 };
 
@@ -28,14 +31,11 @@ pub(crate) struct Shared {
     pub(crate) crosspoints: Crosspoints,
 }
 
-global_lock! {
-    // SAFETY: `SharedOwner::new` initialises it before the driver is registered.
-    unsafe(uninit) static SHARED: Mutex<Option<Shared>> = None;
-}
+static SHARED: Global<Option<Shared>> = Global::new(None);
 
 impl Shared {
     pub(crate) fn with<T>(work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        work(SHARED.lock().as_mut().ok_or(ENODEV)?)
+        SHARED.with(|shared| work(shared.as_mut().ok_or(ENODEV)?))
     }
 }
 
@@ -44,19 +44,18 @@ struct SharedOwner;
 
 impl SharedOwner {
     fn new() -> Self {
-        // SAFETY: Only the module's initialisation calls this, once.
-        unsafe { SHARED.init() };
-        *SHARED.lock() = Some(Shared {
+        let new = Shared {
             debugfs: debugfs::Dir::new(NAME),
             crosspoints: Crosspoints::default(),
-        });
+        };
+        SHARED.with(|shared| *shared = Some(new));
         Self
     }
 }
 
 impl Drop for SharedOwner {
     fn drop(&mut self) {
-        *SHARED.lock() = None;
+        SHARED.with(|shared| *shared = None);
     }
 }
 
@@ -105,7 +104,11 @@ impl pci::Driver for Driver {
     }
 }
 
-impl PowerManaged for Driver {
+impl BusMaster for Driver {
+    const DMA_MASK: DmaMask = DmaMask::new::<32>();
+    /// Programs cut a segment of any length into lines.
+    const MAX_SEGMENT_BYTES: u32 = u32::MAX;
+
     fn suspend(card: Pin<&Card<'_>>) {
         card.suspend();
     }

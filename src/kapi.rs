@@ -7,6 +7,7 @@ mod bindings;
 mod dma_buf;
 pub(crate) mod fbdev;
 pub(crate) mod fpu;
+pub(crate) mod global;
 pub(crate) mod i2c;
 pub(crate) mod interrupt;
 mod kunit;

@@ -6,6 +6,7 @@
 
 #include "helpers.h"
 
+DEFINE_MUTEX(bt8xx_global_lock);
 DEFINE_MUTEX(bt8xx_grants_lock);
 
 bool bt8xx_fatal_signal_pending(void)
@@ -23,14 +24,30 @@ int bt8xx_mutex_lock_interruptible(struct mutex *lock)
 	return mutex_lock_interruptible(lock);
 }
 
+void bt8xx_device_lock(struct device *dev)
+{
+	device_lock(dev);
+}
+
+void bt8xx_device_unlock(struct device *dev)
+{
+	device_unlock(dev);
+}
+
 void bt8xx_dma_sync_sgtable_for_cpu(struct device *dev, struct sg_table *table)
 {
 	dma_sync_sgtable_for_cpu(dev, table, DMA_FROM_DEVICE);
 }
 
+void bt8xx_sg_set_pages(struct scatterlist *to, struct scatterlist *from)
+{
+	sg_set_page(to, sg_page(from), from->length, from->offset);
+}
+
 bool bt8xx_dma_need_sync(struct device *dev, dma_addr_t address)
 {
-	return dma_need_sync(dev, address);
+	/* Under DMA-API debugging, dma_need_sync() alone is true for all that an IOMMU maps. */
+	return !dev_dma_skip_sync(dev) && dma_need_sync(dev, address);
 }
 
 bool bt8xx_dma_mapping_error(struct device *dev, dma_addr_t address)

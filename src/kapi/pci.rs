@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What `kernel::pci` lacks: power management, disabling a device, and the faults of chipsets.
+//! What `kernel::pci` lacks: safe DMA limits, power management, disabling a device, and the faults
+//! of chipsets.
 
 use super::bindings;
 use core::marker::PhantomData;
@@ -9,6 +10,10 @@ use kernel::{
         self,
         Core,
         CoreInternal, //
+    },
+    dma::{
+        Device as _,
+        DmaMask, //
     },
     driver,
     pci,
@@ -27,7 +32,7 @@ pub(crate) fn set_bus_master(pdev: &pci::Device, on: bool) {
     const LATENCY_TIMER: c_int = bindings::PCI_LATENCY_TIMER as c_int;
 
     let (pdev, mut latency) = (raw(pdev), 0);
-    // SAFETY: The device is valid, and these only touch its configuration space and `latency`.
+    // SAFETY: The device is valid, and none of these sleeps.
     unsafe {
         if on {
             // `pci_set_master` would lengthen a timer that a chipset needs short.
@@ -42,7 +47,7 @@ pub(crate) fn set_bus_master(pdev: &pci::Device, on: bool) {
     }
 }
 
-/// Keeps a device enabled. Dropping it also ends bus mastering.
+/// Keeps a device enabled. Unless sysfs does so too, dropping it also ends bus mastering.
 pub(crate) struct Enabled<'bound>(&'bound pci::Device);
 
 impl<'bound> Enabled<'bound> {
@@ -84,8 +89,12 @@ impl Problems {
     }
 }
 
-/// A PCI driver that takes part in system sleep and shutdown.
-pub(crate) trait PowerManaged: pci::Driver {
+/// The driver of a PCI device that does DMA, and so takes part in system sleep and shutdown.
+pub(crate) trait BusMaster: pci::Driver {
+    /// The addresses that the device reaches, for both streaming and coherent memory.
+    const DMA_MASK: DmaMask;
+    const MAX_SEGMENT_BYTES: u32;
+
     /// Stops all DMA and interrupts, before sleep, shutdown or kexec.
     fn suspend(data: Pin<&Self::Data<'_>>);
 
@@ -93,18 +102,46 @@ pub(crate) trait PowerManaged: pci::Driver {
     fn resume(data: Pin<&Self::Data<'_>>);
 }
 
-/// Registers a driver as [`pci::Adapter`] does, with the callbacks of [`PowerManaged`] added.
+/// Sets the DMA limits of a device before `T` sees it. Only the driver core can reach its `probe`.
+struct Limited<T>(PhantomData<T>);
+
+impl<T: BusMaster> pci::Driver for Limited<T> {
+    type IdInfo = T::IdInfo;
+    type Data<'bound> = T::Data<'bound>;
+
+    const ID_TABLE: pci::IdTable<Self::IdInfo> = T::ID_TABLE;
+
+    fn probe<'bound>(
+        pdev: &'bound pci::Device<Core<'_>>,
+        info: Option<&'bound Self::IdInfo>,
+    ) -> impl PinInit<Self::Data<'bound>, Error> + 'bound {
+        pin_init::pin_init_scope(move || {
+            // SAFETY: No driver has the device yet, so nothing allocates or maps memory for it.
+            unsafe {
+                pdev.dma_set_mask_and_coherent(T::DMA_MASK)?;
+                pdev.dma_set_max_seg_size(T::MAX_SEGMENT_BYTES);
+            }
+            Ok(T::probe(pdev, info))
+        })
+    }
+
+    fn unbind<'bound>(pdev: &'bound pci::Device<Core<'_>>, data: Pin<&Self::Data<'bound>>) {
+        T::unbind(pdev, data);
+    }
+}
+
+/// Registers a driver as [`pci::Adapter`] does, with what [`BusMaster`] adds.
 pub(crate) struct Adapter<T>(PhantomData<T>);
 
 // SAFETY: The layout is that of `pci::Adapter`, to which all is left.
-unsafe impl<T: PowerManaged> driver::DriverLayout for Adapter<T> {
+unsafe impl<T: BusMaster> driver::DriverLayout for Adapter<T> {
     type DriverType = bindings::pci_driver;
     type DriverData<'bound> = T::Data<'bound>;
-    const DEVICE_DRIVER_OFFSET: usize = pci::Adapter::<T>::DEVICE_DRIVER_OFFSET;
+    const DEVICE_DRIVER_OFFSET: usize = pci::Adapter::<Limited<T>>::DEVICE_DRIVER_OFFSET;
 }
 
 // SAFETY: `pci::Adapter` both registers and unregisters the driver.
-unsafe impl<T: PowerManaged> driver::RegistrationOps for Adapter<T> {
+unsafe impl<T: BusMaster> driver::RegistrationOps for Adapter<T> {
     unsafe fn register(
         pdrv: &Opaque<Self::DriverType>,
         name: &'static CStr,
@@ -116,16 +153,16 @@ unsafe impl<T: PowerManaged> driver::RegistrationOps for Adapter<T> {
             (*pdrv.get()).shutdown = Some(Self::shutdown);
         }
         // SAFETY: The caller keeps the same promise to us.
-        unsafe { pci::Adapter::<T>::register(pdrv, name, module) }
+        unsafe { pci::Adapter::<Limited<T>>::register(pdrv, name, module) }
     }
 
     unsafe fn unregister(pdrv: &Opaque<Self::DriverType>) {
         // SAFETY: The caller keeps the same promise to us.
-        unsafe { pci::Adapter::<T>::unregister(pdrv) }
+        unsafe { pci::Adapter::<Limited<T>>::unregister(pdrv) }
     }
 }
 
-impl<T: PowerManaged> Adapter<T> {
+impl<T: BusMaster> Adapter<T> {
     const PM_OPS: &'static bindings::dev_pm_ops = &bindings::dev_pm_ops {
         suspend: Some(Self::suspend),
         resume: Some(Self::resume),
