@@ -4,6 +4,10 @@
  *
  * boots: capture
  */
+#include <glob.h>
+#include <pthread.h>
+#include <stdatomic.h>
+
 #include "lib/capture_fixture.h"
 
 #define AUTO_MUTE	(V4L2_CID_USER_BTTV_BASE + 1)
@@ -164,6 +168,30 @@ TEST_F(wintv, an_open_file_outlives_the_tuner)
 	fd = node_open();
 	EXPECT_EQ(ENOTTY, tune(stations[1]));
 	EXPECT_EQ(ENOTTY, ioctl_errno(fd, VIDIOC_G_AUDIO, &(struct v4l2_audio){}));
+}
+
+static void *keep_tuning(void *stop)
+{
+	while (!atomic_load((atomic_bool *)stop))
+		require(!tune(stations[1]));
+	return NULL;
+}
+
+TEST_F(wintv, the_tuners_driver_may_leave_in_mid_call)
+{
+	atomic_bool stop = false;
+	pthread_t thread;
+	glob_t chips;
+
+	ASSERT_EQ(0, glob("/sys/bus/i2c/drivers/tuner/*-00*", 0, NULL, &chips));
+	require(!pthread_create(&thread, NULL, keep_tuning, &stop));
+	require(!card_wait(0, 4));
+	for (size_t i = 0; i < chips.gl_pathc; i++)
+		sysfs_write("/sys/bus/i2c/drivers/tuner", "unbind", basename(chips.gl_pathv[i]));
+	atomic_store(&stop, true);
+	require(!pthread_join(thread, NULL));
+	EXPECT_EQ(0, tune(stations[0]));
+	card_plug("pv143");
 }
 
 /* A Pinnacle that is taken for a generic card has a tuner only if the user names it. */

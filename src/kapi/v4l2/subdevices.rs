@@ -9,14 +9,16 @@ use super::{
 use crate::kapi::{
     bindings,
     i2c,
+    raw_device,
     uapi::*, //
 };
 use core::ptr;
 use kernel::{
-    container_of,
+    container_of, device,
     error::to_result,
     prelude::*,
     sync::{
+        aref::ARef,
         new_mutex,
         Arc,
         Mutex, //
@@ -41,16 +43,21 @@ pub(crate) struct TunerType {
     pub(crate) carrier: Option<SoundCarrier>,
 }
 
+struct Bus {
+    chips: KVec<ARef<device::Device>>,
+    adapter: i2c::Adapter,
+}
+
 /// A bus and the chips on it. Each request goes to all that understand it.
 ///
 /// # Invariants
 ///
-/// The subdevices of `device` are clients of `bus`, and this driver adds and removes them only
-/// under its lock.
+/// Each subdevice of `device` is one of the chips of `bus`. It is added under the lock of `bus`, and
+/// removed under that or, if sysfs unbinds its driver, under its own device lock.
 #[pin_data]
 pub(crate) struct Subdevices {
     #[pin]
-    bus: Mutex<Option<i2c::Adapter>>,
+    bus: Mutex<Option<Bus>>,
     device: Arc<Device>,
 }
 
@@ -58,9 +65,10 @@ pub(crate) struct Subdevices {
 pub(crate) struct SubdevicesOwner(Arc<Subdevices>);
 
 impl SubdevicesOwner {
-    pub(crate) fn new(device: &Arc<Device>, bus: i2c::Adapter) -> Result<Self> {
+    pub(crate) fn new(device: &Arc<Device>, adapter: i2c::Adapter) -> Result<Self> {
+        let chips = KVec::new();
         let subdevices = pin_init!(Subdevices {
-            bus <- new_mutex!(Some(bus)),
+            bus <- new_mutex!(Some(Bus { chips, adapter })),
             device: device.clone(),
         });
         Ok(Self(Arc::pin_init(subdevices, GFP_KERNEL)?))
@@ -80,8 +88,18 @@ impl Drop for SubdevicesOwner {
 impl Subdevices {
     /// Runs `call` on the `v4l2_device` while its subdevices stay as they are.
     fn locked<R>(&self, call: impl FnOnce(*mut bindings::v4l2_device) -> R) -> R {
-        let _bus = self.bus.lock();
-        call(self.device.as_raw())
+        let bus = self.bus.lock();
+        let chips = || {
+            bus.iter()
+                .flat_map(|bus| &bus.chips)
+                .map(|it| raw_device(it))
+        };
+        // SAFETY: The bus holds each device.
+        chips().for_each(|chip| unsafe { bindings::bt8xx_device_lock(chip) });
+        let result = call(self.device.as_raw());
+        // SAFETY: This thread has locked each.
+        chips().for_each(|chip| unsafe { bindings::bt8xx_device_unlock(chip) });
+        result
     }
 
     /// Loads `driver` and gives it the first of `addresses` that answers. Returns if it took that.
@@ -90,12 +108,21 @@ impl Subdevices {
         list.extend_from_slice(addresses, GFP_KERNEL)?;
         list.push(LAST, GFP_KERNEL)?;
 
-        let bus = self.bus.lock();
-        let bus = bus.as_ref().ok_or(ENODEV)?.as_raw();
+        let mut bus = self.bus.lock();
+        let Bus { chips, adapter } = (*bus).as_mut().ok_or(ENODEV)?;
+        chips.reserve(1, GFP_KERNEL)?;
+        let bus = adapter.as_raw();
         let (device, name) = (self.device.as_raw(), driver.as_char_ptr());
         // SAFETY: The device and the bus are registered, and the name and the list are terminated.
         let chip = unsafe { bindings::v4l2_i2c_new_subdev(device, bus, name, 0, list.as_ptr()) };
-        Ok(!chip.is_null())
+        if chip.is_null() {
+            return Ok(false);
+        }
+        // SAFETY: The subdevice has just been registered, with its I2C client as its device.
+        let chip = unsafe { device::Device::get_device((*chip).dev) };
+        // INVARIANT: There is room, so this cannot fail.
+        chips.push(chip, GFP_KERNEL)?;
+        Ok(true)
     }
 
     pub(crate) fn set_tuner_type(&self, tuner: TunerType) {
