@@ -54,6 +54,7 @@ pub(crate) trait Operations: Clone + Send + Sync + 'static {
     /// Applies a mode that [`Self::check_mode`] returned.
     fn set_mode(&self, mode: &fb_var_screeninfo) -> Result;
     fn blank(&self, blanked: bool) -> Result;
+    /// Nothing is locked.
     fn wait_for_vsync(&self) -> Result;
 }
 
@@ -89,7 +90,7 @@ impl<T: Operations> Device<T> {
         fb_set_par: Some(Self::set_par),
         fb_pan_display: Some(Self::pan),
         fb_blank: Some(Self::blank),
-        fb_ioctl: Some(Self::ioctl),
+        fb_ioctl: Some(Self::locked_ioctl),
         fb_compat_ioctl: Some(Self::ioctl),
         fb_destroy: Some(Self::destroy),
         // SAFETY: The rest are optional function pointers, for which zero is `None`.
@@ -210,6 +211,22 @@ impl<T: Operations> Device<T> {
             this.operations
                 .blank(level != uapi::FB_BLANK_UNBLANK as c_int),
         )
+    }
+
+    /// Lets go of the device's lock, for which other calls wait unkillably and with the console
+    /// locked. Neither a frame nor a page fault must keep them waiting.
+    extern "C" fn locked_ioctl(
+        info: *mut bindings::fb_info,
+        command: c_uint,
+        arg: c_ulong,
+    ) -> c_int {
+        // SAFETY: The core calls this with `info` locked and held by the file. It takes the lock
+        // for this call alone, and for 32-bit programs not at all.
+        unsafe { bindings::mutex_unlock(&raw mut (*info).lock) };
+        let result = Self::ioctl(info, command, arg);
+        // SAFETY: As above.
+        unsafe { bindings::mutex_lock(&raw mut (*info).lock) };
+        result
     }
 
     extern "C" fn ioctl(info: *mut bindings::fb_info, command: c_uint, arg: c_ulong) -> c_int {

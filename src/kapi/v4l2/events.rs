@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Events: queueing them, and subscribing to them.
+//! Events: queueing them, subscribing to them and taking them.
 
 use super::{
     registration::Inner,
+    File,
     Node, //
 };
 use crate::kapi::{
@@ -17,13 +18,19 @@ use core::{
     ptr, //
 };
 use kernel::{
+    ioctl::_IOC_SIZE,
     prelude::*,
     sync::{
         new_spinlock_irq,
         Arc,
         SpinLockIrq, //
     },
-    transmute::AsBytes, //
+    transmute::AsBytes,
+    uaccess::UserSlice,
+    uapi::{
+        _IOC_SIZEMASK,
+        _IOC_SIZESHIFT, //
+    },
 };
 
 /// How many private events of one kind and id a handle keeps before it loses the oldest.
@@ -138,4 +145,38 @@ pub(super) extern "C" fn subscribe<T: Node>(
             _ => bindings::v4l2_event_subscribe(handle, request, DEPTH, Private::<T>::OPS),
         }
     }
+}
+
+/// Answers `command` if it is `VIDIOC_DQEVENT`, whose size tells the kind of program.
+pub(super) fn intercept(file: &File, command: u32, arg: UserPtr) -> Option<Result> {
+    const NATIVE: usize = size_of::<uapi::v4l2_event>();
+
+    if (command ^ uapi::VIDIOC_DQEVENT) & !(_IOC_SIZEMASK << _IOC_SIZESHIFT) != 0 {
+        return None;
+    }
+    // The bytes of padding after the type, and those in each half of the time.
+    let len = _IOC_SIZE(command);
+    let (padding, time) = match len {
+        NATIVE => (4, 8),
+        128 => (0, 8),
+        120 => (0, 4),
+        _ => return None,
+    };
+
+    Some(file.next_event().and_then(|event| {
+        let mut out = UserSlice::new(arg, len).writer();
+        out.write(&event.type_)?;
+        out.write_slice(&[0; 4][..padding])?;
+        // SAFETY: The core zeroes its events, and `data` is the whole union.
+        out.write(unsafe { &event.u.data })?;
+        out.write(&[event.pending, event.sequence])?;
+        for half in [event.timestamp.tv_sec, event.timestamp.tv_nsec] {
+            out.write_slice(&half.to_le_bytes()[..time])?;
+        }
+        out.write(&event.id)?;
+        while !out.is_empty() {
+            out.write(&0_u32)?;
+        }
+        Ok(())
+    }))
 }

@@ -9,10 +9,6 @@ use crate::kapi::{
 use kernel::{
     error::to_result,
     fs::file::flags::O_NONBLOCK,
-    ioctl::{
-        _IOC_NR,
-        _IOC_TYPE, //
-    },
     prelude::*,
     sync::{
         Mutex,
@@ -54,7 +50,7 @@ impl File {
         unsafe { (*self.handle()).vdev }
     }
 
-    pub(super) fn mutex(&self) -> &Mutex<()> {
+    fn mutex(&self) -> &Mutex<()> {
         // SAFETY: The node's lock is set before it is registered, and lives as long as the node.
         unsafe { Mutex::from_raw((*self.video_device()).lock) }
     }
@@ -79,19 +75,32 @@ impl File {
         registered.then_some(guard).ok_or(ENODEV)
     }
 
-    /// If `command` would sleep for an event, sleeps until there is one or the node is unregistered.
+    /// Takes the oldest event, and unless the file is non-blocking sleeps until there is one.
     ///
-    /// The core's own wait would outlast the node.
-    pub(super) fn await_event(&self, command: u32) -> Result {
-        // The size of an event depends on the kind of program.
-        let name = |command| (_IOC_TYPE(command), _IOC_NR(command));
+    /// Fails with `ENODEV` once the node is unregistered, which the core's own wait would outlast.
+    pub(super) fn next_event(&self) -> Result<uapi::v4l2_event> {
         // SAFETY: The file is valid. Its flags may be changing.
         let flags = unsafe { (&raw const (*self.0.get()).f_flags).read_volatile() };
-        if name(command) != name(uapi::VIDIOC_DQEVENT) || flags & O_NONBLOCK != 0 {
-            return Ok(());
+        let mut event = uapi::v4l2_event::default();
+        // SAFETY: The handle and its node are valid by the invariants. Taking an event without
+        // blocking needs no lock.
+        unsafe {
+            while bindings::bt8xx_video_is_registered(self.video_device()) {
+                match to_result(bindings::v4l2_event_dequeue(self.handle(), &mut event, 1)) {
+                    Err(error) if error == ENOENT && flags & O_NONBLOCK == 0 => {}
+                    result => return result.map(|()| event),
+                }
+                to_result(bindings::bt8xx_v4l2_event_wait(self.handle()))?;
+            }
         }
-        // SAFETY: The handle and its node are valid by the invariants.
-        to_result(unsafe { bindings::bt8xx_v4l2_event_wait(self.handle()) })
+        Err(ENODEV)
+    }
+
+    /// Whether the queue's buffers are this file's. Only a call on this file can make them so.
+    pub(super) fn owns_queue(&self) -> bool {
+        // SAFETY: The node is valid, and every node has a queue. Its owner may be changing.
+        let owner = unsafe { (&raw const (*(*self.video_device()).queue).owner).read_volatile() };
+        owner == self.handle().cast()
     }
 
     /// Fails with `EBUSY` if another handle has a higher priority.

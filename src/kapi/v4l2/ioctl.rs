@@ -19,7 +19,8 @@ use crate::kapi::{
 };
 use core::{
     marker::PhantomData,
-    mem::MaybeUninit, //
+    mem::MaybeUninit,
+    ptr, //
 };
 use kernel::{
     module::this_module,
@@ -265,10 +266,9 @@ impl<T: Node> Tables<T> {
     extern "C" fn ioctl(raw: *mut bindings::file, command: c_uint, arg: c_ulong) -> c_long {
         // SAFETY: The core calls a node's operations with an open file of that node.
         let (inner, file) = unsafe { Inner::<T>::of_file(raw) };
-        if let Err(error) = file.await_event(command) {
-            return error.to_errno() as c_long;
-        }
-        match inner.node.intercept(file, command, UserPtr::from_addr(arg)) {
+        let user = UserPtr::from_addr(arg);
+        let taken = events::intercept(file, command, user);
+        match taken.or_else(|| inner.node.intercept(file, command, user)) {
             Some(result) => to_errno(result) as c_long,
             // SAFETY: These are the arguments of an ioctl on a node that has `ioctl_ops`.
             None => unsafe { bindings::video_ioctl2(raw, command, arg) },
@@ -285,14 +285,22 @@ impl<T: Node> Tables<T> {
         error
     }
 
+    /// No signal can end a wait in here, and vb2 keeps the node locked across the page faults of
+    /// the queue's owner. So other files do not wait for the lock.
     extern "C" fn release(raw: *mut bindings::file) -> c_int {
-        {
-            // SAFETY: The file is open until `vb2_fop_release` frees its handle.
-            let (inner, file) = unsafe { Inner::<T>::of_file(raw) };
-            let _locked = file.mutex().lock();
-            inner.node.release(file);
+        // SAFETY: The file is open until its handle is freed below, and holds the node beyond that.
+        let (inner, file) = unsafe { Inner::<T>::of_file(raw) };
+        inner.node.release(file);
+        let locked = match file.owns_queue() {
+            true => Some(inner.lock.lock()),
+            false => inner.lock.try_lock(),
+        };
+        match locked {
+            // SAFETY: `v4l2_fh_open` opened the file, and we hold the lock of its node's queue.
+            Some(_locked) => unsafe { bindings::_vb2_fop_release(raw, ptr::null_mut()) },
+            // Buffers without an owner are left to the file that holds the lock.
+            // SAFETY: `v4l2_fh_open` opened the file, and the queue does not refer to it.
+            None => unsafe { bindings::v4l2_fh_release(raw) },
         }
-        // SAFETY: `v4l2_fh_open` opened the file, on a node that has a queue.
-        unsafe { bindings::vb2_fop_release(raw) }
     }
 }

@@ -29,7 +29,7 @@ pub(crate) trait Node: Streaming {
     /// A file has been opened. Nothing is locked.
     fn open(&self) {}
 
-    /// `file` is being closed. The node is locked, but may be unregistered.
+    /// `file` is being closed. Nothing is locked, and the node may be unregistered.
     fn release(&self, _file: &File) {}
 
     /// Declares the node's controls, before it is registered.

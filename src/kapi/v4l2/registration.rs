@@ -73,7 +73,7 @@ pub(super) struct Inner<T: Node> {
     #[pin]
     vdev: Opaque<bindings::video_device>,
     #[pin]
-    lock: Mutex<()>,
+    pub(super) lock: Mutex<()>,
     #[pin]
     queue: Queue<T>,
     #[pin]
