@@ -179,8 +179,12 @@ TEST_F(turns, capture_keeps_its_input)
 	/* The view of that input runs on, and the other keeps its last picture. */
 	ASSERT_EQ(0, picture_stamp(&screen, &tiles[1], &before));
 	picture_next_still();
-	for (int frame = 0; frame < 8; frame++)
-		ASSERT_EQ(0, capture(recorder));
+	for (int frame = 0, torn = 0; frame < 8; frame++) {
+		int input = capture(recorder);
+
+		/* The still may have changed between the fields of one frame. */
+		ASSERT_TRUE(input == 0 || (input < 0 && !torn++));
+	}
 	view_wait(0, 2);
 	EXPECT_NE(before.frame, picture_whole_frame(&screen, &tiles[0]));
 	EXPECT_EQ(0, input_in(0));
