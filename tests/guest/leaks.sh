@@ -33,10 +33,7 @@ lockdep_is_on() {
 }
 
 check "the module unloads" use_driver none
-# DMA-API debugging turns itself off when no_memory fails one of its own allocations.
-if [[ $(<$debug/failslab/ignore-gfp-wait) == Y ]]; then
-	check "no DMA mapping is left" no_dma_mappings
-fi
+check "no DMA mapping is left" no_dma_mappings
 check "kmemleak finds nothing" no_lost_objects
 check "lockdep has watched to the end" lockdep_is_on
 finish

@@ -6,6 +6,7 @@
  * boots: debug
  * timeout: 900
  */
+#include <glob.h>
 #include <sys/ioctl.h>
 
 #include "lib/fixture.h"
@@ -18,8 +19,22 @@
 
 static int fail_nth, injections, refusals;
 
+/* DMA-API debugging turns itself off if it gets no node for its radix tree. */
+static void choose_caches(void)
+{
+	glob_t caches;
+
+	require(!glob("/sys/kernel/slab/*", 0, NULL, &caches));
+	for (char **cache = caches.gl_pathv; *cache; cache++)
+		if (strcmp(basename(*cache), "radix_tree_node"))
+			sysfs_write(*cache, "failslab", "1");
+	globfree(&caches);
+	sysfs_write(DEBUGFS "failslab", "cache-filter", "Y");
+}
+
 static void enable_injection(void)
 {
+	choose_caches();
 	sysfs_write(DEBUGFS "failslab", "ignore-gfp-wait", "N");
 	sysfs_write(DEBUGFS "failslab", "verbose", "0");
 	sysfs_write(DEBUGFS "fail_page_alloc", "ignore-gfp-wait", "N");
