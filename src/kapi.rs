@@ -4,6 +4,7 @@
 
 pub(crate) mod binding;
 mod bindings;
+mod cpu_access;
 mod dma_buf;
 pub(crate) mod fbdev;
 pub(crate) mod fpu;

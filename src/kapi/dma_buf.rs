@@ -4,6 +4,7 @@
 
 use super::{
     bindings,
+    cpu_access::CpuAccess,
     raw_device,
     surface::DMA_FROM_DEVICE, //
 };
@@ -24,12 +25,15 @@ use kernel::{
     },
     prelude::*,
     scatterlist::SGTable,
-    sync::aref::ARef,
+    sync::{
+        aref::ARef,
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+    },
     types::ScopeGuard, //
 };
-
-const DMA_BIDIRECTIONAL: bindings::dma_data_direction =
-    bindings::dma_data_direction::DMA_BIDIRECTIONAL;
 
 /// # Invariants
 ///
@@ -138,6 +142,8 @@ impl Drop for Attachment {
 pub(super) struct DmaBuf {
     map: bindings::iosys_map,
     offset: usize,
+    /// Whether the CPU was denied its last turn.
+    denied: Atomic<bool>,
     /// Before `buffer`, which must outlive it.
     attachment: Option<Attachment>,
     buffer: Reference,
@@ -163,14 +169,18 @@ impl DmaBuf {
         let mut this = Self {
             map,
             offset: granted.start,
+            denied: Atomic::new(false),
             attachment: None,
             buffer,
         };
 
         if dma && !this.would_bounce(device) {
-            // Whatever keeps the card from the buffer, the compositor can still write it.
             // SAFETY: The order of the fields drops the attachment first.
-            this.attachment = unsafe { Attachment::new(device, &this.buffer, granted) }.ok();
+            this.attachment = match unsafe { Attachment::new(device, &this.buffer, granted) } {
+                Err(error) if error == ERESTARTSYS => return Err(error),
+                // Whatever else keeps the card from the buffer, the compositor can still write it.
+                attachment => attachment.ok(),
+            };
         }
         Ok(this)
     }
@@ -209,16 +219,17 @@ impl DmaBuf {
         self.buffer.0 == other.buffer.0 && self.offset == other.offset
     }
 
-    /// Waits for the buffer's other users, and makes its contents visible to the CPU.
-    pub(super) fn begin_cpu_access(&self) -> Result {
-        // SAFETY: The dma-buf is valid.
-        to_result(unsafe { bindings::dma_buf_begin_cpu_access(self.buffer.0, DMA_BIDIRECTIONAL) })
-    }
-
-    /// Makes what the CPU wrote visible to devices. A failure costs only this one picture.
-    pub(super) fn end_cpu_access(&self) {
-        // SAFETY: The dma-buf is valid.
-        unsafe { bindings::dma_buf_end_cpu_access(self.buffer.0, DMA_BIDIRECTIONAL) };
+    /// Waits briefly for the buffer's other users, but not again for those that took too long:
+    /// that would slow all other views down.
+    ///
+    /// # Safety
+    ///
+    /// The result must be dropped before `self`.
+    pub(super) unsafe fn access(&self) -> Result<CpuAccess> {
+        // SAFETY: `self` holds the dma-buf for as long as the caller keeps the result.
+        let access = unsafe { CpuAccess::begin(self.buffer.0, !self.denied.load(Relaxed)) };
+        self.denied.store(access.is_err(), Relaxed);
+        access
     }
 }
 

@@ -7,6 +7,7 @@
 
 use super::{
     bindings::dma_data_direction,
+    cpu_access::CpuAccess,
     dma_buf::DmaBuf,
     video_memory::VideoMemory, //
 };
@@ -135,26 +136,36 @@ impl Surface {
         matches!(&self.memory, Memory::Video(memory) if memory.is_revoked())
     }
 
-    /// Begins reading and writing with the CPU. May sleep. Fails with `ENODEV` once revoked.
+    /// Begins reading and writing with the CPU. May sleep.
+    ///
+    /// Fails with `ENODEV` once revoked, and with `EBUSY` while another device uses a dma-buf.
     pub(crate) fn access(&self) -> Result<Access<'_>> {
         if self.is_revoked() {
             return Err(ENODEV);
         }
-        if let Memory::DmaBuf(memory) = &self.memory {
-            memory.begin_cpu_access()?;
-        }
-        Ok(Access(self))
+        let turn = match &self.memory {
+            Memory::Video(_) => None,
+            // SAFETY: An `Access` borrows the surface.
+            Memory::DmaBuf(memory) => Some(unsafe { memory.access() }?),
+        };
+        Ok(Access {
+            surface: self,
+            _turn: turn,
+        })
     }
 }
 
 /// The CPU's turn at a surface. Its methods never sleep, but dropping it may.
-pub(crate) struct Access<'a>(&'a Surface);
+pub(crate) struct Access<'a> {
+    surface: &'a Surface,
+    _turn: Option<CpuAccess>,
+}
 
 impl Access<'_> {
     /// The address of `length` bytes at `offset`, or `EINVAL` if they leave the surface.
     fn locate(&self, offset: usize, length: usize) -> Result<*mut u8> {
         match offset.checked_add(length) {
-            Some(end) if end <= self.0.length => Ok(self.0.start.wrapping_add(offset)),
+            Some(end) if end <= self.surface.length => Ok(self.surface.start.wrapping_add(offset)),
             _ => Err(EINVAL),
         }
     }
@@ -178,8 +189,5 @@ impl Drop for Access<'_> {
     fn drop(&mut self) {
         // Empties the write-combining buffers.
         barrier::mb(barrier::Write);
-        if let Memory::DmaBuf(memory) = &self.0.memory {
-            memory.end_cpu_access();
-        }
     }
 }

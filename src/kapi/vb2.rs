@@ -6,14 +6,23 @@
 //! to read.
 
 mod buffers;
+mod mapping;
+mod payload;
+mod route;
 mod staging;
 
-pub(crate) use self::buffers::{
-    Buffers,
-    Completion, //
+pub(crate) use self::{
+    buffers::{
+        Buffers,
+        Completion, //
+    },
+    payload::Payload,
 };
 
-use self::staging::Staging;
+use self::{
+    buffers::Kept,
+    staging::Staging, //
+};
 use super::{
     bindings,
     raw_device,
@@ -27,11 +36,14 @@ use kernel::{
     error::to_result,
     prelude::*,
     scatterlist::SGTable,
-    sync::Arc,
+    sync::{
+        aref::ARef,
+        Arc, //
+    },
     types::Opaque, //
 };
 
-/// Keeps `VIDIOC_CREATE_BUFS` from using up all memory. No picture needs more than half of it.
+/// Keeps `VIDIOC_CREATE_BUFS` from using up all memory. Only a larger picture may have more.
 const MAX_BUFFER_BYTES: u32 = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,6 +111,8 @@ pub(super) struct Queue<T: Streaming> {
     raw: Opaque<bindings::vb2_queue>,
     vdev: Opaque<*mut bindings::video_device>,
     buffers: Arc<Buffers<T::Buffer>>,
+    /// The device for which vb2 maps the buffers that it allocates.
+    stand_in: ARef<Device>,
 }
 
 impl<T: Streaming> Queue<T> {
@@ -122,6 +136,7 @@ impl<T: Streaming> Queue<T> {
             raw: Opaque::zeroed(),
             vdev: Opaque::zeroed(),
             buffers: Buffers::new()?,
+            stand_in: mapping::stand_in()?,
         })
     }
 
@@ -151,6 +166,7 @@ impl<T: Streaming> Queue<T> {
         if T::DIRECTION == Direction::Capture {
             queue.gfp_flags = bindings::__GFP_DMA32;
         }
+        queue.max_num_buffers = buffers::CAPACITY as c_uint;
         queue.ops = Self::OPS;
         queue.mem_ops = &raw const bindings::vb2_vmalloc_memops;
         queue.dev = raw_device(dev);
@@ -186,7 +202,7 @@ impl<T: Streaming> Queue<T> {
         count: *mut c_uint,
         planes: *mut c_uint,
         sizes: *mut c_uint,
-        _devices: *mut *mut bindings::device,
+        devices: *mut *mut bindings::device,
     ) -> c_int {
         // SAFETY: vb2 calls a queue's operations with that queue, and with pointers to its own
         // variables.
@@ -206,7 +222,7 @@ impl<T: Streaming> Queue<T> {
                 *size = required.size;
                 *count = required.buffers.max(*count);
             }
-            1 if (required.size..=MAX_BUFFER_BYTES).contains(size) => {}
+            1 if (required.size..=MAX_BUFFER_BYTES.max(required.size)).contains(size) => {}
             _ => return EINVAL.to_errno(),
         }
 
@@ -220,6 +236,12 @@ impl<T: Streaming> Queue<T> {
                 } else {
                     &raw const bindings::vb2_vmalloc_memops
                 };
+            }
+        }
+        // SAFETY: vb2 passes a device for each plane, and takes a reference for each buffer.
+        unsafe {
+            if (*raw).memory == bindings::VB2_MEMORY_MMAP {
+                *devices = raw_device(&this.stand_in);
             }
         }
         0
@@ -239,36 +261,43 @@ impl<T: Streaming> Queue<T> {
     }
 
     extern "C" fn prepare(buffer: *mut bindings::vb2_buffer) -> c_int {
-        // SAFETY: vb2 calls a queue's operations with a buffer of that queue, which is embedded in
-        // a `vb2_v4l2_buffer`. While it is being prepared nothing else uses it.
-        let ((this, node), v4l2) = unsafe {
+        // SAFETY: vb2 calls a queue's operations with a buffer of that queue, which it has locked.
+        let ((this, node), index, length, bytesused) = unsafe {
             (
                 Self::parts((*buffer).vb2_queue),
-                &mut *buffer.cast::<bindings::vb2_v4l2_buffer>(),
+                (*buffer).index,
+                (*buffer).planes[0].length,
+                (*buffer).planes[0].bytesused,
             )
         };
         // `write()` queues only full buffers, but vb2 forgets their length on the way here.
         // SAFETY: The queue is valid and locked.
         let is_written = !unsafe { (*this.raw.get()).fileio }.is_null();
         let required = node.requirements();
-        let index = v4l2.vb2_buf.index;
-        let plane = &mut v4l2.vb2_buf.planes[0];
-        if T::DIRECTION == Direction::Capture || is_written {
-            plane.bytesused = required.size.min(plane.length);
-        }
-        if plane.bytesused < required.size {
+        let bytesused = match T::DIRECTION {
+            Direction::Output if !is_written => bytesused,
+            _ => required.size,
+        };
+        // For a dma-buf, vb2 has only held `bytesused` against the buffer's previous memory.
+        if !(required.size..=length).contains(&bytesused) {
             return EINVAL.to_errno();
         }
-        v4l2.field = required.field;
+        // SAFETY: The buffer is embedded in a `vb2_v4l2_buffer`, and these fields are the driver's
+        // to write while it is being prepared.
+        unsafe {
+            (*buffer).planes[0].bytesused = bytesused;
+            (*buffer.cast::<bindings::vb2_v4l2_buffer>()).field = required.field;
+        }
         if T::DIRECTION == Direction::Output {
             return 0;
         }
 
         to_errno(this.buffers.with_kept(index, |kept| {
             let alignment = node.alignment();
-            // SAFETY: The buffer has memory, and its queue is locked. Staging memory is dropped
-            // when that changes, which is not during this call.
-            let memory = unsafe { staging::dma_table(buffer, alignment, &mut kept.staging) }?;
+            // SAFETY: The buffer has memory, and its queue is locked. What is kept is dropped when
+            // that changes, which is not during this call. Memory that vb2 allocates goes only
+            // after `clean_up`.
+            let memory = unsafe { kept.route.table(buffer, alignment) }?;
             node.prepare(memory, &mut kept.data)
         }))
     }
@@ -282,13 +311,12 @@ impl<T: Streaming> Queue<T> {
                 (*buffer).state,
             )
         };
-        if state == bindings::VB2_BUF_STATE_DONE {
-            this.buffers.with_kept(index, |kept| {
-                if let Some(staging) = &kept.staging {
-                    // SAFETY: The staging memory was made for this buffer, which is done.
-                    unsafe { staging.deliver(buffer) };
-                }
-            });
+        // SAFETY: The queue is valid and locked.
+        let is_dequeued = unsafe { bindings::bt8xx_vb2_is_streaming(this.raw.get()) };
+        if is_dequeued && state == bindings::VB2_BUF_STATE_DONE {
+            // SAFETY: The route was found for this buffer, which is still prepared.
+            let deliver = |kept: &mut Kept<_>| unsafe { kept.route.deliver(buffer) };
+            this.buffers.with_kept(index, deliver);
         }
     }
 

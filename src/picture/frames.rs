@@ -98,27 +98,35 @@ impl FrameFormat {
         self.stored
     }
 
-    /// Copies `frame` to `out`. Returns `None`, and copies nothing, if the frame is too short.
-    pub(crate) fn store(self, out: &mut [u8], frame: &[u8]) -> Option<()> {
-        let pitch = self.pitch() as usize;
-        let frame = frame.get(..self.bytes() as usize)?;
-        let (lines, chroma) = frame.split_at_checked(pitch * self.size().height as usize)?;
-        let rows = out.chunks_exact_mut(self.stored.pitch() as usize);
-        let rows = rows.zip(lines.chunks_exact(pitch));
+    /// Copies a frame to `out`, for as long as `read` can fetch its bytes from their offset.
+    pub(crate) fn store(
+        self,
+        out: &mut [u8],
+        read: impl Fn(usize, &mut [u8]) -> Option<()>,
+    ) -> Option<()> {
+        let (pitch, height) = (self.pitch() as usize, self.size().height as usize);
+        let rows = (0..height).zip(out.chunks_exact_mut(self.stored.pitch() as usize));
 
         if self.fourcc != PLANAR {
-            for (out, line) in rows {
-                out.get_mut(..pitch)?.copy_from_slice(line);
+            for (y, row) in rows {
+                read(y * pitch, row.get_mut(..pitch)?)?;
             }
             return Some(());
         }
 
-        let (cb, cr) = chroma.split_at_checked(chroma.len() / 2)?;
-        let chroma = cb.chunks_exact(pitch / 2).zip(cr.chunks_exact(pitch / 2));
-        for ((out, luma), (cb, cr)) in rows.zip(chroma.flat_map(|lines| [lines; 2])) {
-            let pairs = out.chunks_exact_mut(4).zip(luma.chunks_exact(2));
-            for ((out, luma), (&cb, &cr)) in pairs.zip(cb.iter().zip(cr)) {
-                out.copy_from_slice(&[luma[0], cb, luma[1], cr]);
+        const PAIRS: usize = 128;
+        let (mut luma, mut cb, mut cr) = ([0; 2 * PAIRS], [0; PAIRS], [0; PAIRS]);
+        let plane = pitch * height;
+        for (y, row) in rows {
+            for (out, pair) in row.chunks_mut(4 * PAIRS).zip((0..).step_by(PAIRS)) {
+                let (count, chroma) = (out.len() / 4, plane + y / 2 * (pitch / 2) + pair);
+                read(y * pitch + 2 * pair, luma.get_mut(..2 * count)?)?;
+                read(chroma, cb.get_mut(..count)?)?;
+                read(chroma + plane / 4, cr.get_mut(..count)?)?;
+                let pairs = out.chunks_exact_mut(4).zip(luma.chunks_exact(2));
+                for ((out, luma), (&cb, &cr)) in pairs.zip(cb.iter().zip(&cr)) {
+                    out.copy_from_slice(&[luma[0], cb, luma[1], cr]);
+                }
             }
         }
         Some(())

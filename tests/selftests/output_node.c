@@ -135,6 +135,40 @@ TEST_F(node, buffers_pin_the_format)
 	EXPECT_EQ(32u, get_format().width);
 }
 
+TEST_F(node, creates_buffers_for_the_largest_frame)
+{
+	struct v4l2_create_buffers create = {
+		.count = 1,
+		.memory = V4L2_MEMORY_USERPTR,
+		.format.type = OUTPUT_TYPE,
+	};
+
+	create.format.fmt.pix = output_set_format(output, V4L2_PIX_FMT_XBGR32, 2048, 2048);
+	ASSERT_EQ(16u << 20, create.format.fmt.pix.sizeimage);
+	EXPECT_EQ(0, ioctl_errno(output, VIDIOC_CREATE_BUFS, &create));
+	create.format.fmt.pix.sizeimage++;
+	EXPECT_EQ(EINVAL, ioctl_errno(output, VIDIOC_CREATE_BUFS, &create));
+}
+
+TEST_F(node, a_payload_must_fit_its_own_dmabuf)
+{
+	struct v4l2_requestbuffers request = { 2, OUTPUT_TYPE, .memory = V4L2_MEMORY_DMABUF };
+	struct v4l2_buffer large = {
+		.type = OUTPUT_TYPE,
+		.memory = V4L2_MEMORY_DMABUF,
+		.m.fd = surface_in_udmabuf(V4L2_PIX_FMT_BGR32, 256, 256).dmabuf,
+	}, small = large;
+
+	large.bytesused = output_set_format(output, V4L2_PIX_FMT_YUYV, 32, 8).sizeimage;
+	ASSERT_EQ(0, ioctl_errno(output, VIDIOC_REQBUFS, &request));
+	ASSERT_EQ(0, ioctl_errno(output, VIDIOC_QBUF, &large));
+	ASSERT_EQ(0, ioctl_errno(output, VIDIOC_STREAMOFF, &(int){ OUTPUT_TYPE }));
+
+	small.m.fd = surface_in_udmabuf(V4L2_PIX_FMT_BGR32, 16, 16).dmabuf;
+	small.bytesused = 256 * 256 * 4;
+	EXPECT_EQ(EINVAL, ioctl_errno(output, VIDIOC_QBUF, &small));
+}
+
 /* A busy machine may miss a frame's turn, but none may come early or between two turns. */
 TEST_F(node, takes_one_frame_in_each_period)
 {

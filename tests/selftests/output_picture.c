@@ -44,6 +44,29 @@ TEST_F(picture, in_the_corner_until_the_stream_ends)
 	EXPECT_TRUE(picture_is_off(&screen));
 }
 
+/* Planar lines are fetched in pieces of 256 pixels. */
+TEST_F(picture, from_wide_planes)
+{
+	enum { WIDE = 600, LOW = 6 };
+	static uint8_t sent[WIDE * LOW * 3 / 2];
+	static uint32_t colours[WIDE * LOW];
+	const struct testcard_image image = { sent, V4L2_PIX_FMT_YUV420, WIDE, LOW, WIDE, 0, 0 };
+	const struct outgoing picture = { { 0, 0, WIDE, LOW }, colours, WIDE, LOW, .tolerance = 1 };
+	struct surface wide = allow(surface_new(V4L2_PIX_FMT_BGR32, WIDE, LOW));
+
+	noise_fill(sent, sizeof(sent));
+	for (int i = 0; i < WIDE * LOW; i++) {
+		uint8_t rgb[3];
+
+		ASSERT_TRUE(testcard_read(&image, i % WIDE, i / WIDE, rgb));
+		colours[i] = rgb[0] << 16 | rgb[1] << 8 | rgb[2];
+	}
+	ASSERT_EQ(0, overlay_set_fbuf(fd, &wide, 0));
+	output_set_format(output, V4L2_PIX_FMT_YUV420, WIDE, LOW);
+	output_send(output, sent, sizeof(sent));
+	EXPECT_TRUE(outgoing_appears(&wide, &picture));
+}
+
 TEST_F(picture, in_every_format)
 {
 	static uint32_t sent[WIDTH * HEIGHT], colours[WIDTH * HEIGHT];

@@ -118,21 +118,10 @@ static int cycle_buffer(struct caller *caller)
 	return call(caller, VIDIOC_DQBUF, &buffer) ?: queue(caller, buffer.index);
 }
 
-/*
- * Videobuf2 keeps a buffer mapped for DMA for as long as a program has it, even
- * after an unbind. DMA-API debugging reports that, whatever the driver.
- */
-static bool may_keep_buffer(const struct caller *caller)
-{
-	return caller->node != INPUT || access("/sys/kernel/debug/dma-api", F_OK);
-}
-
 static int map_buffer(struct caller *caller)
 {
 	struct v4l2_buffer buffer = buffer_at(caller, below(caller, DEPTH));
 
-	if (!may_keep_buffer(caller))
-		return EBUSY;
 	return call(caller, VIDIOC_QUERYBUF, &buffer) ?: map(caller, buffer.length, buffer.m.offset);
 }
 
@@ -142,8 +131,6 @@ static int export_buffer(struct caller *caller)
 	struct v4l2_exportbuffer export = { .type = queue_type(caller), .fd = -1, .flags = O_RDWR };
 	int err;
 
-	if (!may_keep_buffer(caller))
-		return EBUSY;
 	export.index = below(caller, DEPTH);
 	err = outcome(caller, ioctl(caller->fd, VIDIOC_EXPBUF, &export));
 	if (err)

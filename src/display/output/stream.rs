@@ -14,7 +14,8 @@ use crate::{
     },
     kapi::{
         metronome::Metronome,
-        task, //
+        task,
+        vb2::Payload, //
     },
     picture::{
         format::PixelFormat,
@@ -83,10 +84,11 @@ impl Stream {
     }
 
     /// Makes `frame` the latest, and returns whether it was long enough for that.
-    pub(crate) fn put(&self, frame: &[u8]) -> bool {
+    pub(crate) fn put(&self, frame: &Payload) -> bool {
         let mut latest = self.latest.lock();
         latest.number += 1;
-        self.format.store(&mut latest.bytes, frame).is_some()
+        let read = |offset, out: &mut [u8]| frame.read(offset, out);
+        self.format.store(&mut latest.bytes, read).is_some()
     }
 
     /// Sends the latest frame out, for the first time or again.

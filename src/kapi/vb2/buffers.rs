@@ -5,7 +5,10 @@
 //! They stay in this list rather than with the driver, so that none can be used after vb2 has
 //! taken it back.
 
-use super::staging::Staging;
+use super::{
+    route::Route,
+    Payload, //
+};
 use crate::kapi::bindings;
 use core::{
     mem,
@@ -23,7 +26,7 @@ use kernel::{
 };
 
 /// The most buffers that a queue has.
-const CAPACITY: usize = bindings::VB2_MAX_FRAME as usize;
+pub(super) const CAPACITY: usize = bindings::VB2_MAX_FRAME as usize;
 
 /// What a buffer says of its picture when it goes back.
 #[derive(Clone, Copy)]
@@ -39,14 +42,14 @@ pub(crate) struct Completion {
 /// What is kept for a buffer while its memory stays the same.
 pub(super) struct Kept<D> {
     pub(super) data: Option<D>,
-    pub(super) staging: Option<Staging>,
+    pub(super) route: Route,
 }
 
 impl<D> Default for Kept<D> {
     fn default() -> Self {
         Self {
             data: None,
-            staging: None,
+            route: Route::Direct,
         }
     }
 }
@@ -142,25 +145,16 @@ impl<D: Send + Unpin> Buffers<D> {
 
     /// Lets `read`, which may sleep, see the oldest output buffer, and then gives that back.
     ///
-    /// Returns whether there was one. A program may change the bytes while they are read.
-    pub(crate) fn consume(&self, read: impl FnOnce(&[u8]) -> Completion) -> bool {
+    /// Returns whether there was one. It is empty if it cannot be reached.
+    pub(crate) fn consume(&self, read: impl FnOnce(&Payload) -> Completion) -> bool {
         let _reading = self.reading.lock();
         let Some(buffer) = self.list.lock().pop() else {
             return false;
         };
         // SAFETY: The buffer was in the list, and `return_all` waits for the mutex that we hold.
-        // vb2 has checked that `bytesused` lies within the memory that it mapped.
-        let bytes = unsafe {
-            let start = bindings::vb2_plane_vaddr(buffer.cast(), 0).cast::<u8>();
-            let len = (*buffer).vb2_buf.planes[0].bytesused as usize;
-            if start.is_null() {
-                &[]
-            } else {
-                core::slice::from_raw_parts(start, len)
-            }
-        };
-        let completion = read(bytes);
-        // SAFETY: As above, and `bytes` is no longer borrowed.
+        let payload = unsafe { Payload::of(buffer.cast()) };
+        let completion = read(&payload.unwrap_or(Payload::EMPTY));
+        // SAFETY: As above, and the payload is gone.
         unsafe { give_back(buffer, completion) };
         true
     }

@@ -8,12 +8,12 @@
 //! of low memory in its place, and the picture is copied when it is dequeued. The same
 //! is done for a buffer that is not aligned as the chip needs.
 
+use super::Payload;
 use crate::kapi::bindings;
 use kernel::{
     error::from_err_ptr,
     page::PAGE_SIZE,
-    prelude::*,
-    scatterlist::SGTable, //
+    prelude::*, //
 };
 
 /// Low memory that stands in for a buffer.
@@ -32,7 +32,7 @@ pub(super) struct Staging {
 // SAFETY: The memory may be read and freed from any thread.
 unsafe impl Send for Staging {}
 
-fn allocator() -> &'static bindings::vb2_mem_ops {
+pub(super) fn allocator() -> &'static bindings::vb2_mem_ops {
     // SAFETY: The table is constant.
     unsafe { &bindings::vb2_dma_sg_memops }
 }
@@ -54,7 +54,7 @@ impl Staging {
     /// # Safety
     ///
     /// `buffer` must be a valid buffer of a locked capture queue.
-    unsafe fn new(buffer: *mut bindings::vb2_buffer) -> Result<Self> {
+    pub(super) unsafe fn new(buffer: *mut bindings::vb2_buffer) -> Result<Self> {
         let ops = allocator();
         let (Some(alloc), Some(cookie), Some(vaddr)) = (ops.alloc, ops.cookie, ops.vaddr) else {
             return Err(ENOTSUPP);
@@ -78,30 +78,22 @@ impl Staging {
         Ok(staging)
     }
 
+    pub(super) fn table(&self) -> *mut bindings::sg_table {
+        self.table
+    }
+
     /// Copies the picture to the buffer that this stands in for.
     ///
     /// # Safety
     ///
-    /// `buffer` must be the buffer that this was made for, with the same memory, in a locked queue.
+    /// `buffer` must be the buffer that this was made for, prepared and in a locked queue.
     pub(super) unsafe fn deliver(&self, buffer: *mut bindings::vb2_buffer) {
-        const WRITING: bindings::dma_data_direction = bindings::dma_data_direction::DMA_TO_DEVICE;
-
-        // SAFETY: The caller vouches for the buffer. Its memory had `len` bytes when this was made,
-        // and vb2 maps all of it or returns null. It holds the dma-buf, if that is one.
+        // SAFETY: The caller vouches for the buffer, and the invariants for this memory.
         unsafe {
             bindings::bt8xx_dma_sync_sgtable_for_cpu((*(*buffer).vb2_queue).dev, self.table);
-
-            let target = bindings::vb2_plane_vaddr(buffer, 0).cast::<u8>();
-            let dma_buf = (*buffer).planes[0].dbuf;
-            if target.is_null()
-                || !dma_buf.is_null() && bindings::dma_buf_begin_cpu_access(dma_buf, WRITING) != 0
-            {
-                (*buffer).state = bindings::VB2_BUF_STATE_ERROR;
-                return;
-            }
-            target.copy_from_nonoverlapping(self.start, self.len);
-            if !dma_buf.is_null() {
-                bindings::dma_buf_end_cpu_access(dma_buf, WRITING);
+            match Payload::of(buffer) {
+                Ok(payload) => payload.fill(self.start, self.len),
+                Err(_) => (*buffer).state = bindings::VB2_BUF_STATE_ERROR,
             }
         }
     }
@@ -114,33 +106,4 @@ impl Drop for Staging {
             unsafe { put(self.memory) };
         }
     }
-}
-
-/// The memory that the card is to fill for `buffer`: its own, or that of `staging`.
-///
-/// # Safety
-///
-/// `buffer` must be a buffer with memory, in a locked capture queue. `staging` must be `None` or
-/// have been made for that memory, and both must stay as they are for `'a`.
-pub(super) unsafe fn dma_table<'a>(
-    buffer: *mut bindings::vb2_buffer,
-    alignment: u64,
-    staging: &mut Option<Staging>,
-) -> Result<&'a SGTable> {
-    // SAFETY: The caller vouches for the buffer. The cookie of this allocator is the mapped table.
-    unsafe {
-        if (*(*buffer).vb2_queue).mem_ops == allocator() {
-            let own = SGTable::from_raw(bindings::vb2_plane_cookie(buffer, 0).cast());
-            if own.iter().all(|it| it.dma_address() & (alignment - 1) == 0) {
-                return Ok(own);
-            }
-        }
-    }
-    let table = match staging {
-        Some(staging) => staging.table,
-        // SAFETY: The caller vouches for the buffer.
-        None => staging.insert(unsafe { Staging::new(buffer) }?).table,
-    };
-    // SAFETY: The table is mapped by the invariants of `Staging`.
-    Ok(unsafe { SGTable::from_raw(table) })
 }
