@@ -215,7 +215,7 @@ fn dma_can_draw(layer: &Layer<'_>, visible: &Region) -> bool {
 
     layer.reachable
         && !loses_alpha
-        && visible.most_runs(layer.window) <= MAX_LINE_INSTRUCTIONS
+        && !visible.has_more_runs_than(MAX_LINE_INSTRUCTIONS, layer.window)
         && (!must_be_exact || visible.is_aligned(format.alignment() as u32))
 }
 

@@ -2,22 +2,13 @@
 
 //! Programs for the chip's DMA engine. One program moves one field.
 
+use core::mem;
+
 use kernel::prelude::*;
 
-use super::{
-    bus_map::BusMap,
-    format::PixelFormat,
-    geometry::{
-        Field,
-        Fields,
-        Rect, //
-    },
-    layout::Layout,
-    region::{
-        Region,
-        Span, //
-    },
-};
+use super::bus_map::BusMap;
+
+mod window;
 
 /// The first dword of an instruction.
 pub(crate) mod op {
@@ -47,7 +38,7 @@ pub(crate) mod op {
 }
 
 /// The dwords in one piece of a program.
-pub(crate) const PAGE_WORDS: usize = 1024;
+const PAGE_WORDS: usize = 1024;
 
 const JUMP_WORDS: usize = 2;
 
@@ -63,24 +54,14 @@ pub(crate) struct Chroma {
     pub(crate) offsets: Option<(usize, usize)>,
 }
 
-/// What the lines of a window have in common.
-struct Line {
-    /// The instruction that writes, without its count.
-    write: u32,
-    /// The bytes in a pixel.
-    depth: u8,
-    /// The window's edges, in bytes from the left edge of the screen.
-    start: i64,
-    end: i64,
-}
-
 /// Collects a field's instructions, in page-sized pieces.
 #[derive(Default)]
 pub(crate) struct Assembler {
     /// Every piece keeps room for the `JUMP` that [`Assembler::link`] closes it with.
     full: KVec<KVec<u32>>,
-    /// The piece that is being filled.
+    /// The piece that is being filled, and how many of its words are.
     piece: KVec<u32>,
+    used: usize,
     /// Where in it the open line's latest instruction is.
     open_line: Option<usize>,
 }
@@ -140,87 +121,6 @@ impl Assembler {
         Ok(())
     }
 
-    /// The program for `field` of a picture that shows in the `visible` part of `window`.
-    ///
-    /// `visible` must lie within both the window and `layout`, or this fails with `EINVAL`.
-    pub(crate) fn window(
-        &mut self,
-        map: &BusMap,
-        layout: Layout,
-        window: Rect,
-        visible: &Region,
-        fields: Fields,
-        field: Field,
-    ) -> Result {
-        // The chip has no alpha to write, and the graphics keep theirs.
-        let write = match layout.format() {
-            PixelFormat::Argb8888 => op::WRITE | op::KEEP_BYTE_3,
-            _ => op::WRITE,
-        };
-        let (first, step) = match (fields, field) {
-            (Fields::Both, Field::Top) => (0, 2),
-            (Fields::Both, Field::Bottom) => (1, 2),
-            _ => (0, 1),
-        };
-        let bounds = visible.bounds();
-        let within = |rect: Rect| bounds.intersection(rect) == Some(bounds);
-        if !(visible.is_empty() || within(window) && within(Rect::of(layout.size()))) {
-            return Err(EINVAL);
-        }
-
-        let depth = layout.format().bytes_per_pixel() as u8;
-        let line = Line {
-            write,
-            depth,
-            start: i64::from(window.left) * i64::from(depth),
-            end: window.right() * i64::from(depth),
-        };
-
-        // Hidden rows at the end need no instructions: the wait for the field's end drops them.
-        let rows = i64::from(window.top) + first..window.bottom().min(bounds.bottom());
-
-        self.begin_packed()?;
-        let mut visible = visible.descend();
-        for y in rows.step_by(step) {
-            match u32::try_from(y) {
-                Ok(y) => {
-                    self.clipped_line(map, layout.offset(0, y), &line, visible.rows_from(y).0)?
-                }
-                Err(_) => self.clipped_line(map, 0, &line, &[])?,
-            }
-        }
-        Ok(())
-    }
-
-    /// Writes the `spans` of a line to the row at `offset`, and skips the rest of it.
-    fn clipped_line(&mut self, map: &BusMap, offset: usize, line: &Line, spans: &[Span]) -> Result {
-        let mut at = line.start;
-        // Spans mostly lie in one segment of the map, so that is looked up once.
-        let (mut segment, mut address) = (0..0, 0);
-
-        // CAST: The spans are sorted and within the line, so no difference is negative.
-        for span in spans {
-            let [start, end] =
-                [span.start(), span.end()].map(|x| x as usize * usize::from(line.depth));
-            self.skip((start as i64 - at) as usize)?;
-            at = end as i64;
-
-            if end > segment.end {
-                let (found, room) = map.locate(offset + start)?;
-                (segment, address) = (start..start + room, found);
-            }
-            if end <= segment.end && end - start <= MAX_COUNT {
-                let address = address + (start - segment.start) as u32;
-                self.in_line([line.write | (end - start) as u32, address])?;
-            } else {
-                self.write(line.write, map, offset + start, end - start)?;
-            }
-        }
-        self.skip((line.end - at) as usize)?;
-        self.end_line();
-        Ok(())
-    }
-
     /// Closes each piece with a jump to the next, and the last with a jump to `exit`.
     ///
     /// `store` puts a piece where the chip can read it and returns its bus address. The result is
@@ -230,11 +130,13 @@ impl Assembler {
         exit: u32,
         mut store: impl FnMut(&[u32]) -> Result<u32>,
     ) -> Result<u32> {
-        self.full.push(self.piece, GFP_KERNEL)?;
-        self.full.iter_mut().try_rfold(exit, |next, piece| {
+        let mut close = |next, piece: &mut KVec<u32>| {
             piece.extend_from_slice(&[op::JUMP, next], GFP_KERNEL)?;
             store(piece)
-        })
+        };
+        self.piece.truncate(self.used);
+        let last = close(exit, &mut self.piece)?;
+        self.full.iter_mut().try_rfold(last, close)
     }
 
     fn write(&mut self, write: u32, map: &BusMap, offset: usize, len: usize) -> Result {
@@ -248,7 +150,6 @@ impl Assembler {
         Ok(())
     }
 
-    #[inline(always)]
     fn skip(&mut self, mut len: usize) -> Result {
         while len > 0 {
             let count = len.min(MAX_COUNT);
@@ -276,21 +177,27 @@ impl Assembler {
     /// Appends an instruction, and returns where it is in the open piece.
     #[inline(always)]
     fn emit<const N: usize>(&mut self, words: [u32; N]) -> Result<usize> {
-        if self.piece.is_empty() || self.piece.len() > PAGE_WORDS - JUMP_WORDS - N {
+        self.room(N)?.copy_from_slice(&words);
+        self.used += N;
+        Ok(self.used - N)
+    }
+
+    /// The next `len` words, in a new piece if need be. They do not count as used yet.
+    #[inline(always)]
+    fn room(&mut self, len: usize) -> Result<&mut [u32]> {
+        if self.used + len > self.piece.len() {
             self.open_piece()?;
         }
-
-        let at = self.piece.len();
-        for word in words {
-            self.piece.push_within_capacity(word)?;
-        }
-        Ok(at)
+        let words = self.used..self.used + len;
+        self.piece.get_mut(words).ok_or(EINVAL)
     }
 
     #[cold]
     fn open_piece(&mut self) -> Result {
-        let fresh = KVec::with_capacity(PAGE_WORDS, GFP_KERNEL)?;
-        let full = core::mem::replace(&mut self.piece, fresh);
+        let mut fresh = KVec::zeroed(PAGE_WORDS, GFP_KERNEL)?;
+        fresh.truncate(PAGE_WORDS - JUMP_WORDS);
+        let mut full = mem::replace(&mut self.piece, fresh);
+        full.truncate(mem::take(&mut self.used));
         if !full.is_empty() {
             self.full.push(full, GFP_KERNEL)?;
         }

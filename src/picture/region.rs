@@ -57,6 +57,9 @@ struct Band {
 pub(crate) struct Region {
     bands: KVVec<Band>,
     spans: KVVec<Span>,
+    /// The first column that holds a pixel and the first after all that do, unless there are none.
+    left: u16,
+    right: u16,
 }
 
 impl Region {
@@ -69,7 +72,7 @@ impl Region {
         Ok(builder.finish())
     }
 
-    /// The union of `rects`, which may overlap and come in any order.
+    /// The union of up to 16383 `rects`, which may overlap and come in any order.
     pub(crate) fn from_rects(rects: &[Rect]) -> Result<Self> {
         sweep::union(rects)
     }
@@ -105,23 +108,18 @@ impl Region {
 
     /// The smallest rectangle around the region.
     pub(crate) fn bounds(&self) -> Rect {
-        let bands = || self.bands.iter().map(|band| self.spans_of(band));
-        let starts = bands().filter_map(|spans| Some(spans.first()?.start));
-        let ends = bands().filter_map(|spans| Some(spans.last()?.end));
-        let (left, right) = (starts.min().unwrap_or(0), ends.max().unwrap_or(0));
-        let rows = self.rows();
-
-        Rect::new(
-            left.into(),
-            rows.start as i32,
-            (right - left).into(),
-            rows.end - rows.start,
-        )
+        if self.is_empty() {
+            return Rect::default();
+        }
+        let (width, rows) = (self.right - self.left, self.rows());
+        let height = rows.end - rows.start;
+        Rect::new(self.left.into(), rows.start as i32, width.into(), height)
     }
 
-    /// The most spans and gaps that a row is cut into, within a `window` around the region.
-    pub(crate) fn most_runs(&self, window: Rect) -> usize {
-        let runs = self.bands.iter().map(|band| {
+    /// Whether a row is cut into more than `most` spans and gaps, within a `window` around it.
+    pub(crate) fn has_more_runs_than(&self, most: usize, window: Rect) -> bool {
+        let mut crowded = self.bands.iter().filter(|it| it.spans.len() >= most / 2);
+        crowded.any(|band| {
             let spans = self.spans_of(band);
             let starts_at_edge = spans
                 .first()
@@ -129,9 +127,8 @@ impl Region {
             let ends_at_edge = spans
                 .last()
                 .is_some_and(|it| window.right() == it.end.into());
-            2 * spans.len() + 1 - usize::from(starts_at_edge) - usize::from(ends_at_edge)
-        });
-        runs.max().unwrap_or(0)
+            2 * spans.len() + 1 - usize::from(starts_at_edge) - usize::from(ends_at_edge) > most
+        })
     }
 
     /// Whether every span starts and ends on a multiple of `pixels`.
@@ -176,7 +173,7 @@ impl Region {
         make_row: impl Fn(&[Span], &[Span], &mut Builder) -> Result,
     ) -> Result<Self> {
         let bands = self.bands.len() + other.bands.len();
-        let mut builder = Builder::expecting(2 * bands, self.spans.len() + other.spans.len())?;
+        let mut builder = Builder::expecting(bands + 1, self.spans.len() + other.spans.len())?;
         let (mut ours, mut theirs) = (self.descend(), other.descend());
         let mut top = 0;
 
@@ -186,7 +183,7 @@ impl Region {
             let bottom = our_bottom.min(their_bottom);
 
             make_row(our_spans, their_spans, &mut builder)?;
-            builder.end_rows(top.into(), bottom.into())?;
+            builder.end_band(top..bottom)?;
             top = bottom;
         }
         Ok(builder.finish())
@@ -209,13 +206,13 @@ impl<'a> Descent<'a> {
     #[inline]
     pub(crate) fn rows_from(&mut self, y: u32) -> (&'a [Span], u32) {
         while let [band, below @ ..] = self.bands {
-            if y < band.rows.start {
+            if y >= band.rows.end {
+                self.bands = below;
+            } else if y < band.rows.start {
                 return (&[], band.rows.start);
-            }
-            if y < band.rows.end {
+            } else {
                 return (self.region.spans_of(band), band.rows.end);
             }
-            self.bands = below;
         }
         (&[], PLANE.height)
     }
@@ -237,6 +234,7 @@ impl Builder {
         let region = Region {
             bands: KVVec::with_capacity(bands, GFP_KERNEL)?,
             spans: KVVec::with_capacity(bands + more, GFP_KERNEL)?,
+            ..Region::default()
         };
         Ok(Self { region, open: 0 })
     }
@@ -257,9 +255,8 @@ impl Builder {
     /// Like [`Self::span`], for columns within [`PLANE`] that do not touch the previous span.
     #[inline(always)]
     fn separate_span(&mut self, start: u16, end: u16) -> Result {
-        let (span, spans) = (Span { start, end }, &mut self.region.spans);
-        if start < end && spans.push_within_capacity(span).is_err() {
-            spans.push(span, GFP_KERNEL)?;
+        if start < end {
+            push(&mut self.region.spans, Span { start, end })?;
         }
         Ok(())
     }
@@ -281,26 +278,36 @@ impl Builder {
     pub(crate) fn end_rows(&mut self, top: i64, bottom: i64) -> Result {
         let first_free = self.region.rows().end.into();
         let row = |y: i64| y.min(PLANE.bottom()).max(first_free) as u32;
-        let band = Band {
-            rows: row(top)..row(bottom),
-            spans: self.open..self.region.spans.len(),
-        };
+        self.end_band(row(top)..row(bottom))
+    }
 
-        let Region { bands, spans } = &mut self.region;
-        match bands.last_mut() {
-            _ if band.rows.is_empty() || band.spans.is_empty() => {}
+    /// Like [`Self::end_rows`], for rows within [`PLANE`] and below all that came before.
+    #[inline(always)]
+    fn end_band(&mut self, rows: Range<u32>) -> Result {
+        let region = &mut self.region;
+        let Some(open @ [first, ..]) = region.spans.get(self.open..) else {
+            return Ok(());
+        };
+        let last = open.last().unwrap_or(first);
+
+        match region.bands.last_mut() {
+            _ if rows.is_empty() => {}
             Some(above)
-                if above.rows.end == band.rows.start
-                    && spans.get(above.spans.clone()) == spans.get(band.spans.clone()) =>
+                if above.rows.end == rows.start
+                    && above.spans.len() == open.len()
+                    && region.spans.get(above.spans.clone()) == Some(open) =>
             {
-                above.rows.end = band.rows.end;
+                above.rows.end = rows.end;
             }
-            _ => {
-                bands.push(band, GFP_KERNEL)?;
-                self.open = spans.len();
+            above => {
+                region.left = above.map_or(first.start, |_| region.left.min(first.start));
+                region.right = region.right.max(last.end);
+                let spans = self.open..region.spans.len();
+                self.open = spans.end;
+                return push(&mut region.bands, Band { rows, spans });
             }
         }
-        spans.truncate(self.open);
+        region.spans.truncate(self.open);
         Ok(())
     }
 
@@ -308,4 +315,17 @@ impl Builder {
         self.region.spans.truncate(self.open);
         self.region
     }
+}
+
+/// Keeps the rare growth of `vector` out of the loops that fill it.
+#[inline(always)]
+fn push<T>(vector: &mut KVVec<T>, value: T) -> Result {
+    #[cold]
+    fn grow<T>(vector: &mut KVVec<T>, value: T) -> Result {
+        Ok(vector.push(value, GFP_KERNEL)?)
+    }
+
+    vector
+        .push_within_capacity(value)
+        .or_else(|refused| grow(vector, refused.0))
 }

@@ -49,12 +49,14 @@ impl Abi {
 /// The length of `struct v4l2_rect`, with which a clip begins.
 pub(crate) const RECT_LEN: usize = 16;
 
-/// Reads fields in order. Past the end of its bytes it reads zeros.
-struct Reader<'a>(core::slice::Iter<'a, u8>);
+/// Reads fields in order. A field that its bytes do not hold whole reads as zero.
+struct Reader<'a>(&'a [u8]);
 
 impl Reader<'_> {
     fn bytes<const N: usize>(&mut self) -> [u8; N] {
-        core::array::from_fn(|_| self.0.next().copied().unwrap_or(0))
+        let (bytes, rest) = self.0.split_first_chunk().unwrap_or((&[0; N], &[]));
+        self.0 = rest;
+        *bytes
     }
 
     fn word(&mut self) -> u32 {
@@ -77,6 +79,7 @@ impl Reader<'_> {
         word
     }
 
+    #[inline(always)]
     fn rect(&mut self) -> Rect {
         Rect::new(
             self.word() as i32,
@@ -123,8 +126,9 @@ impl Writer<'_> {
 }
 
 /// The rectangle of a `struct v4l2_clip`.
+#[inline]
 pub(crate) fn decode_clip(bytes: &[u8]) -> Rect {
-    Reader(bytes.iter()).rect()
+    Reader(bytes).rect()
 }
 
 /// The bytes with which a `struct v4l2_clip` for `rect` begins.
@@ -151,7 +155,7 @@ pub(crate) struct WindowRequest {
 
 impl WindowRequest {
     pub(crate) fn decode(abi: Abi, bytes: &[u8]) -> Self {
-        let mut reader = Reader(bytes.iter());
+        let mut reader = Reader(bytes);
         Self {
             buffer_type: reader.padded_word(abi),
             rect: reader.rect(),
@@ -195,7 +199,7 @@ pub(crate) struct FramebufferRequest {
 
 impl FramebufferRequest {
     pub(crate) fn decode(abi: Abi, bytes: &[u8]) -> Self {
-        let mut reader = Reader(bytes.iter());
+        let mut reader = Reader(bytes);
         Self {
             capability: reader.word(),
             flags: reader.word(),

@@ -70,10 +70,9 @@ pub(crate) fn assert_region(region: &Region, shapes: &[Rect], expected: impl Fn(
     }
 
     let plane = Rect::new(0, 0, PLANE as u32, PLANE as u32);
-    assert_eq!(
-        (region.most_runs(plane), region.is_empty()),
-        (most, most == 0)
-    );
+    assert_eq!(region.is_empty(), most == 0);
+    assert!(!region.has_more_runs_than(most, plane));
+    assert!(most == 0 || region.has_more_runs_than(most - 1, plane));
     let rows = region.rows();
     if most > 0 {
         assert!(!region.row(rows.start).is_empty() && !region.row(rows.end - 1).is_empty());

@@ -96,10 +96,10 @@ pub fn clips_are_decoded(dice: &mut Dice<'_>) {
     assert_eq!(request::encode_clip(expected), raw.bytes[..16]);
 }
 
-/// Bytes that are missing count as zeros.
+/// Fields that are missing count as zeros.
 pub fn short_requests_are_padded(dice: &mut Dice<'_>) {
     let abi = dice.pick(&Abi::ALL);
-    let short: Vec<u8> = dice.list(64, Dice::any);
+    let short = dice.list(8, |dice| dice.any::<u64>().to_ne_bytes()).concat();
     let padded = [&short[..], &[0; request::MAX_LEN]].concat();
     assert_eq!(
         WindowRequest::decode(abi, &short),

@@ -121,6 +121,30 @@ impl<T: Clone> KVec<T> {
     }
 }
 
+/// Types that have a value of all zeros.
+pub trait Zeroable: Copy {
+    const ZERO: Self;
+}
+
+macro_rules! zeroable {
+    ($($integer:ty),*) => {$(
+        impl Zeroable for $integer {
+            const ZERO: Self = 0;
+        }
+    )*};
+}
+zeroable!(i32, u32, u64);
+
+impl<T: Zeroable, const N: usize> Zeroable for [T; N] {
+    const ZERO: Self = [T::ZERO; N];
+}
+
+impl<T: Zeroable> KVec<T> {
+    pub fn zeroed(len: usize, flags: Flags) -> Result<Self, AllocError> {
+        Self::from_elem(T::ZERO, len, flags)
+    }
+}
+
 impl<T> Default for KVec<T> {
     fn default() -> Self {
         Self::new()
