@@ -177,6 +177,13 @@ impl Access<'_> {
         Ok(())
     }
 
+    /// A number of bytes from `offset` on that equal those of `row`. More may.
+    pub(crate) fn matching(&self, kernels: &Kernels, offset: usize, row: &[u8]) -> Result<usize> {
+        let source = self.locate(offset, row.len())?;
+        // SAFETY: The bytes lie in the surface, which is mapped and lends no reference to them.
+        Ok(unsafe { kernels.match_video_memory(source, row) })
+    }
+
     pub(crate) fn write(&self, kernels: &Kernels, offset: usize, from: &[u8]) -> Result {
         let target = self.locate(offset, from.len())?;
         // SAFETY: The bytes lie in the surface, which is mapped and lends no reference to them.

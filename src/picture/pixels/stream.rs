@@ -88,6 +88,30 @@ impl Kernels {
         });
     }
 
+    /// A number of leading bytes in which the video memory at `source` equals `row`.
+    ///
+    /// It is quick rather than exact: a few more may be equal, or with portable code many more.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::read_video_memory`], with the length of `row`.
+    pub(crate) unsafe fn match_video_memory(&self, source: *const u8, row: &[u8]) -> usize {
+        let mut head = [0; VECTOR_ALIGNMENT];
+        let head = &mut head[..source.addr().wrapping_neg() % VECTOR_ALIGNMENT];
+        let Some((expected, rest)) = row.split_at_checked(head.len()) else {
+            return 0;
+        };
+        if !head.is_empty() {
+            // SAFETY: The head is no longer than `row`.
+            unsafe { self.read_video_memory(head, source) };
+            if head != expected {
+                return 0;
+            }
+        }
+        // SAFETY: What follows the head is aligned, and as long as `rest`.
+        head.len() + unsafe { vectorised!(stream::matching(self, source.add(head.len()), rest)) }
+    }
+
     /// Copies `row` to the video memory at `target`, past the caches where the CPU can.
     ///
     /// # Safety

@@ -22,11 +22,45 @@ macro_rules! instruction {
             $(".else\n", code!($($otherwise)*),)? ".endif\n",
         )
     };
-    // Runs the block for `{at}` from zero up to the input `end`, which must not be zero.
+    // Runs the block for `{at}` from zero up to the input `end`, a multiple of the step.
     (repeat $step:literal { $($body:tt)* }) => {
+        concat!("xor {at}, {at}\n", loop_to_end!($step, code!($($body)*)))
+    };
+    // The same, where the first block does four steps at once for as long as that many are left.
+    (repeat_by_four $step:literal { $($four:tt)* } { $($one:tt)* }) => {
         concat!(
-            "xor {at}, {at}\n.p2align 4\n2:\n", code!($($body)*),
-            "add {at}, ", $step, "\ncmp {at}, {end}\njb 2b\n",
+            "xor {at}, {at}\nsub {end}, 3 * (", $step, ")\njbe 5f\n.p2align 4\n2:\n",
+            code!($($four)*),
+            "add {at}, 4 * (", $step, ")\ncmp {at}, {end}\njb 2b\n",
+            "5:\nadd {end}, 3 * (", $step, ")\n",
+            loop_to_end!($step, code!($($one)*)),
+        )
+    };
+    // Like `repeat`, but unrolled for AVX2. The block adds `\ahead` wherever it uses `{at}`.
+    (unroll $step:literal { $($body:tt)* }) => { code! {
+        if "{AVX2}" {
+            repeat_by_four $step {
+                each_step $step, 0, 1, 2, 3 { $($body)* };
+            } else {
+                each_step $step, 0 { $($body)* };
+            };
+        } else {
+            repeat $step { each_step $step, 0 { $($body)* }; };
+        };
+    }};
+    (each_step $step:literal $(, $turn:literal)+ { $($body:tt)* }) => {
+        concat!(
+            ".irp ahead", $(", (", $turn, " * (", $step, "))",)+ "\n",
+            code!($($body)*), ".endr\n",
+        )
+    };
+    // Asks for a cache line that the loop will soon reach. No address makes this fault.
+    (prefetch $address:literal) => { concat!("prefetcht0 [", $address, " + 512]\n") };
+    // AVX2: takes each byte from `$b` where it is set in `$mask`, and else from `$a`.
+    (select $d:ident, $a:ident, $b:ident, $mask:ident) => {
+        concat!(
+            "vpblendvb ", operand!("y" $d), ", ", operand!("y" $a), ", ", operand!("y" $b), ", ",
+            operand!("y" $mask), "\n",
         )
     };
     // Inserts the code of another macro.
@@ -66,6 +100,15 @@ macro_rules! instruction {
             "movdqa ", operand!("x" $d), ", ", operand!("x" $a), "\n.endif\n",
             stringify!($op), " ", operand!("x" $d), ", ", operand!("x" $b), $(", ", $immediate,)?
             "\n.endif\n",
+        )
+    };
+}
+
+macro_rules! loop_to_end {
+    ($step:literal, $body:expr) => {
+        concat!(
+            "cmp {at}, {end}\njae 6f\n.p2align 4\n2:\n", $body,
+            "add {at}, ", $step, "\ncmp {at}, {end}\njb 2b\n6:\n",
         )
     };
 }
@@ -170,6 +213,14 @@ macro_rules! word_per_channel {
             pshufb $low, $s, (table LOW_WORD_PER_CHANNEL);
         }
     };
+}
+
+/// Sets the zero flag if every byte of the mask `$v` is set.
+macro_rules! test_all_set {
+    ($v:ident) => { concat!(
+        ".if {AVX2}\nvpmovmskb {temp:e}, ", operand!("y" $v), "\ninc {temp:e}\n",
+        ".else\npmovmskb {temp:e}, ", operand!("x" $v), "\ninc {temp:x}\n.endif\n",
+    )};
 }
 
 /// Stores the first three quarters of `$v`, and spoils it.

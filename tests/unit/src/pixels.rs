@@ -70,7 +70,7 @@ impl Drop for Guarded {
 }
 
 /// The shape of a test's rows, and the seed of their contents.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct Rows {
     pixels: usize,
     /// Bytes beyond the common length, for each row.
@@ -81,7 +81,7 @@ struct Rows {
 
 fn any_rows() -> impl Strategy<Value = Rows> {
     let mostly_zero = |limit: usize| [(); 3].map(|()| prop_oneof![Just(0), 0..limit]);
-    (0..140_usize, mostly_zero(40), mostly_zero(64), any::<u64>()).prop_map(
+    (0..280_usize, mostly_zero(40), mostly_zero(64), any::<u64>()).prop_map(
         |(pixels, surplus, gaps, seed)| Rows {
             pixels,
             surplus,

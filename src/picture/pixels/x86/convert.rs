@@ -264,9 +264,11 @@ pub(crate) fn pack_ycbcr(kernels: &Kernels, uyvy: bool, out: &mut [u8], row: &[u
 }
 
 /// Adds luma to the chroma term in `$v`, and drops the fraction.
+///
+/// It multiplies rather than shifts, since the shuffles keep the shifters of some CPUs busy.
 macro_rules! add_luma {
     ($v:ident) => {
-        code! { paddw $v, $v, y; psraw $v, $v, "{FRACTION}"; }
+        code! { paddw $v, $v, y; pmulhw $v, $v, whole; }
     };
 }
 
@@ -289,7 +291,7 @@ fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u
         unsafe {
             vector_asm! {
                 width: WIDTH,
-                vectors: [y, c, b, g, r, high_bytes, signs, opaque, luma, offset, outer, green],
+                vectors: [y, c, b, g, r, high_bytes, signs, opaque, luma, offset, outer, green, whole],
                 inputs: [out, row, end],
                 tables: [LOWER_WORDS, UPPER_WORDS],
                 constants: [
@@ -307,6 +309,7 @@ fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u
                 splat offset, "{OFFSET}";
                 splat outer, "{OUTER}";
                 splat green, "{GREEN}";
+                splat whole, "(65536 >> {FRACTION}) * 0x10001";
                 repeat "{WIDTH} / 2" {
                     load c, "{row} + {at} * 2";
                     expand cross_lanes, c;
@@ -338,6 +341,58 @@ fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u
         }
         end
     })
+}
+
+/// Shuffles the eight pixels that lie `\ahead` of `{row}` and `{out}`.
+macro_rules! shuffle_step {
+    () => {
+        code! {
+            if "{FROM} == 3" {
+                // The upper lane ends with its four pixels.
+                plain "vmovdqu xmm{p}, [{row} + \\ahead * 3]";
+                inserti128 p, p, "[{row} + \\ahead * 3 + 8]", 1;
+            } else {
+                load p, "{row} + \\ahead * 4";
+            };
+            pshufb p, p, sources;
+            if "{TO} == 3" {
+                permd p, from_lanes, p;
+                expand store_triples, "{out} + \\ahead * 3", p;
+            } else {
+                por p, p, filling;
+                store "{out} + \\ahead * 4", p;
+            };
+        }
+    };
+}
+
+/// Packs four vectors of 32-bit pixels into three of 24-bit pixels.
+macro_rules! join_triples {
+    () => {
+        code! {
+            expand place_triples, p, "{row}", TRIPLES_FROM_LANES;
+            expand place_triples, q, "{row} + 32", SECOND_TRIPLES;
+            pblendd p, p, q, 0xc0;
+            store "{out}", p;
+            expand place_triples, p, "{row} + 64", THIRD_TRIPLES;
+            pblendd q, q, p, 0xf0;
+            store "{out} + 32", q;
+            expand place_triples, q, "{row} + 96", FOURTH_TRIPLES;
+            pblendd p, p, q, 0xfc;
+            store "{out} + 64", p;
+        }
+    };
+}
+
+macro_rules! place_triples {
+    ($v:ident, $address:literal, $order:ident) => {
+        code! {
+            load $v, $address;
+            pshufb $v, $v, sources;
+            load t, (table $order);
+            permd $v, t, $v;
+        }
+    };
 }
 
 /// Needs AVX2, since SSE2 cannot shuffle bytes.
@@ -379,29 +434,22 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
     unsafe {
         vector_asm! {
             width: 32,
-            vectors: [p, sources, filling, from_lanes],
+            vectors: [p, q, t, sources, filling, from_lanes],
             inputs: [out, row, order, fill, end],
-            tables: [TRIPLES_FROM_LANES],
+            tables: [TRIPLES_FROM_LANES, SECOND_TRIPLES, THIRD_TRIPLES, FOURTH_TRIPLES],
             constants: [FROM = FROM, TO = TO],
             load sources, "{order}";
             splat filling, "{fill}";
             load from_lanes, (table TRIPLES_FROM_LANES);
-            repeat 8 {
-                if "{FROM} == 3" {
-                    // The upper lane ends with its four pixels.
-                    plain "vmovdqu xmm{p}, [{row}]";
-                    inserti128 p, p, "[{row} + 8]", 1;
-                } else {
-                    load p, "{row}";
-                };
-                pshufb p, p, sources;
+            repeat_by_four 8 {
                 if "{TO} == 3" {
-                    permd p, from_lanes, p;
-                    expand store_triples, "{out}", p;
+                    expand join_triples;
                 } else {
-                    por p, p, filling;
-                    store "{out}", p;
+                    each_step 8, 0, 1, 2, 3 { expand shuffle_step; };
                 };
+                plain "add {row}, 32 * {FROM}", "add {out}, 32 * {TO}";
+            } else {
+                each_step 8, 0 { expand shuffle_step; };
                 plain "add {row}, 8 * {FROM}", "add {out}, 8 * {TO}";
             };
         }

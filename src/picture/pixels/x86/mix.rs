@@ -22,6 +22,8 @@ use crate::picture::pixels::{
 mod blend;
 #[macro_use]
 mod key;
+#[macro_use]
+mod words;
 
 const NO_KEY: u8 = 0;
 const GRAPHICS_KEY: u8 = 1;
@@ -83,7 +85,8 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
             .min(layers.graphics.len());
         let end = match (SIZE, KEY) {
             (3, NO_KEY) => whole_steps(len, 3 * WIDTH, 3 * WIDTH),
-            _ => whole_steps(len, step(WIDTH, SIZE, true), WIDTH),
+            // A step may store beyond its pixels, into others that are done later.
+            _ => whole_steps(len / SIZE * SIZE, step(WIDTH, SIZE, true), WIDTH),
         };
         if end == 0 {
             return 0;
@@ -96,10 +99,16 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
         } else {
             graphics
         };
-        let factor_value = match WEIGHT & LOCAL {
-            0 => words(global.into()),
-            _ => words(u32::from(global) * 257 + 1),
+        // For `blend_words_alike!`.
+        let (light, heavy) = match global {
+            128.. => (video, behind),
+            _ => (behind, video),
         };
+        let factor_value = words(match (SIZE, WEIGHT & LOCAL) {
+            (2, 0) => (u32::from(global.max(!global)) * 257 + 1).min(0xffff),
+            (_, 0) => global.into(),
+            _ => u32::from(global) * 257 + 1,
+        });
         let invert = words(invert.into());
         let key = key & ((1 << DEPTH) - 1);
         let key = if SIZE == 2 { words(key) } else { key.into() };
@@ -112,9 +121,8 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                     width: WIDTH,
                     vectors: [g, v, t, u, a, b, colours, keys, factor, inversion, by257, bias,
                               excess, blues, greens, reds],
-                    inputs: [out, video, graphics, behind, key, factor_value, invert, end],
-                    tables: [TRIPLES_TO_LANES, TRIPLES_FROM_LANES, TRIPLES_TO_DWORDS,
-                             TRIPLES_FROM_DWORDS, FIRST_OF_TRIPLES],
+                    inputs: [out, video, graphics, behind, light, heavy, key, factor_value, invert, end],
+                    tables: [TRIPLES_TO_LANES, TRIPLES_FROM_LANES, FIRST_OF_TRIPLES],
                     constants: [
                         SIZE = SIZE,
                         STEP = WIDTH,
@@ -128,31 +136,17 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                         BLUES = words(Channel::all(DEPTH)[0].mask()),
                         GREENS = words(Channel::all(DEPTH)[1].mask()),
                         REDS = words(Channel::all(DEPTH)[2].mask()),
-                        EXCESS = words(64 + (64 << Channel::all(DEPTH)[1].shift) + (64 << Channel::all(DEPTH)[2].shift)),
+                        // Each way of blending has its own use for some of the registers.
+                        green_bias = Register::a as u8,
+                        by15 = Register::by257 as u8,
+                        low_bytes = Register::bias as u8,
+                        outer = Register::excess as u8,
                     ],
                     if "{GRAPHICS_KEY} | {VIDEO_KEY}" { expand set_keys; };
                     splat colours, "{BLUES} | {GREENS} | {REDS}";
-                    if "{GLOBAL} | {LOCAL}" {
-                        splat factor, "{factor_value}";
-                        splat inversion, "{invert}";
-                        splat by257, 0x0101_0101;
-                        splat bias, "(64 * 255 + 1) * 0x10001";
-                        splat excess, "{EXCESS}";
-                        splat blues, "{BLUES}";
-                        splat greens, "{GREENS}";
-                        splat reds, "{REDS}";
-                        copy a, factor;
-                    };
-                    repeat "{STEP}" {
-                        load g, "{behind} + {at}";
-                        load v, "{video} + {at}";
-                        if "{GLOBAL} | {LOCAL}" {
-                            if "{SPARE_BITS} == 1 && {GLOBAL} == 0" {
-                                expand choose_words;
-                            } else {
-                                expand blend_words;
-                            };
-                        };
+                    if "{GLOBAL} | {LOCAL}" { expand prepare_words; };
+                    unroll "{STEP}" {
+                        expand blend_words;
                         expand key_and_store, "{SPARE_BITS}";
                     };
                 }
@@ -166,7 +160,7 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                               signs, low_bytes, complements],
                     inputs: [out, video, graphics, behind, key, factor_value, invert, end],
                     tables: [TRIPLES_TO_LANES, TRIPLES_FROM_LANES, TRIPLES_TO_DWORDS,
-                             TRIPLES_FROM_DWORDS, FIRST_OF_TRIPLES, UPPER_WORDS,
+                             TRIPLES_FROM_DWORDS, FIRST_OF_TRIPLES, EIGHT_TRIPLES, UPPER_WORDS,
                              LOW_ALPHA_PER_COLOUR, HIGH_ALPHA_PER_COLOUR, COMPLEMENTS],
                     constants: [
                         SIZE = SIZE,
@@ -178,7 +172,11 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                         LOCAL = WEIGHT & LOCAL,
                     ],
                     if "{GRAPHICS_KEY} | {VIDEO_KEY}" { expand set_keys; };
-                    splat colours, "0xffffffff >> {SPARE_BITS}";
+                    if "{SIZE} == 3" {
+                        load colours, (table EIGHT_TRIPLES);
+                    } else {
+                        splat colours, 0x00ff_ffff;
+                    };
                     if "{GLOBAL} | {LOCAL}" {
                         splat factor, "{factor_value}";
                         splat inversion, "{invert}";
@@ -191,18 +189,27 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                             copy a, factor;
                         };
                     };
-                    repeat "{STEP}" {
+                    unroll "{STEP}" {
                         if "{AVX2} && ({GLOBAL} | {LOCAL})" {
+                            if "\\ahead % 64 == 0" {
+                                prefetch "{behind} + {at} + \\ahead";
+                                prefetch "{video} + {at} + \\ahead";
+                                prefetch "{out} + {at} + \\ahead";
+                            };
                             if "{LOCAL} | {GRAPHICS_KEY} | {VIDEO_KEY}" {
-                                load g, "{behind} + {at}";
+                                load g, "{behind} + {at} + \\ahead";
                             };
                             expand blend_bytes_avx2;
                         } else {
-                            load g, "{behind} + {at}";
-                            load v, "{video} + {at}";
+                            load g, "{behind} + {at} + \\ahead";
+                            load v, "{video} + {at} + \\ahead";
                             if "{GLOBAL} | {LOCAL}" { expand blend_bytes_sse2; };
                         };
-                        expand key_and_store, "{SPARE_BITS} && !({AVX2} && ({GLOBAL} | {LOCAL}))";
+                        if "{AVX2} && ({GRAPHICS_KEY} | {VIDEO_KEY})" {
+                            expand key_and_store_bytes;
+                        } else {
+                            expand key_and_store, "{SPARE_BITS} && !({AVX2} && ({GLOBAL} | {LOCAL}))";
+                        };
                     };
                 }
             }
@@ -247,11 +254,7 @@ pub(crate) fn track<const SIZE: usize>(
                     load same, "{written} + {at}";
                     // Mostly nothing was drawn, and the graphics can stay out of the cache.
                     pcmpeqb t, s, same;
-                    if "{AVX2}" {
-                        plain "vpmovmskb {temp:e}, ymm{t}", "inc {temp:e}";
-                    } else {
-                        plain "pmovmskb {temp:e}, xmm{t}", "inc {temp:x}";
-                    };
+                    expand test_all_set, t;
                     plain "jz 3f";
                     expand equal_pixels, same, s, t, u;
                     load g, "{graphics} + {at}";

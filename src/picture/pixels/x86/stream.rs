@@ -9,6 +9,16 @@ use crate::picture::pixels::{
     Kernels, //
 };
 
+/// A streaming load, if the input `streaming` says that the CPU has them.
+macro_rules! stream_in {
+    ($v:ident, $address:literal) => { concat!(
+        ".if {AVX2}\nvmovntdqa ", operand!("y" $v), ", [", $address, "]\n.else\n",
+        "test {streaming}, {streaming}\njz 3f\n",
+        "movntdqa ", operand!("x" $v), ", [", $address, "]\njmp 4f\n",
+        "3: movdqa ", operand!("x" $v), ", [", $address, "]\n4:\n.endif\n",
+    )};
+}
+
 /// Copies whole vectors from video memory.
 ///
 /// # Safety
@@ -30,19 +40,63 @@ pub(crate) unsafe fn read(kernels: &Kernels, to: *mut u8, from: *const u8, len: 
                 constants: [],
                 // Streaming loads are weakly ordered, and could pass earlier stores.
                 plain "mfence";
-                repeat "{WIDTH}" {
-                    if "{AVX2}" {
-                        plain "vmovntdqa ymm{v}, [{from} + {at}]";
-                    } else {
-                        plain "test {streaming}, {streaming}", "jz 3f";
-                        plain "movntdqa xmm{v}, [{from} + {at}]", "jmp 4f";
-                        plain "3: movdqa xmm{v}, [{from} + {at}]", "4:";
-                    };
-                    store "{to} + {at}", v;
+                unroll "{WIDTH}" {
+                    expand stream_in, v, "{from} + {at} + \\ahead";
+                    store "{to} + {at} + \\ahead", v;
                 };
             }
         }
         end
+    })
+}
+
+/// Keeps in `same` only the bytes that are also equal in the next vector of both rows.
+macro_rules! compare_next {
+    () => {
+        code! {
+            expand stream_in, v, "{from} + {at} + \\ahead";
+            if "{AVX2}" {
+                pcmpeqb v, v, "[{row} + {at} + \\ahead]";
+            } else {
+                load t, "{row} + {at} + \\ahead";
+                pcmpeqb v, v, t;
+            };
+            pand same, same, v;
+        }
+    };
+}
+
+/// Counts the leading bytes of video memory that equal those of `row`, in steps of four vectors.
+///
+/// # Safety
+///
+/// `from` must be a multiple of [`VECTOR_ALIGNMENT`], and as many bytes readable there as `row` has.
+pub(crate) unsafe fn matching(kernels: &Kernels, from: *const u8, row: &[u8]) -> usize {
+    let streaming = u64::from(kernels.set >= InstructionSet::Sse41);
+    widest!(kernels, {
+        let end = whole_steps(row.len(), 4 * WIDTH, 4 * WIDTH);
+        let mut count: usize = 0;
+        let (row, result) = (row.as_ptr(), &raw mut count);
+        // SAFETY: `kernels` allow `WIDTH`, and SSE4.1 if `streaming` is set. `row` has the `end`
+        // bytes that are read, and the caller vouches for those at `from`. `result` is writable.
+        unsafe {
+            vector_asm! {
+                width: WIDTH,
+                vectors: [v, t, same],
+                inputs: [from, row, result, streaming, end],
+                tables: [],
+                constants: [],
+                plain "mfence";
+                pcmpeqb same, same, same;
+                repeat "4 * {WIDTH}" {
+                    each_step "{WIDTH}", 0, 1, 2, 3 { expand compare_next; };
+                    expand test_all_set, same;
+                    plain "jnz 7f";
+                };
+                plain "7: mov [{result}], {at}";
+            }
+        }
+        count
     })
 }
 
@@ -63,12 +117,12 @@ pub(crate) unsafe fn write(kernels: &Kernels, to: *mut u8, from: *const u8, len:
                 inputs: [to, from, end],
                 tables: [],
                 constants: [],
-                repeat "{WIDTH}" {
-                    load v, "{from} + {at}";
+                unroll "{WIDTH}" {
+                    load v, "{from} + {at} + \\ahead";
                     if "{AVX2}" {
-                        plain "vmovntdq [{to} + {at}], ymm{v}";
+                        plain "vmovntdq [{to} + {at} + \\ahead], ymm{v}";
                     } else {
-                        plain "movntdq [{to} + {at}], xmm{v}";
+                        plain "movntdq [{to} + {at} + \\ahead], xmm{v}";
                     };
                 };
                 plain "sfence";

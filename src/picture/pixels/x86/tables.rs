@@ -15,13 +15,21 @@ pub(super) static COUNT: Table = Table([0, 1, 2, 3, 4, 5, 6, 7]);
 pub(super) static TRIPLES_TO_LANES: Table = Table([0, 1, 2, 3, 3, 4, 5, 6]);
 pub(super) static TRIPLES_FROM_LANES: Table = Table([0, 1, 2, 4, 5, 6, 7, 7]);
 
+/// Like [`TRIPLES_FROM_LANES`], but rotated so that each goes on where the one before ends.
+pub(super) static SECOND_TRIPLES: Table = Table([2, 4, 5, 6, 7, 7, 0, 1]);
+pub(super) static THIRD_TRIPLES: Table = Table([5, 6, 7, 7, 0, 1, 2, 4]);
+pub(super) static FOURTH_TRIPLES: Table = Table([7, 7, 0, 1, 2, 4, 5, 6]);
+
 /// Gives each of a lane's four 24-bit pixels a dword, and takes it away again.
 pub(super) static TRIPLES_TO_DWORDS: Table =
     both_lanes([0xff02_0100, 0xff05_0403, 0xff08_0706, 0xff0b_0a09]);
 pub(super) static TRIPLES_FROM_DWORDS: Table =
     both_lanes([0x0402_0100, 0x0908_0605, 0x0e0d_0c0a, 0xffff_ffff]);
 
-/// A mask of the first byte of each of those pixels.
+/// A mask of the whole pixels that one step takes.
+pub(super) static EIGHT_TRIPLES: Table = Table([!0, !0, !0, !0, !0, !0, 0, 0]);
+
+/// A mask of the first byte of each 24-bit pixel in a lane.
 pub(super) static FIRST_OF_TRIPLES: Table = both_lanes([0xff00_00ff, 0x00ff_0000, 0x0000_ff00, 0]);
 
 pub(super) static LOWER_WORDS: Table =

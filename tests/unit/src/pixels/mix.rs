@@ -148,17 +148,14 @@ proptest! {
 
 #[test]
 fn blends_are_exact_for_every_weight_and_pair_of_values() {
-    let rows = Rows {
-        pixels: 0,
-        surplus: [0; 3],
-        gaps: [0; 3],
-        seed: 0,
-    };
-    for (format, values) in [(Xrgb8888, 256), (Rgb565, 64)] {
+    let rows = Rows::default();
+    for (format, values) in [(Xrgb8888, 256), (Rgb565, 64), (Xrgb1555, 32), (Xrgb4444, 16)] {
         // A 32-bit pixel holds three pairs, so a third of the video values are enough for it.
         let size = format.bytes_per_pixel();
         let pixel = |value: u32, spread: u32| match format {
             Rgb565 => (value % 32) << 11 | value << 5 | (value % 32),
+            Xrgb1555 => value * 0x421,
+            Xrgb4444 => value * 0x111,
             _ => value | ((value + spread) % 256) << 8 | ((value + 2 * spread) % 256) << 16,
         };
         let pairs = values * values.min(86);
@@ -175,13 +172,22 @@ fn blends_are_exact_for_every_weight_and_pair_of_values() {
 }
 
 #[test]
+fn four_bits_of_alpha_are_exact_for_every_pair_of_pixels() {
+    let rows = Rows::default();
+    // Blue and red are computed together, so they vary apart.
+    let pixel = |bits: u16| (bits & 0xf0) << 4 | ((bits & 0xf) * 0x11);
+    let video: Vec<u8> = (0..=u16::MAX).flat_map(|x| pixel(x).to_le_bytes()).collect();
+    for (alpha, flags) in (0..16).flat_map(|alpha| [(alpha, 0x08), (alpha, 0x20)]) {
+        let graphics = (0..=u16::MAX).flat_map(|x| (alpha << 12 | pixel(x >> 8)).to_le_bytes());
+        let graphics: Vec<u8> = graphics.collect();
+        let mix = Mix::from_flags(flags, 0, 0).unwrap();
+        check_mix(&rows, Argb4444, &mix, false, [&video, &video, &graphics]).unwrap();
+    }
+}
+
+#[test]
 fn both_alphas_multiply_exactly() {
-    let rows = Rows {
-        pixels: 0,
-        surplus: [0; 3],
-        gaps: [0; 3],
-        seed: 0,
-    };
+    let rows = Rows::default();
     // White over black shows the weight itself.
     let graphics: Vec<u8> = (0..=255).flat_map(|alpha| [255, 255, 255, alpha]).collect();
     let video = vec![0; graphics.len()];

@@ -3,6 +3,7 @@
 //! Copies from and to video memory, for which ordinary memory stands in.
 
 use super::*;
+use crate::picture::pixels::InstructionSet;
 
 proptest! {
     #![proptest_config(crate::seeded(2000))]
@@ -19,5 +20,22 @@ proptest! {
         rows.check([&out, &row, &[]], &row, |kernels, out, row, _| unsafe {
             kernels.write_video_memory(out.as_mut_ptr(), row)
         })?;
+    }
+
+    #[test]
+    fn equal_video_memory_is_found(rows in any_rows(), changed in 0..1200_usize) {
+        let row = Guarded::new(&rows.noise(0, 4), rows.gaps[0]);
+        let mut memory = Guarded::new(&row, rows.gaps[1]);
+        if let Some(byte) = memory.get_mut(changed) {
+            *byte ^= 1 << (rows.seed % 8);
+        }
+        let equal = changed.min(row.len());
+        for (set, kernels) in available() {
+            // SAFETY: Both rows have the same length.
+            let found = unsafe { kernels.match_video_memory(memory.as_ptr(), &row) };
+            prop_assert!(found <= equal, "{:?}: {} of {}", set, found, equal);
+            let close = set == InstructionSet::Portable || found + 128 > equal;
+            prop_assert!(close, "{:?}: {} of {}", set, found, equal);
+        }
     }
 }

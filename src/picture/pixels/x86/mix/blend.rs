@@ -41,8 +41,8 @@ macro_rules! blend_bytes_avx2 {
             } else {
                 if "{LOCAL}" { expand weights_avx2, g; };
             };
-            pxor t, signs, "[{behind} + {at}]";
-            pxor v, signs, "[{video} + {at}]";
+            pxor t, signs, "[{behind} + {at} + \\ahead]";
+            pxor v, signs, "[{video} + {at} + \\ahead]";
             punpckhbw u, v, t;
             punpcklbw v, v, t;
             if "{LOCAL}" { pmaddubsw u, b, u; } else { pmaddubsw u, a, u; };
@@ -105,67 +105,6 @@ macro_rules! blend_halves_sse2 {
             paddw t, t, bias;
             paddw $v, $v, t;
             pmulhuw $v, $v, by257;
-        }
-    };
-}
-
-/// Adds to `b` what blending adds to one channel of the 16-bit pixels in `v`.
-///
-/// That is `(g - v) * a / 255`, and 64 more, which keeps the dividend positive.
-macro_rules! blend_channel {
-    ($mask:ident, $shift:literal) => {
-        concat!(
-            // The difference of the topmost bits would not fit a word.
-            ".if ", $shift, " == 11\n",
-            code! { psrlw t, g, $shift; psrlw u, v, $shift; psubw t, t, u; },
-            ".else\n",
-            code! { pand t, g, $mask; pand u, v, $mask; psubw t, t, u; if $shift { psraw t, t, $shift; }; },
-            ".endif\n",
-            code! {
-                pmullw t, t, a;
-                paddw t, t, bias;
-                pmulhuw t, t, by257;
-                if $shift { psllw t, t, $shift; };
-                paddw b, b, t;
-            },
-        )
-    };
-}
-
-/// Blends the 16-bit pixels of `g` into `v`.
-macro_rules! blend_words {
-    () => {
-        code! {
-            if "{LOCAL}" {
-                if "{SPARE_BITS} == 1" {
-                    psraw a, g, 15;
-                    psrlw a, a, 8;
-                } else {
-                    psrlw a, g, 12;
-                    psllw t, a, 4;
-                    por a, a, t;
-                };
-                expand local_weight;
-            };
-            psubw b, v, excess;
-            expand blend_channel, blues, 0;
-            expand blend_channel, greens, "{GREEN}";
-            expand blend_channel, reds, "{RED}";
-            copy v, b;
-        }
-    };
-}
-
-/// The same where one bit is the whole weight, and so only chooses.
-macro_rules! choose_words {
-    () => {
-        code! {
-            psllw a, inversion, 8;
-            pxor a, a, g;
-            psraw a, a, 15;
-            pxor t, v, g;
-            pand t, t, a;
-            pxor v, v, t;
         }
     };
 }

@@ -28,7 +28,7 @@ macro_rules! equal_pixels {
     };
 }
 
-/// Fills `keys` for [`find_key!`].
+/// Fills `keys` for [`key_and_store!`] and [`key_and_store_bytes!`].
 macro_rules! set_keys {
     () => {
         code! {
@@ -39,26 +39,6 @@ macro_rules! set_keys {
                 por keys, keys, t;
                 pslldq t, keys, 6;
                 por keys, keys, t;
-            };
-        }
-    };
-}
-
-/// Sets the pixels of `t` that have the key to all ones, and the others to zero.
-macro_rules! find_key {
-    () => {
-        code! {
-            if "{SIZE} == 3 && {AVX2}" {
-                load u, (table TRIPLES_TO_LANES);
-                permd t, u, t;
-                pshufb t, t, (table TRIPLES_TO_DWORDS);
-                pcmpeqd t, t, keys;
-                pshufb t, t, (table TRIPLES_FROM_DWORDS);
-                load u, (table TRIPLES_FROM_LANES);
-                permd t, u, t;
-            } else {
-                if "{SPARE_BITS}" { pand t, t, colours; };
-                expand equal_pixels, t, keys, u, b;
             };
         }
     };
@@ -78,8 +58,9 @@ macro_rules! key_and_store {
     ($spoilt:literal) => {
         code! {
             if "{GRAPHICS_KEY} | {VIDEO_KEY}" {
-                if "{VIDEO_KEY}" { load t, "{video} + {at}"; } else { load t, "{graphics} + {at}"; };
-                expand find_key;
+                if "{VIDEO_KEY}" { load t, "{video} + {at} + \\ahead"; } else { load t, "{graphics} + {at} + \\ahead"; };
+                if "{SPARE_BITS}" { pand t, t, colours; };
+                expand equal_pixels, t, keys, u, b;
                 pxor v, v, g;
                 if $spoilt { pand v, v, colours; };
                 if "{VIDEO_KEY}" { pandn t, t, v; } else { pand t, t, v; };
@@ -87,7 +68,44 @@ macro_rules! key_and_store {
             } else {
                 if $spoilt { pxor v, v, g; pand v, v, colours; pxor v, v, g; };
             };
-            expand store_step, "{out} + {at}", v;
+            expand store_step, "{out} + {at} + \\ahead", v;
+        }
+    };
+}
+
+/// AVX2: sets the pixels of `t` to all ones where those at `$row` have the key, and else to zero.
+macro_rules! find_key_bytes {
+    ($row:literal) => { concat!(
+        ".if {SIZE} == 3\n",
+        "vmovdqu xmm{t}, [", $row, "]\nvinserti128 ymm{t}, ymm{t}, [", $row, " + 12], 1\n",
+        code! {
+            pshufb t, t, (table TRIPLES_TO_DWORDS);
+            pcmpeqd t, t, keys;
+            pshufb t, t, (table TRIPLES_FROM_DWORDS);
+            load u, (table TRIPLES_FROM_LANES);
+            permd t, u, t;
+        },
+        ".else\n",
+        code! { pand t, colours, (memory $row); pcmpeqd t, t, keys; },
+        ".endif\n",
+    )};
+}
+
+/// AVX2: like [`key_and_store!`], for a key and channels that are whole bytes.
+///
+/// It stores a whole vector, of which the bytes beyond `{STEP}` are those of `g`.
+macro_rules! key_and_store_bytes {
+    () => {
+        code! {
+            if "{VIDEO_KEY}" {
+                expand find_key_bytes, "{video} + {at} + \\ahead";
+                pandn t, t, colours;
+            } else {
+                expand find_key_bytes, "{graphics} + {at} + \\ahead";
+                if "{SPARE_BITS}" { pand t, t, colours; };
+            };
+            select v, g, v, t;
+            store "{out} + {at} + \\ahead", v;
         }
     };
 }
