@@ -75,6 +75,7 @@ fn from_hi240(index: u32) -> u32 {
 }
 
 /// Maps pixels of `FROM` bytes to pixels of `TO` bytes, from number `first` on.
+#[inline(always)]
 fn map<const FROM: usize, const TO: usize>(
     out: &mut [u8],
     row: &[u8],

@@ -144,12 +144,16 @@ pub(super) struct Layers<'a> {
 
 impl Layers<'_> {
     /// Mixes pixels of `SIZE` bytes with `DEPTH` bits of colour.
-    fn mix<const SIZE: usize, const DEPTH: u32>(mut self, kernels: &Kernels, mix: &Mix) {
-        let done = vectorised!(mix::mix::<SIZE, DEPTH>(kernels, mix, &mut self));
-        if done * SIZE == self.out.len() {
-            return;
+    fn mix<const SIZE: usize, const DEPTH: u32>(&mut self, kernels: &Kernels, mix: &Mix) {
+        let done = vectorised!(mix::mix::<SIZE, DEPTH>(kernels, mix, self));
+        if done * SIZE != self.out.len() {
+            self.mix_from::<SIZE, DEPTH>(done, mix);
         }
+    }
 
+    /// The portable code, for the pixels from number `done` on.
+    #[inline(never)]
+    fn mix_from<const SIZE: usize, const DEPTH: u32>(&mut self, done: usize, mix: &Mix) {
         let [colours @ .., alpha] = Channel::all(DEPTH);
         let colour_mask = (1 << DEPTH) - 1;
         let weight = mix.weight();
@@ -169,7 +173,11 @@ impl Layers<'_> {
             };
             let blend =
                 |c: Channel| ((c.of(behind) * a + c.of(video) * (255 - a)) / 255) << c.shift;
-            let colour = colours.into_iter().fold(0, |sum, c| sum | blend(c));
+            let colour = match a {
+                0 => video & colour_mask,
+                255 => behind & colour_mask,
+                _ => colours.into_iter().fold(0, |sum, c| sum | blend(c)),
+            };
             store(out, behind & !colour_mask | colour);
         }
     }
@@ -179,6 +187,7 @@ impl Kernels {
     /// Sets `out` to `graphics` mixed with `video`.
     ///
     /// A mix that does not suit the format counts as opaque.
+    #[inline(always)]
     pub(crate) fn mix(
         &self,
         format: PixelFormat,
@@ -187,7 +196,7 @@ impl Kernels {
         video: &[u8],
         graphics: &[u8],
     ) {
-        let layers = Layers {
+        let layers = &mut Layers {
             out,
             video,
             graphics,
@@ -200,6 +209,7 @@ impl Kernels {
     ///
     /// Only [`Key::Graphics`] looks at `graphics`. Local alpha comes from `out`, where earlier
     /// mixes have kept it.
+    #[inline(always)]
     pub(crate) fn mix_over(
         &self,
         format: PixelFormat,
@@ -208,7 +218,7 @@ impl Kernels {
         video: &[u8],
         graphics: &[u8],
     ) {
-        let layers = Layers {
+        let layers = &mut Layers {
             out,
             video,
             graphics,
@@ -217,9 +227,14 @@ impl Kernels {
         self.mix_layers(format, mix, layers);
     }
 
-    fn mix_layers(&self, format: PixelFormat, mix: &Mix, layers: Layers<'_>) {
-        let opaque = Mix::default();
-        let mix = if mix.suits(format) { mix } else { &opaque };
+    #[inline(never)]
+    fn mix_layers(&self, format: PixelFormat, mix: &Mix, layers: &mut Layers<'_>) {
+        const OPAQUE: Mix = Mix {
+            key: Key::None,
+            global_alpha: None,
+            local_alpha: LocalAlpha::None,
+        };
+        let mix = if mix.suits(format) { mix } else { &OPAQUE };
         match format {
             PixelFormat::Xrgb8888 | PixelFormat::Argb8888 => layers.mix::<4, 24>(self, mix),
             PixelFormat::Rgb888 => layers.mix::<3, 24>(self, mix),

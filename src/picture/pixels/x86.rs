@@ -55,9 +55,9 @@ macro_rules! instruction {
         )
     };
     // Asks for a cache line that the loop will soon reach. No address makes this fault.
-    (prefetch $address:literal) => { concat!("prefetcht0 [", $address, " + 512]\n") };
+    (prefetch $address:literal) => { concat!("prefetcht0 [", $address, " + 192]\n") };
     // AVX2: takes each byte from `$b` where it is set in `$mask`, and else from `$a`.
-    (select $d:ident, $a:ident, $b:ident, $mask:ident) => {
+    (select $d:ident, $a:ident, $b:tt, $mask:ident) => {
         concat!(
             "vpblendvb ", operand!("y" $d), ", ", operand!("y" $a), ", ", operand!("y" $b), ", ",
             operand!("y" $mask), "\n",
@@ -71,7 +71,16 @@ macro_rules! instruction {
     (load $d:ident, $address:literal) => { either!("movdqu", $d, (memory $address)) };
     (store $address:literal, $s:ident) => { either!("movdqu", (memory $address), $s) };
     (copy $d:ident, $s:ident) => { either!("movdqa", $d, $s) };
-    // Fills every dword.
+    // Fills every dword with an assembler expression, from memory, which is quicker than `splat`.
+    (constant $d:ident, $value:literal) => {
+        concat!(
+            ".pushsection .rodata.cst16, \"aM\", @progbits, 16\n.p2align 4\n",
+            "8: .fill 4, 4, ", $value, "\n.popsection\n.if {AVX2}\n",
+            "vpbroadcastd ", operand!("y" $d), ", dword ptr [rip + 8b]\n.else\n",
+            "movdqa ", operand!("x" $d), ", [rip + 8b]\n.endif\n",
+        )
+    };
+    // Fills every dword with an input.
     (splat $d:ident, $value:literal) => {
         concat!(
             "mov {temp}, ", $value, "\n.if {AVX2}\n",
@@ -127,6 +136,9 @@ macro_rules! either {
 macro_rules! operand {
     ($width:literal (memory $address:literal)) => {
         concat!("[", $address, "]")
+    };
+    ($width:literal (beyond $address:literal)) => {
+        concat!("[", $address, " + {WIDTH}]")
     };
     ($width:literal (table $name:ident)) => {
         concat!("[rip + {", stringify!($name), "}]")

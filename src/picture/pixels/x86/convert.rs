@@ -43,13 +43,15 @@ macro_rules! cross_lanes {
 
 /// Stores 32-bit pixels, given the words of their lower and upper halves.
 macro_rules! store_halves {
-    ($lower:ident, $upper:ident, $scratch:ident) => {
-        code! {
-            punpcklwd $scratch, $lower, $upper;
-            punpckhwd $lower, $lower, $upper;
-            store "{out} + {at} * 4", $scratch;
-            store "{out} + {at} * 4 + {WIDTH}", $lower;
-        }
+    ($address:literal, $lower:ident, $upper:ident, $scratch:ident) => {
+        concat!(
+            code! {
+                punpcklwd $scratch, $lower, $upper;
+                punpckhwd $lower, $lower, $upper;
+                store $address, $scratch;
+            },
+            either!("movdqu", (beyond $address), $lower),
+        )
     };
 }
 
@@ -144,11 +146,11 @@ pub(crate) fn unpack_words<const DEPTH: u32>(
                 tables: [],
                 constants: [DEPTH = DEPTH, OUTER = DEPTH / 3, GREEN = DEPTH - DEPTH / 3 * 2],
                 splat opaque, "{fill}";
-                splat outer, "((0xffff0000 >> {OUTER}) & 0xffff) * 0x10001";
-                splat greens, "((0xffff0000 >> {GREEN}) & 0xffff) * 0x10001";
+                constant outer, "((0xffff0000 >> {OUTER}) & 0xffff) * 0x10001";
+                constant greens, "((0xffff0000 >> {GREEN}) & 0xffff) * 0x10001";
                 // These repeat the bits of a channel that is at the top of its word.
-                splat widen_outer, "(256 + (256 >> {OUTER})) * 0x10001";
-                splat widen_green, "(256 + (256 >> {GREEN})) * 0x10001";
+                constant widen_outer, "(256 + (256 >> {OUTER})) * 0x10001";
+                constant widen_green, "(256 + (256 >> {GREEN})) * 0x10001";
                 repeat "{WIDTH} / 2" {
                     load p, "{row} + {at} * 2";
                     expand reorder, p, t;
@@ -167,7 +169,7 @@ pub(crate) fn unpack_words<const DEPTH: u32>(
                     if "{DEPTH} == 15" { psraw p, p, 15; };
                     if "{DEPTH} == 12" { pand p, p, outer; pmulhuw p, p, widen_outer; };
                     if "{DEPTH} != 16" { psllw p, p, 8; por r, r, p; };
-                    expand store_halves, b, r, t;
+                    expand store_halves, "{out} + {at} * 4", b, r, t;
                 };
             }
         }
@@ -182,7 +184,7 @@ const fn word_pair(lower: i32, upper: i32) -> u32 {
 /// Sets the even dwords of `$v` to one value, and the odd ones to another.
 macro_rules! alternate {
     ($v:ident, $even:literal, $odd:literal) => {
-        code! { splat $v, $even; splat t, $odd; punpckldq $v, $v, t; }
+        code! { constant $v, $even; constant t, $odd; punpckldq $v, $v, t; }
     };
 }
 
@@ -239,12 +241,12 @@ pub(crate) fn pack_ycbcr(kernels: &Kernels, uyvy: bool, out: &mut [u8], row: &[u
                     CR_OUTER = word_pair(TO_CR[0], TO_CR[2]),
                     CR_GREEN = word_pair(TO_CR[1], 0),
                 ],
-                splat low_bytes, 0x00ff_00ff;
-                splat upper_halves, 0xffff_0000;
-                splat black, "{BLACK}";
-                splat grey, "{GREY}";
-                splat luma_outer, "{LUMA_OUTER}";
-                splat luma_green, "{LUMA_GREEN}";
+                constant low_bytes, 0x00ff_00ff;
+                constant upper_halves, 0xffff_0000;
+                constant black, "{BLACK}";
+                constant grey, "{GREY}";
+                constant luma_outer, "{LUMA_OUTER}";
+                constant luma_green, "{LUMA_GREEN}";
                 expand alternate, chroma_outer, "{CB_OUTER}", "{CR_OUTER}";
                 expand alternate, chroma_green, "{CB_GREEN}", "{CR_GREEN}";
                 repeat "{WIDTH} / 2" {
@@ -263,12 +265,54 @@ pub(crate) fn pack_ycbcr(kernels: &Kernels, uyvy: bool, out: &mut [u8], row: &[u
     })
 }
 
-/// Adds luma to the chroma term in `$v`, and drops the fraction.
-///
-/// It multiplies rather than shifts, since the shuffles keep the shifters of some CPUs busy.
-macro_rules! add_luma {
-    ($v:ident) => {
-        code! { paddw $v, $v, y; pmulhw $v, $v, whole; }
+/// Loads pixels, and sets `$y` to their luma term, and `$g` and `$c` to their pairs' chroma terms.
+macro_rules! weigh_pairs {
+    ($address:literal, $y:ident, $c:ident, $g:ident) => {
+        code! {
+            load $c, $address;
+            expand cross_lanes, $c;
+            if "{LUMA_BYTE}" {
+                pand $y, $c, high_bytes;
+                psllw $c, $c, 8;
+            } else {
+                psllw $y, $c, 8;
+                pand $c, $c, high_bytes;
+            };
+            pxor $c, $c, signs;
+            pmulhuw $y, $y, luma;
+            pmaddwd $g, $c, green;
+            pmulhw $c, $c, outer;
+            paddw $y, $y, offset;
+        }
+    };
+}
+
+/// Turns those terms into blue in `$y`, green in `$g` and red in `$c`.
+macro_rules! add_terms {
+    ($y:ident, $c:ident, $g:ident) => {
+        code! {
+            lower_words t, $c;
+            upper_words $g, $g;
+            upper_words $c, $c;
+            paddw $g, $g, $y;
+            paddw $c, $c, $y;
+            paddw $y, $y, t;
+            psraw $g, $g, "{FRACTION}";
+            psraw $c, $c, "{FRACTION}";
+            psraw $y, $y, "{FRACTION}";
+        }
+    };
+}
+
+macro_rules! store_colours {
+    ($address:literal, $b:ident, $r:ident, $g:ident) => {
+        code! {
+            packuswb $g, $g, opaque;
+            packuswb $b, $b, $r;
+            punpckhbw $r, $b, $g;
+            punpcklbw $b, $b, $g;
+            expand store_halves, $address, $b, $r, $g;
+        }
     };
 }
 
@@ -291,7 +335,8 @@ fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u
         unsafe {
             vector_asm! {
                 width: WIDTH,
-                vectors: [y, c, b, g, r, high_bytes, signs, opaque, luma, offset, outer, green, whole],
+                vectors: [y, c, g, next_y, next_c, next_g, t,
+                          high_bytes, signs, opaque, luma, offset, outer, green],
                 inputs: [out, row, end],
                 tables: [LOWER_WORDS, UPPER_WORDS],
                 constants: [
@@ -302,40 +347,27 @@ fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u
                     OUTER = word_pair(bt601::BLUE_CB, bt601::RED_CR),
                     GREEN = word_pair(bt601::GREEN_CB, bt601::GREEN_CR),
                 ],
-                splat high_bytes, 0xff00_ff00;
-                splat signs, 0x8000_8000;
-                splat opaque, 0x00ff_00ff;
-                splat luma, "{LUMA}";
-                splat offset, "{OFFSET}";
-                splat outer, "{OUTER}";
-                splat green, "{GREEN}";
-                splat whole, "(65536 >> {FRACTION}) * 0x10001";
-                repeat "{WIDTH} / 2" {
-                    load c, "{row} + {at} * 2";
-                    expand cross_lanes, c;
-                    if "{LUMA_BYTE}" {
-                        pand y, c, high_bytes;
-                        psllw c, c, 8;
-                    } else {
-                        psllw y, c, 8;
-                        pand c, c, high_bytes;
+                constant high_bytes, 0xff00_ff00;
+                constant signs, 0x8000_8000;
+                constant opaque, 0x00ff_00ff;
+                constant luma, "{LUMA}";
+                constant offset, "{OFFSET}";
+                constant outer, "{OUTER}";
+                constant green, "{GREEN}";
+                // A step is one long chain. Only two of them, interleaved, keep the CPU busy.
+                repeat_by_four "{WIDTH} / 2" {
+                    each_step "{WIDTH} / 2", 0, 2 {
+                        expand weigh_pairs, "{row} + {at} * 2 + \\ahead * 2", y, c, g;
+                        expand weigh_pairs, "{row} + {at} * 2 + \\ahead * 2 + {WIDTH}", next_y, next_c, next_g;
+                        expand add_terms, y, c, g;
+                        expand add_terms, next_y, next_c, next_g;
+                        expand store_colours, "{out} + {at} * 4 + \\ahead * 4", y, c, g;
+                        expand store_colours, "{out} + {at} * 4 + \\ahead * 4 + 2 * {WIDTH}", next_y, next_c, next_g;
                     };
-                    pmulhuw y, y, luma;
-                    paddw y, y, offset;
-                    pxor c, c, signs;
-                    pmaddwd g, c, green;
-                    pmulhw c, c, outer;
-                    lower_words b, c;
-                    upper_words g, g;
-                    upper_words r, c;
-                    expand add_luma, b;
-                    expand add_luma, g;
-                    expand add_luma, r;
-                    packuswb b, b, r;
-                    packuswb g, g, opaque;
-                    punpckhbw r, b, g;
-                    punpcklbw b, b, g;
-                    expand store_halves, b, r, g;
+                } else {
+                    expand weigh_pairs, "{row} + {at} * 2", y, c, g;
+                    expand add_terms, y, c, g;
+                    expand store_colours, "{out} + {at} * 4", y, c, g;
                 };
             }
         }

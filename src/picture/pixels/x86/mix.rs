@@ -25,6 +25,35 @@ mod key;
 #[macro_use]
 mod words;
 
+/// One step of a mix whose channels are whole bytes.
+macro_rules! mix_bytes {
+    () => {
+        code! {
+            if "{AVX2} && ({GLOBAL} | {LOCAL})" {
+                if "\\ahead % 64 == 0" {
+                    prefetch "{behind} + {at} + \\ahead";
+                    prefetch "{video} + {at} + \\ahead";
+                };
+                if "{LOCAL} | {GRAPHICS_KEY} | {VIDEO_KEY}" {
+                    load g, "{behind} + {at} + \\ahead";
+                };
+                expand blend_bytes_avx2;
+            } else {
+                load g, "{behind} + {at} + \\ahead";
+                if "{AVX2} == 0 || ({GRAPHICS_KEY} | {VIDEO_KEY}) == 0" {
+                    load v, "{video} + {at} + \\ahead";
+                };
+                if "{GLOBAL} | {LOCAL}" { expand blend_bytes_sse2; };
+            };
+            if "{AVX2} && ({GRAPHICS_KEY} | {VIDEO_KEY})" {
+                expand key_and_store_bytes;
+            } else {
+                expand key_and_store, "{SPARE_BITS} && !({AVX2} && ({GLOBAL} | {LOCAL}))";
+            };
+        }
+    };
+}
+
 const NO_KEY: u8 = 0;
 const GRAPHICS_KEY: u8 = 1;
 const VIDEO_KEY: u8 = 2;
@@ -83,8 +112,8 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
             .len()
             .min(layers.video.len())
             .min(layers.graphics.len());
-        let end = match (SIZE, KEY) {
-            (3, NO_KEY) => whole_steps(len, 3 * WIDTH, 3 * WIDTH),
+        let end = match (SIZE, KEY, WIDTH, WEIGHT) {
+            (3, NO_KEY, ..) | (3, _, 32, 0) => whole_steps(len, 3 * WIDTH, 3 * WIDTH),
             // A step may store beyond its pixels, into others that are done later.
             _ => whole_steps(len / SIZE * SIZE, step(WIDTH, SIZE, true), WIDTH),
         };
@@ -99,6 +128,7 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
         } else {
             graphics
         };
+        let keyed = if KEY == VIDEO_KEY { video } else { graphics };
         // For `blend_words_alike!`.
         let (light, heavy) = match global {
             128.. => (video, behind),
@@ -121,7 +151,7 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                     width: WIDTH,
                     vectors: [g, v, t, u, a, b, colours, keys, factor, inversion, by257, bias,
                               excess, blues, greens, reds],
-                    inputs: [out, video, graphics, behind, light, heavy, key, factor_value, invert, end],
+                    inputs: [out, video, keyed, behind, light, heavy, key, factor_value, invert, end],
                     tables: [TRIPLES_TO_LANES, TRIPLES_FROM_LANES, FIRST_OF_TRIPLES],
                     constants: [
                         SIZE = SIZE,
@@ -143,7 +173,7 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                         outer = Register::excess as u8,
                     ],
                     if "{GRAPHICS_KEY} | {VIDEO_KEY}" { expand set_keys; };
-                    splat colours, "{BLUES} | {GREENS} | {REDS}";
+                    constant colours, "{BLUES} | {GREENS} | {REDS}";
                     if "{GLOBAL} | {LOCAL}" { expand prepare_words; };
                     unroll "{STEP}" {
                         expand blend_words;
@@ -158,9 +188,10 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                     width: WIDTH,
                     vectors: [g, v, t, u, a, b, colours, keys, factor, inversion, by257, bias,
                               signs, low_bytes, complements],
-                    inputs: [out, video, graphics, behind, key, factor_value, invert, end],
+                    inputs: [out, video, keyed, behind, key, factor_value, invert, end],
                     tables: [TRIPLES_TO_LANES, TRIPLES_FROM_LANES, TRIPLES_TO_DWORDS,
                              TRIPLES_FROM_DWORDS, FIRST_OF_TRIPLES, EIGHT_TRIPLES, UPPER_WORDS,
+                             SECOND_TRIPLES, THIRD_TRIPLES, FOURTH_TRIPLES,
                              LOW_ALPHA_PER_COLOUR, HIGH_ALPHA_PER_COLOUR, COMPLEMENTS],
                     constants: [
                         SIZE = SIZE,
@@ -175,41 +206,24 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                     if "{SIZE} == 3" {
                         load colours, (table EIGHT_TRIPLES);
                     } else {
-                        splat colours, 0x00ff_ffff;
+                        constant colours, 0x00ff_ffff;
                     };
                     if "{GLOBAL} | {LOCAL}" {
                         splat factor, "{factor_value}";
                         splat inversion, "{invert}";
-                        splat by257, 0x0101_0101;
-                        splat low_bytes, 0x00ff_00ff;
+                        constant by257, 0x0101_0101;
+                        constant low_bytes, 0x00ff_00ff;
                         if "{AVX2}" {
                             expand prepare_avx2;
                         } else {
-                            splat bias, 0x0001_0001;
+                            constant bias, 0x0001_0001;
                             copy a, factor;
                         };
                     };
-                    unroll "{STEP}" {
-                        if "{AVX2} && ({GLOBAL} | {LOCAL})" {
-                            if "\\ahead % 64 == 0" {
-                                prefetch "{behind} + {at} + \\ahead";
-                                prefetch "{video} + {at} + \\ahead";
-                                prefetch "{out} + {at} + \\ahead";
-                            };
-                            if "{LOCAL} | {GRAPHICS_KEY} | {VIDEO_KEY}" {
-                                load g, "{behind} + {at} + \\ahead";
-                            };
-                            expand blend_bytes_avx2;
-                        } else {
-                            load g, "{behind} + {at} + \\ahead";
-                            load v, "{video} + {at} + \\ahead";
-                            if "{GLOBAL} | {LOCAL}" { expand blend_bytes_sse2; };
-                        };
-                        if "{AVX2} && ({GRAPHICS_KEY} | {VIDEO_KEY})" {
-                            expand key_and_store_bytes;
-                        } else {
-                            expand key_and_store, "{SPARE_BITS} && !({AVX2} && ({GLOBAL} | {LOCAL}))";
-                        };
+                    if "{AVX2} && {STEP} != {WIDTH} && {GLOBAL} == 0" {
+                        repeat "3 * {WIDTH}" { expand key_triples; };
+                    } else {
+                        unroll "{STEP}" { expand mix_bytes; };
                     };
                 }
             }
@@ -218,6 +232,7 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
     }
 }
 
+#[inline(always)]
 pub(crate) fn mix<const SIZE: usize, const DEPTH: u32>(
     kernels: &Kernels,
     mix: &Mix,

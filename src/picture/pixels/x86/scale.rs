@@ -23,12 +23,12 @@ macro_rules! set_constants {
     () => {
         code! {
             if "{AVX2}" {
-                splat mask, "(-255 & 0xffff) * 0x10001";
-                splat whole, "128 * 0x10001";
-                splat rounding, "(-256 & 0xffff) * 0x10001";
+                constant mask, "(-255 & 0xffff) * 0x10001";
+                constant whole, "128 * 0x10001";
+                constant rounding, "(-256 & 0xffff) * 0x10001";
             } else {
-                splat mask, 0x00ff_00ff;
-                splat rounding, "64 * 0x10001";
+                constant mask, 0x00ff_00ff;
+                constant rounding, "64 * 0x10001";
             };
         }
     };
@@ -238,7 +238,7 @@ unsafe fn stretch_vectors<const WIDTH: usize, const REACH: usize>(
             expand set_constants;
             expand first_positions;
             splat strides, "{stride}";
-            splat weights, "127 << 16";
+            constant weights, "127 << 16";
             repeat "{WIDTH}" {
                 if "{REACH} == 9" {
                     plain "mov {temp}, {position}", "shr {temp}, 24", "add {position}, {stride}";

@@ -50,20 +50,26 @@ pub(crate) unsafe fn read(kernels: &Kernels, to: *mut u8, from: *const u8, len: 
     })
 }
 
-/// Keeps in `same` only the bytes that are also equal in the next vector of both rows.
+/// Marks in `same` the bytes at which both rows agree, in each vector of the step so far.
 macro_rules! compare_next {
     () => {
         code! {
             expand stream_in, v, "{from} + {at} + \\ahead";
-            if "{AVX2}" {
-                pcmpeqb v, v, "[{row} + {at} + \\ahead]";
+            if "{AVX2} == 0" { load t, "{row} + {at} + \\ahead"; };
+            if "\\ahead" {
+                expand compare_with_row, v;
+                pand same, same, v;
             } else {
-                load t, "{row} + {at} + \\ahead";
-                pcmpeqb v, v, t;
+                expand compare_with_row, same;
             };
-            pand same, same, v;
         }
     };
+}
+
+macro_rules! compare_with_row {
+    ($equal:ident) => { code! {
+        if "{AVX2}" { pcmpeqb $equal, v, "[{row} + {at} + \\ahead]"; } else { pcmpeqb $equal, v, t; };
+    }};
 }
 
 /// Counts the leading bytes of video memory that equal those of `row`, in steps of four vectors.
@@ -87,7 +93,6 @@ pub(crate) unsafe fn matching(kernels: &Kernels, from: *const u8, row: &[u8]) ->
                 tables: [],
                 constants: [],
                 plain "mfence";
-                pcmpeqb same, same, same;
                 repeat "4 * {WIDTH}" {
                     each_step "{WIDTH}", 0, 1, 2, 3 { expand compare_next; };
                     expand test_all_set, same;

@@ -20,9 +20,13 @@ pub(super) static SECOND_TRIPLES: Table = Table([2, 4, 5, 6, 7, 7, 0, 1]);
 pub(super) static THIRD_TRIPLES: Table = Table([5, 6, 7, 7, 0, 1, 2, 4]);
 pub(super) static FOURTH_TRIPLES: Table = Table([7, 7, 0, 1, 2, 4, 5, 6]);
 
-/// Gives each of a lane's four 24-bit pixels a dword, and takes it away again.
-pub(super) static TRIPLES_TO_DWORDS: Table =
-    both_lanes([0xff02_0100, 0xff05_0403, 0xff08_0706, 0xff0b_0a09]);
+/// Gives a dword each to the first four 24-bit pixels of the lower lane and the last of the upper.
+pub(super) static TRIPLES_TO_DWORDS: Table = Table([
+    0xff02_0100, 0xff05_0403, 0xff08_0706, 0xff0b_0a09,
+    0xff06_0504, 0xff09_0807, 0xff0c_0b0a, 0xff0f_0e0d,
+]);
+
+/// Packs each lane's four dwords into 24-bit pixels.
 pub(super) static TRIPLES_FROM_DWORDS: Table =
     both_lanes([0x0402_0100, 0x0908_0605, 0x0e0d_0c0a, 0xffff_ffff]);
 

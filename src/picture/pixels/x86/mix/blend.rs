@@ -60,8 +60,8 @@ macro_rules! blend_bytes_avx2 {
 macro_rules! prepare_avx2 {
     () => {
         code! {
-            splat signs, 0x8080_8080;
-            splat bias, "(128 * 255 + 1) * 0x10001";
+            constant signs, 0x8080_8080;
+            constant bias, "(128 * 255 + 1) * 0x10001";
             load complements, (table COMPLEMENTS);
             if "{LOCAL} == 0" {
                 pmullw a, factor, by257;

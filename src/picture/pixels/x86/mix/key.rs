@@ -58,7 +58,7 @@ macro_rules! key_and_store {
     ($spoilt:literal) => {
         code! {
             if "{GRAPHICS_KEY} | {VIDEO_KEY}" {
-                if "{VIDEO_KEY}" { load t, "{video} + {at} + \\ahead"; } else { load t, "{graphics} + {at} + \\ahead"; };
+                load t, "{keyed} + {at} + \\ahead";
                 if "{SPARE_BITS}" { pand t, t, colours; };
                 expand equal_pixels, t, keys, u, b;
                 pxor v, v, g;
@@ -73,38 +73,72 @@ macro_rules! key_and_store {
     };
 }
 
-/// AVX2: sets the pixels of `t` to all ones where those at `$row` have the key, and else to zero.
-macro_rules! find_key_bytes {
-    ($row:literal) => { concat!(
-        ".if {SIZE} == 3\n",
-        "vmovdqu xmm{t}, [", $row, "]\nvinserti128 ymm{t}, ymm{t}, [", $row, " + 12], 1\n",
+/// AVX2: sets those of eight 24-bit pixels that have the key to all ones, and the rest to zero.
+///
+/// The pixels lie `$ahead` bytes on. `$order` puts their masks in place.
+macro_rules! find_key_triples {
+    ($mask:ident, $ahead:literal, $order:ident) => { concat!(
+        "vmovdqu ", operand!("x" $mask), ", [{keyed} + {at} + ", $ahead, "]\n",
+        "vinserti128 ", operand!("y" $mask), ", ", operand!("y" $mask),
+        ", [{keyed} + {at} + ", $ahead, " + 8], 1\n",
         code! {
-            pshufb t, t, (table TRIPLES_TO_DWORDS);
-            pcmpeqd t, t, keys;
-            pshufb t, t, (table TRIPLES_FROM_DWORDS);
-            load u, (table TRIPLES_FROM_LANES);
-            permd t, u, t;
+            pshufb $mask, $mask, (table TRIPLES_TO_DWORDS);
+            pcmpeqd $mask, $mask, keys;
+            pshufb $mask, $mask, (table TRIPLES_FROM_DWORDS);
+            load b, (table $order);
+            permd $mask, b, $mask;
         },
-        ".else\n",
-        code! { pand t, colours, (memory $row); pcmpeqd t, t, keys; },
-        ".endif\n",
     )};
+}
+
+/// AVX2: keys 32 pixels of 24 bits, in three whole vectors.
+macro_rules! key_triples {
+    () => {
+        code! {
+            expand find_key_triples, t, 0, TRIPLES_FROM_LANES;
+            expand find_key_triples, u, 24, SECOND_TRIPLES;
+            pblendd t, t, u, 0xc0;
+            each_step "{WIDTH}", 0 { expand choose_and_store, t; };
+            expand find_key_triples, t, 48, THIRD_TRIPLES;
+            pblendd u, u, t, 0xf0;
+            each_step "{WIDTH}", 1 { expand choose_and_store, u; };
+            expand find_key_triples, u, 72, FOURTH_TRIPLES;
+            pblendd t, t, u, 0xfc;
+            each_step "{WIDTH}", 2 { expand choose_and_store, t; };
+        }
+    };
+}
+
+macro_rules! choose_and_store {
+    ($has_key:ident) => {
+        code! {
+            load g, "{behind} + {at} + \\ahead";
+            load v, "{video} + {at} + \\ahead";
+            if "{VIDEO_KEY}" { select v, v, g, $has_key; } else { select v, g, v, $has_key; };
+            store "{out} + {at} + \\ahead", v;
+        }
+    };
 }
 
 /// AVX2: like [`key_and_store!`], for a key and channels that are whole bytes.
 ///
-/// It stores a whole vector, of which the bytes beyond `{STEP}` are those of `g`.
+/// `v` counts only if it holds a blend. This stores a whole vector, of which the bytes beyond
+/// `{STEP}` are those of `g`.
 macro_rules! key_and_store_bytes {
     () => {
         code! {
-            if "{VIDEO_KEY}" {
-                expand find_key_bytes, "{video} + {at} + \\ahead";
-                pandn t, t, colours;
+            if "{SIZE} == 3" {
+                expand find_key_triples, t, "\\ahead", TRIPLES_FROM_LANES;
             } else {
-                expand find_key_bytes, "{graphics} + {at} + \\ahead";
-                if "{SPARE_BITS}" { pand t, t, colours; };
+                pand t, colours, "[{keyed} + {at} + \\ahead]";
+                pcmpeqd t, t, keys;
             };
-            select v, g, v, t;
+            if "{VIDEO_KEY}" { pandn t, t, colours; } else { pand t, t, colours; };
+            if "{GLOBAL} | {LOCAL}" {
+                select v, g, v, t;
+            } else {
+                select v, g, (memory "{video} + {at} + \\ahead"), t;
+            };
             store "{out} + {at} + \\ahead", v;
         }
     };

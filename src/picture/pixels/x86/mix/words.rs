@@ -8,25 +8,25 @@ macro_rules! prepare_words {
         code! {
             splat factor, "{factor_value}";
             splat inversion, "{invert}";
-            splat blues, "{BLUES}";
-            splat greens, "{GREENS}";
-            splat reds, "{REDS}";
+            constant blues, "{BLUES}";
+            constant greens, "{GREENS}";
+            constant reds, "{REDS}";
             // A one in each channel.
-            splat excess, "(1 + (1 << {GREEN}) + (1 << {RED})) * 0x10001";
+            constant excess, "(1 + (1 << {GREEN}) + (1 << {RED})) * 0x10001";
             if "{LOCAL} == 0" {
-                splat bias, 0x00ff_00ff;
+                constant bias, 0x00ff_00ff;
                 psllw green_bias, bias, "{GREEN}";
                 pmulhuw t, factor, bias;
                 pmullw excess, excess, t;
             };
             if "{LOCAL} && {GLOBAL}" {
-                splat by257, 0x0101_0101;
-                splat bias, "(64 * 255 + 1) * 0x10001";
+                constant by257, 0x0101_0101;
+                constant bias, "(64 * 255 + 1) * 0x10001";
                 psllw excess, excess, 6;
             };
             if "{LOCAL} && {GLOBAL} == 0 && {SPARE_BITS} == 4" {
-                splat by15, "(65536 / 15 + 1) * 0x10001";
-                splat low_bytes, 0x00ff_00ff;
+                constant by15, "(65536 / 15 + 1) * 0x10001";
+                constant low_bytes, 0x00ff_00ff;
                 por outer, blues, reds;
                 pand inversion, inversion, blues;
             };
