@@ -2,28 +2,18 @@
 
 //! Times our work beside its peers, and prints the rows.
 //!
-//! Other load can only add time, so each figure is the least CPU time of many runs. The runners
-//! alternate, so that all meet the same conditions, and the whole programme is repeated, so that
-//! no figure rests on one moment or one placement in memory.
+//! Other load can only add time, so each figure is the least time of many runs. That is by the
+//! wall clock: in a virtual machine, a thread's CPU clock can stand still for a whole run. The
+//! runners alternate, so that all meet the same conditions, and the whole programme is repeated, so
+//! that no figure rests on one moment or one placement in memory.
+
+use std::time::Instant;
 
 /// How often the runners alternate in one race.
 const ROUNDS: usize = 4;
 
 /// A name, and one frame's work.
 pub(crate) type Runner<'a> = (&'static str, Box<dyn FnMut() + 'a>);
-
-fn thread_microseconds() -> f64 {
-    let mut now = libc::timespec {
-        tv_sec: 0,
-        tv_nsec: 0,
-    };
-    // SAFETY: `now` is valid for writing.
-    assert_eq!(
-        unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut now) },
-        0
-    );
-    now.tv_sec as f64 * 1e6 + now.tv_nsec as f64 / 1e3
-}
 
 /// The least time so far for one piece of work.
 struct Record {
@@ -72,9 +62,9 @@ impl Records {
             for ((_, run), (_, best)) in runners.iter_mut().zip(&mut self.0[index].times) {
                 // The first run fills the caches.
                 for _ in 0..3 {
-                    let start = thread_microseconds();
+                    let start = Instant::now();
                     run();
-                    *best = best.min(thread_microseconds() - start);
+                    *best = best.min(start.elapsed().as_secs_f64() * 1e6);
                 }
             }
         }
