@@ -107,7 +107,6 @@ impl<'bound> Card<'bound> {
             identity,
             chipset,
             decoder: decoder.clone(),
-            engine: engine.0.clone(),
             display: Display::clone(&display),
         };
         let status = Shared::with(|it| status.publish(&it.debugfs, dev.name()))?;

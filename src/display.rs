@@ -37,7 +37,8 @@ use self::{
     picture::Freshness,
     show::{
         Change,
-        Show, //
+        Show,
+        Summary, //
     },
 };
 use crate::{
@@ -46,6 +47,7 @@ use crate::{
         Decoder, //
     },
     kapi::{
+        killable,
         ratelimit::RateLimit,
         task,
         uapi::BT8XX_VIEWS,
@@ -60,7 +62,10 @@ use crate::{
     },
     picture::{
         planner::Path,
-        standard, //
+        standard::{
+            self,
+            Standard, //
+        },
     },
 };
 use core::mem;
@@ -85,11 +90,17 @@ pub(crate) const VIEWS: usize = BT8XX_VIEWS as usize;
 /// The driver's own view, which shows the output while no other does.
 const CORNER: usize = VIEWS;
 
+/// Locked for as long as a change or the compositor takes, which includes waiting for the chip.
 struct State {
-    scene: Scene,
     show: Show,
     suspended: bool,
     closed: bool,
+}
+
+/// What is on the screen. It changes only under [`State`]'s lock, but has its own for readers.
+struct Current {
+    scene: Scene,
+    summary: Summary,
 }
 
 /// A handle of a card's views. Methods sleep, unless they say otherwise.
@@ -103,6 +114,8 @@ struct Inner {
     announcer: Announcer,
     #[pin]
     state: Mutex<State>,
+    #[pin]
+    current: Mutex<Current>,
     #[pin]
     compositor: Work<Self>,
     #[pin]
@@ -123,16 +136,20 @@ impl Opened {
     /// The subscribers of `events` hear of finished buffers.
     pub(crate) fn new(engine: Engine, decoder: Arc<Decoder>, events: Arc<Events>) -> Result<Self> {
         let state = State {
-            scene: Scene::new(&standard::PAL),
             show: Show::default(),
             suspended: false,
             closed: false,
+        };
+        let current = Current {
+            scene: Scene::new(&standard::PAL),
+            summary: Summary::default(),
         };
         let inner = pin_init!(Inner {
             engine,
             decoder,
             announcer: Announcer::new(events),
             state <- new_mutex!(state),
+            current <- new_mutex!(current),
             compositor <- new_work!("bt8xx_overlay compositor"),
             log <- RateLimit::new(),
         });
@@ -147,8 +164,9 @@ impl Opened {
     /// Hides the views for good, and lets go of their memory.
     pub(crate) fn close(&self) {
         let mut state = self.0.state.lock();
-        let mut scene = Scene::new(state.scene.standard());
-        scene.set_input(state.scene.input());
+        let (standard, input) = self.source();
+        let mut scene = Scene::new(standard);
+        scene.set_input(input);
         self.commit(&mut state, scene, Change::to_nothing());
         state.closed = true;
     }
@@ -176,41 +194,41 @@ impl Display {
 
     /// Reads the scene.
     pub(crate) fn scene<T>(&self, read: impl FnOnce(&Scene) -> T) -> T {
-        read(&self.0.state.lock().scene)
+        read(&self.0.current.lock().scene)
     }
 
     /// How `view` reaches the screen, if it is shown.
     pub(crate) fn path(&self, view: usize) -> Option<Path> {
-        self.0.state.lock().show.path(view)
+        *self.0.current.lock().summary.paths.get(view)?
     }
 
     /// The DMA memory that the views' programs take.
     pub(crate) fn program_bytes(&self) -> usize {
-        self.0.state.lock().show.program_bytes()
+        self.0.current.lock().summary.program_bytes
     }
 
     /// Changes the scene whole or not at all. On return, the area given up is out of use.
     pub(crate) fn change<T>(&self, edit: impl FnOnce(&mut Scene) -> Result<T>) -> Result<T> {
-        let mut state = self.0.state.lock();
+        let mut state = killable::lock(&self.0.state)?;
         if state.closed {
             return Err(ENODEV);
         }
-        let mut scene = state.scene.clone();
+        let mut scene = self.scene(Scene::clone);
         let result = edit(&mut scene)?;
         scene.drop_revoked_targets();
 
         let change = Change::new(self, &scene, &state.show)?;
-        if change.feeds.is_some() && change.show.needs_chip() {
+        if change.show.needs_chip() {
             self.0.engine.check()?;
         }
         self.commit(&mut state, scene, change);
         Ok(result)
     }
 
-    /// Hides `view`. That fails only if it is no view, or belongs to another handle than `file`.
+    /// Hides `view`. It needs no memory, but fails if the view is another handle's than `file`.
     pub(crate) fn hide(&self, file: FileId, view: u32) -> Result {
-        let mut state = self.0.state.lock();
-        let mut scene = state.scene.clone();
+        let mut state = killable::lock(&self.0.state)?;
+        let mut scene = self.scene(Scene::clone);
         if scene.view_for(file, view)?.owner.take().is_some() {
             self.force(&mut state, scene);
         }
@@ -219,9 +237,10 @@ impl Display {
 
     /// Hides the views of a handle that is being closed, and lets go of its dma-bufs.
     pub(crate) fn release(&self, file: FileId) {
-        let mut state = self.0.state.lock();
-        if state.scene.involves(file) {
-            let mut scene = state.scene.clone();
+        // No other handle can involve `file`, so most handles close without a wait.
+        if self.scene(|scene| scene.involves(file)) {
+            let mut state = self.0.state.lock();
+            let mut scene = self.scene(Scene::clone);
             scene.release(file);
             self.force(&mut state, scene);
         }
@@ -230,15 +249,15 @@ impl Display {
     /// Takes the output's frames off the screen.
     pub(crate) fn end_stream(&self) {
         let mut state = self.0.state.lock();
-        let mut scene = state.scene.clone();
+        let mut scene = self.scene(Scene::clone);
         if scene.output.stream.take().is_some() {
             self.force(&mut state, scene);
         }
     }
 
-    /// Waits for the frame that the compositor is drawing, if any.
+    /// Waits for the frame that the compositor is drawing, if any, unless the task is killed.
     pub(crate) fn finish_drawing(&self) {
-        drop(self.0.state.lock());
+        drop(killable::lock(&self.0.state));
     }
 
     /// Counts a new subscriber to the buffers of `view`.
@@ -271,6 +290,10 @@ impl Display {
         }
     }
 
+    fn source(&self) -> (&'static Standard, u32) {
+        self.scene(|scene| (scene.standard(), scene.input()))
+    }
+
     fn announcer(&self) -> &Announcer {
         &self.0.announcer
     }
@@ -285,19 +308,22 @@ impl Display {
     }
 
     fn commit(&self, state: &mut State, scene: Scene, mut change: Change) {
-        if scene.standard() != state.scene.standard() {
+        let (standard, input) = self.source();
+        if scene.standard() != standard {
             self.0.decoder.set_standard(scene.standard());
         }
         match change.feeds.take() {
             Some(feeds) => self.0.engine.set_feeds(feeds, scene.input()),
-            None if scene.input() != state.scene.input() => self.0.engine.set_input(scene.input()),
+            None if scene.input() != input => self.0.engine.set_input(scene.input()),
             None => {}
         }
 
         let result = change.take_over(mem::take(&mut state.show));
         self.report(result);
         state.show = change.show;
-        state.scene = scene;
+        let summary = state.show.summary;
+        // Letting go of a target can take long, so the old scene outlives the lock.
+        let _old = mem::replace(&mut *self.0.current.lock(), Current { scene, summary });
         self.draw(state, Freshness::Same);
     }
 
@@ -317,9 +343,9 @@ impl Display {
 impl Watcher for Display {
     fn revoked(&self) {
         let mut state = self.0.state.lock();
-        if state.scene.has_revoked_target() {
+        if self.scene(Scene::has_revoked_target) {
             self.warn(fmt!("the display adapter has changed; its views stop"));
-            let mut scene = state.scene.clone();
+            let mut scene = self.scene(Scene::clone);
             scene.drop_revoked_targets();
             self.force(&mut state, scene);
         }

@@ -5,12 +5,14 @@
 pub(crate) mod binding;
 mod bindings;
 mod cpu_access;
+pub(crate) mod coherent;
 mod dma_buf;
 pub(crate) mod fbdev;
 pub(crate) mod fpu;
 pub(crate) mod global;
 pub(crate) mod i2c;
 pub(crate) mod interrupt;
+pub(crate) mod killable;
 mod kunit;
 pub(crate) mod metronome;
 pub(crate) mod parameters;

@@ -5,7 +5,6 @@
 use crate::{
     chip::{
         board::Identity,
-        engine::Engine,
         Chipset,
         Decoder, //
     },
@@ -29,7 +28,6 @@ pub(crate) struct Status {
     pub(crate) identity: Identity,
     pub(crate) chipset: Chipset,
     pub(crate) decoder: Arc<Decoder>,
-    pub(crate) engine: Engine,
     pub(crate) display: Display,
 }
 
@@ -65,7 +63,7 @@ impl Status {
         writeln!(f, "standard: {}", standard.name)?;
         writeln!(f, "pll: {}", self.decoder.pll())?;
         writeln!(f, "signal: {}", self.decoder.signal().name())?;
-        writeln!(f, "engine: {}", self.engine.mode())?;
+        writeln!(f, "engine: {}", self.display.engine().mode())?;
 
         for view in 0..VIEWS {
             let path = match self.display.path(view) {
@@ -79,7 +77,7 @@ impl Status {
     }
 
     fn counters(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let counters = self.engine.counters();
+        let counters = self.display.engine().counters();
         [
             ("interrupts", counters.interrupts),
             ("late_frames", counters.late_frames),

@@ -111,7 +111,9 @@ enum Kept {
 pub(super) struct Backdrop {
     pub(super) screen: Screen,
     region: Arc<Region>,
-    bounds: Rect,
+    /// Where the rectangle around the region begins, and how the copies hold it.
+    corner: (u32, u32),
+    packed: Layout,
     kept: Kept,
     /// Two rows, so that putting the graphics back needs no memory.
     scratch: KVVec<u8>,
@@ -124,8 +126,8 @@ impl Backdrop {
         target: &Target,
         region: &Arc<Region>,
     ) -> Result {
-        let (layout, bounds) = (target.layout, region.bounds());
-        let len = layout.bytes_of(bounds.width) * bounds.height as usize;
+        let layout = target.layout;
+        let len = Layout::tight(region.bounds().size(), layout.format()).bytes();
         let held: usize = all.iter().map(Self::copy_bytes).sum();
         if held + 2 * len * target.buffers().len() > MAX_COPY_BYTES {
             return Err(ENOMEM);
@@ -151,9 +153,10 @@ impl Backdrop {
         let bounds = region.bounds();
         Ok(Self {
             scratch: zeroed(2 * screen.layout.bytes_of(bounds.width))?,
+            corner: (bounds.left as u32, bounds.top as u32),
+            packed: Layout::tight(bounds.size(), screen.layout.format()),
             screen,
             region,
-            bounds,
             kept,
         })
     }
@@ -166,6 +169,7 @@ impl Backdrop {
     }
 
     /// The copies of `columns` of row `y`.
+    #[inline(always)]
     pub(super) fn copies(&mut self, columns: Range<u32>, y: u32) -> Result<Copies<'_>> {
         let bytes = self.bytes(columns, y)?;
         let Kept::Pixels { graphics, written } = &mut self.kept else {
@@ -241,7 +245,7 @@ impl Backdrop {
         out: &mut [u8],
     ) -> Result {
         let layout = self.screen.layout;
-        let end = x + (seen.len() / layout.bytes_of(1)) as u32;
+        let end = x + layout.pixels_in(seen.len());
         let spans = self.region.row(y);
         let passed = spans.partition_point(|span| span.end() <= x);
 
@@ -269,13 +273,10 @@ impl Backdrop {
     }
 
     /// Where the copies hold `columns` of row `y`.
+    #[inline(always)]
     fn bytes(&self, columns: Range<u32>, y: u32) -> Result<Range<usize>> {
-        let layout = self.screen.layout;
-        let x = columns.start.checked_sub(self.bounds.left as u32);
-        let y = y.checked_sub(self.bounds.top as u32);
-        let (x, y) = x.zip(y).ok_or(EINVAL)?;
-
-        let start = y as usize * layout.bytes_of(self.bounds.width) + layout.bytes_of(x);
-        Ok(start..start + layout.bytes_of(columns.len() as u32))
+        let y = y.checked_sub(self.corner.1).ok_or(EINVAL)?;
+        let offset = |x: u32| x.checked_sub(self.corner.0).map(|x| self.packed.offset(x, y));
+        Ok(offset(columns.start).ok_or(EINVAL)?..offset(columns.end).ok_or(EINVAL)?)
     }
 }

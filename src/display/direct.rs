@@ -37,15 +37,15 @@ use kernel::{
 };
 
 /// A picture from the chip, and the place in a buffer where it goes.
-pub(super) struct Delivery<'a> {
+pub(super) struct Delivery {
     pub(super) standard: &'static Standard,
     pub(super) take: Take,
     pub(super) layout: Layout,
     pub(super) window: Rect,
-    pub(super) visible: &'a Region,
+    pub(super) visible: Arc<Region>,
 }
 
-impl Delivery<'_> {
+impl Delivery {
     /// The passes that fill the buffer at `map`.
     pub(super) fn passes(&self, engine: &Engine, map: &BusMap) -> Result<Passes> {
         let Take {
@@ -60,7 +60,7 @@ impl Delivery<'_> {
         for (field, pass) in Field::ALL.into_iter().zip(&mut passes) {
             if fields.contains(field) {
                 let program = engine.build(field, |program| {
-                    program.window(map, self.layout, self.window, self.visible, fields, field)
+                    program.window(map, self.layout, self.window, &self.visible, fields, field)
                 })?;
                 *pass = Some(Pass { setup, program });
             }
@@ -79,6 +79,7 @@ pub(super) struct Direct {
     display: Display,
     view: usize,
     target: Arc<Target>,
+    delivery: Delivery,
     /// For each buffer.
     passes: KVec<Passes>,
 }
@@ -88,7 +89,7 @@ impl Direct {
         display: &Display,
         view: usize,
         target: &Arc<Target>,
-        delivery: &Delivery<'_>,
+        delivery: Delivery,
     ) -> Result<Arc<Self>> {
         let mut passes = KVec::new();
         for surface in target.surfaces() {
@@ -99,9 +100,17 @@ impl Direct {
             display: display.clone(),
             view,
             target: target.clone(),
+            delivery,
             passes,
         };
         Ok(Arc::new(this, GFP_KERNEL)?)
+    }
+
+    pub(super) fn delivers(&self, target: &Arc<Target>, delivery: &Delivery) -> bool {
+        let place = |it: &Delivery| (it.standard, it.take, it.window);
+        Arc::ptr_eq(&self.target, target)
+            && place(&self.delivery) == place(delivery)
+            && *self.delivery.visible == *delivery.visible
     }
 
     pub(super) fn program_bytes(&self) -> usize {

@@ -20,9 +20,13 @@ use crate::{
         Outcome,
         Passes, //
     },
+    kapi::coherent,
     picture::{
         bus_map::BusMap,
-        geometry::Rect,
+        geometry::{
+            quotient,
+            Rect, //
+        },
         layout::Layout,
         pixels::Kernels,
         planner::Take,
@@ -30,12 +34,9 @@ use crate::{
         standard::Standard, //
     },
 };
+use core::num::NonZeroU32;
 use kernel::{
     dma::Coherent,
-    io::{
-        io_project,
-        Io, //
-    },
     prelude::*,
     sync::{
         new_spinlock_irq,
@@ -57,13 +58,8 @@ struct Frame {
 }
 
 impl Frame {
-    fn rows_per_chunk(layout: Layout) -> u32 {
-        (CHUNK_LEN / layout.pitch().max(1)).max(1)
-    }
-
-    fn new(engine: &Engine, delivery: &Delivery<'_>) -> Result<Self> {
-        let layout = delivery.layout;
-        let rows = Self::rows_per_chunk(layout);
+    fn new(engine: &Engine, delivery: &Delivery, rows_per_chunk: NonZeroU32) -> Result<Self> {
+        let (layout, rows) = (delivery.layout, rows_per_chunk.get());
         let len = layout.offset(0, rows);
 
         let mut chunks = KVec::new();
@@ -80,14 +76,6 @@ impl Frame {
             chunks,
             passes: delivery.passes(engine, &map)?,
         })
-    }
-
-    fn read(&self, layout: Layout, x: u32, y: u32, out: &mut [u8]) -> Result {
-        let rows = Self::rows_per_chunk(layout);
-        let chunk = self.chunks.get((y / rows) as usize).ok_or(EINVAL)?;
-        let start = layout.offset(x, y % rows);
-        io_project!(chunk, [try: start..start + out.len()]).copy_to_slice(out);
-        Ok(())
     }
 }
 
@@ -106,6 +94,7 @@ pub(super) struct Frames {
     standard: &'static Standard,
     take: Take,
     layout: Layout,
+    rows_per_chunk: NonZeroU32,
     frames: KVec<Frame>,
     #[pin]
     roles: SpinLockIrq<Roles>,
@@ -124,18 +113,22 @@ impl Frames {
             take,
             layout,
             window,
-            visible: &Region::from_rect(window)?,
+            visible: Arc::new(Region::from_rect(window)?, GFP_KERNEL)?,
         };
 
+        let rows_per_chunk = NonZeroU32::new(quotient(CHUNK_LEN, layout.pitch()));
+        let rows_per_chunk = rows_per_chunk.unwrap_or(NonZeroU32::MIN);
         let mut frames = KVec::new();
         for _ in 0..FRAMES {
-            frames.push(Frame::new(display.engine(), &delivery)?, GFP_KERNEL)?;
+            let frame = Frame::new(display.engine(), &delivery, rows_per_chunk)?;
+            frames.push(frame, GFP_KERNEL)?;
         }
         let this = pin_init!(Self {
             display: display.clone(),
             standard,
             take,
             layout,
+            rows_per_chunk,
             frames,
             roles <- new_spinlock_irq!(Roles::default()),
         });
@@ -200,8 +193,10 @@ impl Picture for Reader {
         }
     }
 
-    fn read(&mut self, _: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
         let frame = self.index.and_then(|index| self.frames.frames.get(index));
-        frame.ok_or(EINVAL)?.read(self.frames.layout, x, y, out)
+        let (layout, rows) = (self.frames.layout, self.frames.rows_per_chunk);
+        let chunk = frame.and_then(|frame| frame.chunks.get((y / rows) as usize));
+        coherent::read(kernels, chunk.ok_or(EINVAL)?, layout.offset(x, y % rows), out)
     }
 }

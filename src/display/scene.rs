@@ -133,8 +133,7 @@ impl Scene {
 
     /// Resets the crops, unless they mean the same in the new standard.
     pub(crate) fn set_standard(&mut self, standard: &'static Standard) {
-        let extent = |it: &Standard| (it.crop_bounds(), it.default_crop());
-        if extent(standard) != extent(self.standard) {
+        if !standard.crops_like(self.standard) {
             for view in &mut self.views {
                 view.crop = standard.default_crop();
             }

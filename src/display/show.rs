@@ -127,16 +127,23 @@ impl<'a> Shown<'a> {
     }
 }
 
+/// What programs are told of a show.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Summary {
+    /// For each view that is shown.
+    pub(super) paths: [Option<Path>; SLOTS],
+    pub(super) program_bytes: usize,
+}
+
 /// The default shows nothing, and takes no memory.
 #[derive(Default)]
 pub(super) struct Show {
-    /// For each view that is shown.
-    paths: [Option<Path>; SLOTS],
+    pub(super) summary: Summary,
     feeds: KVec<Feed>,
+    directs: [Option<Arc<Direct>>; SLOTS],
     frames: [Option<Arc<Frames>>; SLOTS],
     stages: KVec<Stage>,
     backdrops: KVec<Backdrop>,
-    program_bytes: usize,
 }
 
 /// The way from one show to the next.
@@ -206,16 +213,8 @@ impl Change {
 }
 
 impl Show {
-    pub(super) fn path(&self, view: usize) -> Option<Path> {
-        self.paths.get(view).copied().flatten()
-    }
-
     pub(super) fn needs_chip(&self) -> bool {
         !self.feeds.is_empty()
-    }
-
-    pub(super) fn program_bytes(&self) -> usize {
-        self.program_bytes
     }
 
     /// Draws the stages that have a picture at least as fresh as `least`.
@@ -260,7 +259,7 @@ impl ShowBuilder<'_> {
         let mut placements = planner::plan(&layers)?;
         while let Some(placement) = placements.pop() {
             let view = shown.get(placement.layer).ok_or(EINVAL)?;
-            *self.show.paths.get_mut(view.index).ok_or(EINVAL)? = Some(placement.path);
+            *self.show.summary.paths.get_mut(view.index).ok_or(EINVAL)? = Some(placement.path);
             match placement.path {
                 _ if placement.visible.is_empty() => {}
                 Path::Dma => self.add_direct(view, placement)?,
@@ -281,21 +280,26 @@ impl ShowBuilder<'_> {
         Ok(())
     }
 
+    /// Programs that would come out the same stay in use, so that the engine is left alone.
     fn add_direct(&mut self, view: &Shown<'_>, placement: Placement) -> Result {
         let take = placement.take.ok_or(EINVAL)?;
+        let region = Arc::new(placement.visible, GFP_KERNEL)?;
         let delivery = Delivery {
             standard: self.scene.standard(),
             take,
             layout: view.target.layout,
             window: view.window,
-            visible: &placement.visible,
+            visible: region.clone(),
         };
-        let direct = Direct::new(self.display, view.index, view.target, &delivery)?;
-        self.show.program_bytes += direct.program_bytes();
-        self.add_feed(take, direct)?;
+        let direct = match self.old.directs.get(view.index) {
+            Some(Some(old)) if old.delivers(view.target, &delivery) => old.clone(),
+            _ => Direct::new(self.display, view.index, view.target, delivery)?,
+        };
+        self.show.summary.program_bytes += direct.program_bytes();
+        self.add_feed(take, direct.clone())?;
+        *self.show.directs.get_mut(view.index).ok_or(EINVAL)? = Some(direct);
 
         if let Some((_, screen)) = view.latched_key.as_ref().zip(view.only_screen()) {
-            let region = Arc::new(placement.visible, GFP_KERNEL)?;
             let backdrop = Backdrop::of_key(screen, region, view.view.key)?;
             self.show.backdrops.push(backdrop, GFP_KERNEL)?;
         }
@@ -327,7 +331,7 @@ impl ShowBuilder<'_> {
             Some(Some(old)) if old.delivers(standard, take) => old.clone(),
             _ => Frames::new(self.display, standard, take)?,
         };
-        self.show.program_bytes += frames.program_bytes();
+        self.show.summary.program_bytes += frames.program_bytes();
         self.add_feed(take, frames.clone())?;
 
         let slot = self.show.frames.get_mut(view).ok_or(EINVAL)?;

@@ -22,6 +22,7 @@ use crate::{
     },
     picture::{
         geometry::Rect,
+        layout::Layout,
         pixels::{
             Kernels,
             Mix, //
@@ -37,6 +38,9 @@ use kernel::{
     sync::Arc, //
 };
 
+/// The bytes of the screen that are drawn without preemption, unless one row has more.
+const SECTION_LEN: usize = 16 << 10;
+
 /// A view on a stage.
 pub(super) struct Actor {
     view: usize,
@@ -45,6 +49,7 @@ pub(super) struct Actor {
     mix: Mix,
     /// In the size of the window and the format of the target.
     picture: KBox<dyn Picture>,
+    layout: Layout,
     freshness: Freshness,
     /// A row of the picture.
     video: KVVec<u8>,
@@ -58,37 +63,40 @@ impl Actor {
         mix: Mix,
         picture: KBox<dyn Picture>,
     ) -> Result<Self> {
+        let layout = picture.layout();
         Ok(Self {
             view,
             window,
             visible,
             mix,
-            video: KVVec::zeroed(picture.layout().bytes_of(window.width), GFP_KERNEL)?,
+            video: KVVec::zeroed(layout.bytes_of(window.width), GFP_KERNEL)?,
             picture,
+            layout,
             freshness: Freshness::Missing,
         })
     }
 
-    /// Mixes row `y` into what is to be written. Unless `alone`, that holds what lies behind.
+    /// Mixes row `y` into what is to be written.
+    ///
+    /// An actor that is `alone` is given the stage's spans. Else what lies behind is there already.
     fn mix_row(
         &mut self,
         kernels: &Kernels,
         backdrop: &mut Backdrop,
         y: u32,
-        alone: bool,
+        alone: Option<&[Span]>,
     ) -> Result {
-        let spans = self.visible.row(y);
+        let spans = alone.unwrap_or_else(|| self.visible.row(y));
         let (Some(first), Some(last)) = (spans.first(), spans.last()) else {
             return Ok(());
         };
-        let layout = self.picture.layout();
-        let format = layout.format();
+        let (layout, format) = (self.layout, self.layout.format());
         let column = |x: u32| x.wrapping_sub(self.window.left as u32);
 
         // One read serves all spans. Whole dwords keep the pairs of YUYV together.
         let unit = format.alignment() as u32;
-        let from = column(first.start()) / unit * unit;
-        let to = column(last.end()).next_multiple_of(unit);
+        let from = column(first.start()) & unit.wrapping_neg();
+        let to = (column(last.end()) + unit - 1) & unit.wrapping_neg();
         let video = self
             .video
             .get_mut(layout.bytes_of(from)..layout.bytes_of(to));
@@ -100,7 +108,7 @@ impl Actor {
             let video = self.video.get(layout.bytes_of(column(span.start()))..);
             let video = video.ok_or(EINVAL)?;
             let Copies { graphics, written } = backdrop.copies(span.start()..span.end(), y)?;
-            if alone {
+            if alone.is_some() {
                 kernels.mix(format, &self.mix, written, video, graphics);
             } else {
                 kernels.mix_over(format, &self.mix, written, video, graphics);
@@ -173,8 +181,13 @@ impl Stage {
         }
 
         let (access, region) = (surface.access()?, self.region.clone());
-        for y in region.rows() {
-            fpu::with(|kernels| self.draw_row(kernels, &access, backdrop, y, region.row(y)))?;
+        let (mut rows, mut spans) = (region.rows(), region.descend());
+        let rows_at_once = (SECTION_LEN / self.seen.len().max(1)).max(1);
+        while !rows.is_empty() {
+            fpu::with(|kernels| {
+                let draw = |y| self.draw_row(kernels, &access, backdrop, y, spans.rows_from(y).0);
+                rows.by_ref().take(rows_at_once).try_for_each(draw)
+            })?;
         }
         drop(access);
 
@@ -188,6 +201,31 @@ impl Stage {
         for actor in &self.actors {
             self.target.filled(actor.view, buffer);
         }
+        Ok(())
+    }
+
+    /// Takes into `graphics` what has been drawn over the pixels that were `written` at `offset`.
+    #[inline]
+    fn track(
+        &mut self,
+        kernels: &Kernels,
+        screen: &Access<'_>,
+        offset: usize,
+        written: &[u8],
+        graphics: &mut [u8],
+    ) -> Result {
+        // Mostly nothing has.
+        let same = screen.matching(kernels, offset, written)?;
+        if same == written.len() {
+            return Ok(());
+        }
+
+        let layout = self.target.layout;
+        let same = layout.bytes_of(layout.pixels_in(same));
+        let (written, graphics) = written.get(same..).zip(graphics.get_mut(same..)).ok_or(EINVAL)?;
+        let seen = self.seen.get_mut(..written.len()).ok_or(EINVAL)?;
+        screen.read(kernels, offset + same, seen)?;
+        kernels.track(layout.format(), seen, written, graphics);
         Ok(())
     }
 
@@ -205,9 +243,7 @@ impl Stage {
         for span in spans {
             let Copies { graphics, written } = backdrop.copies(span.start()..span.end(), y)?;
             if self.tracks {
-                let seen = self.seen.get_mut(..written.len()).ok_or(EINVAL)?;
-                screen.read(kernels, layout.offset(span.start(), y), seen)?;
-                kernels.track(layout.format(), seen, written, graphics);
+                self.track(kernels, screen, layout.offset(span.start(), y), written, graphics)?;
             }
             if !alone {
                 backdrop::copy(written, graphics)?;
@@ -216,7 +252,7 @@ impl Stage {
 
         for actor in &mut self.actors {
             if actor.freshness != Freshness::Missing {
-                actor.mix_row(kernels, backdrop, y, alone)?;
+                actor.mix_row(kernels, backdrop, y, alone.then_some(spans))?;
             }
         }
 

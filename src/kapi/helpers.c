@@ -34,6 +34,11 @@ void bt8xx_device_unlock(struct device *dev)
 	device_unlock(dev);
 }
 
+int bt8xx_mutex_lock_killable(struct mutex *lock)
+{
+	return mutex_lock_killable(lock);
+}
+
 void bt8xx_dma_sync_sgtable_for_cpu(struct device *dev, struct sg_table *table)
 {
 	dma_sync_sgtable_for_cpu(dev, table, DMA_FROM_DEVICE);

@@ -26,6 +26,7 @@ void bt8xx_ratelimit_init(struct ratelimit_state *state);
 int bt8xx_mutex_lock_interruptible(struct mutex *lock);
 void bt8xx_device_lock(struct device *dev);
 void bt8xx_device_unlock(struct device *dev);
+int bt8xx_mutex_lock_killable(struct mutex *lock);
 void bt8xx_dma_sync_sgtable_for_cpu(struct device *dev, struct sg_table *table);
 void bt8xx_sg_set_pages(struct scatterlist *to, struct scatterlist *from);
 bool bt8xx_dma_need_sync(struct device *dev, dma_addr_t address);

@@ -4,7 +4,10 @@
 
 use super::{
     format::PixelFormat,
-    geometry::Size,
+    geometry::{
+        quotient,
+        Size, //
+    },
     region::PLANE, //
 };
 
@@ -21,6 +24,8 @@ const MAX_PITCH: u32 = 1 << 17;
 pub(crate) struct Layout {
     size: Size,
     format: PixelFormat,
+    /// The format's bytes in a pixel, which the compositor asks for many times in each row.
+    depth: u8,
     pitch: u32,
 }
 
@@ -29,6 +34,7 @@ impl Layout {
     pub(crate) const UNSET: Self = Self {
         size: Size::new(1024, 768),
         format: PixelFormat::Xrgb8888,
+        depth: 4,
         pitch: 4096,
     };
 
@@ -38,7 +44,8 @@ impl Layout {
             return Err("the size is empty or above 16384x16384");
         }
 
-        let least = Self::tight(size, format).pitch;
+        let tight = Self::tight(size, format);
+        let least = tight.pitch;
         let pitch = if pitch == 0 { least } else { pitch };
         if pitch % 4 != 0 {
             return Err("bytesperline is not a multiple of 4");
@@ -46,20 +53,18 @@ impl Layout {
         if !(least..=MAX_PITCH).contains(&pitch) {
             return Err("bytesperline is less than a line or above 128 KiB");
         }
-        Ok(Self {
-            size,
-            format,
-            pitch,
-        })
+        Ok(Self { pitch, ..tight })
     }
 
     /// The layout with the least pitch, at the nearest size that one can have.
     pub(crate) fn tight(size: Size, format: PixelFormat) -> Self {
         let size = size.within(Size::new(1, 1), PLANE.size());
+        let depth = format.bytes_per_pixel() as u8;
         Self {
             size,
             format,
-            pitch: (size.width * format.bytes_per_pixel() as u32).next_multiple_of(4),
+            depth,
+            pitch: (size.width * u32::from(depth)).next_multiple_of(4),
         }
     }
 
@@ -82,7 +87,12 @@ impl Layout {
 
     /// The length of `pixels` pixels.
     pub(crate) fn bytes_of(self, pixels: u32) -> usize {
-        pixels as usize * self.format.bytes_per_pixel()
+        pixels as usize * usize::from(self.depth)
+    }
+
+    /// The whole pixels in `bytes`, which must be no more than a line's.
+    pub(crate) fn pixels_in(self, bytes: usize) -> u32 {
+        quotient(bytes as u32, self.depth.into())
     }
 
     /// Where the pixel in column `x` of row `y` begins.

@@ -41,7 +41,7 @@ impl Span {
 }
 
 /// Rows that share their spans.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 struct Band {
     rows: Range<u32>,
     spans: Range<usize>,
@@ -51,9 +51,9 @@ struct Band {
 ///
 /// # Invariants
 ///
-/// Bands are sorted and disjoint, and none is empty. The spans of a band are sorted and not
-/// empty, and do not touch each other.
-#[derive(Debug, Default)]
+/// Bands are sorted and disjoint, none is empty, and two that touch differ. The spans of a band are
+/// sorted and not empty, and do not touch each other. So equal sets have equal fields.
+#[derive(Debug, Default, PartialEq)]
 pub(crate) struct Region {
     bands: KVVec<Band>,
     spans: KVVec<Span>,

@@ -204,6 +204,11 @@ impl Standard {
         }
     }
 
+    /// Whether a crop means the same part of the picture in `other`.
+    pub(crate) fn crops_like(&self, other: &Self) -> bool {
+        self.crop_bounds() == other.crop_bounds() && self.default_crop() == other.default_crop()
+    }
+
     /// All that can be captured, with the blanking around the picture.
     pub(crate) fn crop_bounds(&self) -> Rect {
         let above = self.delay_lines - MIN_VDELAY;

@@ -81,8 +81,7 @@ impl Settings {
         if old.lines_625() != standard.lines_625() {
             self.dropped = 0;
         }
-        let extent = |it: &Standard| (it.crop_bounds(), it.default_crop());
-        if extent(old) == extent(standard) {
+        if standard.crops_like(old) {
             return self;
         }
         self.with_crop(standard.default_crop())

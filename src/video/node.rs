@@ -71,7 +71,6 @@ struct State {
 
 pub(crate) struct InputNode {
     decoder: Arc<Decoder>,
-    engine: Engine,
     overlay: Overlay,
     receiver: Option<Receiver>,
     state: Pin<KBox<Mutex<State>>>,
@@ -91,7 +90,6 @@ impl InputNode {
         };
         Ok(Self {
             decoder,
-            engine: display.engine().clone(),
             overlay: Overlay::new(display.clone(), chipset),
             receiver,
             state: KBox::pin_init(new_mutex!(state), GFP_KERNEL)?,
@@ -118,6 +116,10 @@ impl InputNode {
 
     fn display(&self) -> &Display {
         &self.overlay.display
+    }
+
+    fn engine(&self) -> &Engine {
+        self.display().engine()
     }
 
     fn input_changed(&self, input: u32) {
@@ -168,7 +170,7 @@ impl Streaming for InputNode {
         let omitted = self.state.lock().omitted;
         if kept.as_ref().is_none_or(|it| it.omitted != omitted) {
             let format = self.settings().format;
-            *kept = Some(Programs::new(&self.engine, memory, format, omitted)?);
+            *kept = Some(Programs::new(self.engine(), memory, format, omitted)?);
         }
         Ok(())
     }
@@ -176,11 +178,11 @@ impl Streaming for InputNode {
     fn start(&self, buffers: &Arc<Buffers<Programs>>) -> Result {
         let settings = self.settings();
         let stream = Arc::new(Stream::new(buffers.clone(), &settings), GFP_KERNEL)?;
-        self.engine.start_capture(stream, settings.demand())
+        self.engine().start_capture(stream, settings.demand())
     }
 
     fn stop(&self) {
-        self.engine.stop_capture();
+        self.engine().stop_capture();
     }
 }
 
@@ -256,8 +258,8 @@ impl Node for InputNode {
     }
 
     fn log_status(&self) {
-        let dev = self.engine.binding().device();
-        let (settings, counters) = (self.settings(), self.engine.counters());
+        let dev = self.engine().binding().device();
+        let (settings, counters) = (self.settings(), self.engine().counters());
         let (size, crop) = (settings.format.size(), settings.crop);
         dev_info!(
             dev,
@@ -265,7 +267,7 @@ impl Node for InputNode {
             self.decoder.board().title,
             self.input().unwrap_or_default(),
             settings.standard.name,
-            self.engine.signal().name(),
+            self.engine().signal().name(),
             self.decoder.pll()
         );
         dev_info!(
@@ -281,7 +283,7 @@ impl Node for InputNode {
         dev_info!(
             dev,
             "engine: {}, {} interrupts, {} late frames, {} restarts\n",
-            self.engine.mode(),
+            self.engine().mode(),
             counters.interrupts,
             counters.late_frames,
             counters.restarts
@@ -381,7 +383,7 @@ impl Node for InputNode {
     }
 
     fn query_standard(&self) -> Result<v4l2_std_id> {
-        let signal = self.engine.signal();
+        let signal = self.engine().signal();
         Ok(match (signal.present, signal.lines_625) {
             (false, _) => 0,
             (true, true) => V4L2_STD_625_50,
@@ -404,7 +406,7 @@ impl Node for InputNode {
             set_name(&mut input.name, fmt!("Composite{index}"));
         }
         if index == self.input()? {
-            let signal = self.engine.signal();
+            let signal = self.engine().signal();
             if !signal.present {
                 input.status |= V4L2_IN_ST_NO_SIGNAL;
             }
@@ -431,7 +433,7 @@ impl Node for InputNode {
 
     fn tuner(&self, tuner: &mut v4l2_tuner) -> Result {
         let receiver = self.receiver()?;
-        let locked = receiver.feeds(self.input()?) && self.engine.signal().locked;
+        let locked = receiver.feeds(self.input()?) && self.engine().signal().locked;
         receiver.tuner(tuner, locked)
     }
 

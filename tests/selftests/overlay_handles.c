@@ -50,6 +50,21 @@ TEST_F(handles, start_and_stop_may_be_repeated)
 	}
 }
 
+/* Xawtv repeats both calls whenever anything happens to its window. */
+TEST_F(handles, repeating_a_request_leaves_the_card_alone)
+{
+	struct card_stats card;
+
+	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
+	ASSERT_TRUE(picture_runs(&screen, &video, 1));
+	require(!card_clear(0));
+	ASSERT_EQ(0, overlay_set_window(fd, &video));
+	ASSERT_EQ(0, overlay_switch(fd, 1));
+	require(!card_wait(0, 4) && !card_stats(0, &card));
+	EXPECT_EQ(0u, card.irqs);
+	EXPECT_NE(0u, card.video_bytes);
+}
+
 TEST_F(handles, nothing_is_written_after_a_stop)
 {
 	video.field = V4L2_FIELD_INTERLACED;
