@@ -101,7 +101,9 @@ impl<'bound> Card<'bound> {
         let interrupt = Interrupt::request(pdev, engine.clone())?;
         let engine = EngineOwner(engine);
         engine.0.resume();
-        let display = display::Opened::new(engine.0.clone(), decoder.clone(), events.clone())?;
+        let queue = Shared::with(|it| Ok(it.queue.clone()))?;
+        let display =
+            display::Opened::new(engine.0.clone(), decoder.clone(), events.clone(), queue)?;
 
         let status = Status {
             identity,

@@ -49,7 +49,10 @@ use crate::{
     kapi::{
         killable,
         ratelimit::RateLimit,
-        task,
+        task::{
+            self,
+            OwnedQueue, //
+        },
         uapi::BT8XX_VIEWS,
         v4l2::{
             Events,
@@ -134,7 +137,12 @@ pub(crate) struct Opened {
 
 impl Opened {
     /// The subscribers of `events` hear of finished buffers.
-    pub(crate) fn new(engine: Engine, decoder: Arc<Decoder>, events: Arc<Events>) -> Result<Self> {
+    pub(crate) fn new(
+        engine: Engine,
+        decoder: Arc<Decoder>,
+        events: Arc<Events>,
+        queue: Arc<OwnedQueue>,
+    ) -> Result<Self> {
         let state = State {
             show: Show::default(),
             suspended: false,
@@ -157,7 +165,7 @@ impl Opened {
         let watcher = Arc::new(display.clone(), GFP_KERNEL)?;
         Ok(Self {
             display,
-            _watch: Watch::new(watcher)?,
+            _watch: Watch::new(watcher, queue)?,
         })
     }
 
@@ -213,6 +221,7 @@ impl Display {
         if state.closed {
             return Err(ENODEV);
         }
+        self.drop_revoked_targets(&mut state);
         let mut scene = self.scene(Scene::clone);
         let result = edit(&mut scene)?;
         scene.drop_revoked_targets();
@@ -298,6 +307,15 @@ impl Display {
         &self.0.announcer
     }
 
+    fn drop_revoked_targets(&self, state: &mut State) {
+        if self.scene(|scene| scene.targets().any(Target::is_revoked)) {
+            self.warn(fmt!("the display adapter has changed; its views stop"));
+            let mut scene = self.scene(Scene::clone);
+            scene.drop_revoked_targets();
+            self.force(state, scene);
+        }
+    }
+
     /// Takes on a scene that shows less than the current one, even when memory is short.
     fn force(&self, state: &mut State, scene: Scene) {
         let change = Change::new(self, &scene, &state.show).unwrap_or_else(|error| {
@@ -342,11 +360,14 @@ impl Display {
 
 impl Watcher for Display {
     fn revoked(&self) {
+        self.drop_revoked_targets(&mut self.0.state.lock());
+    }
+
+    fn set_bridges_moving(&self, moving: bool) {
         let mut state = self.0.state.lock();
-        if self.scene(Scene::has_revoked_target) {
-            self.warn(fmt!("the display adapter has changed; its views stop"));
-            let mut scene = self.scene(Scene::clone);
-            scene.drop_revoked_targets();
+        let was_moving = mem::replace(&mut self.0.current.lock().scene.bridges_moving, moving);
+        if moving != was_moving && self.scene(|scene| scene.targets().any(Target::is_behind_bridge)) {
+            let scene = self.scene(Scene::clone);
             self.force(&mut state, scene);
         }
     }
@@ -357,6 +378,8 @@ impl WorkItem for Inner {
 
     fn run(this: Arc<Self>) {
         let display = Display(this);
-        display.draw(&mut display.0.state.lock(), Freshness::New);
+        let mut state = display.0.state.lock();
+        display.drop_revoked_targets(&mut state);
+        display.draw(&mut state, Freshness::New);
     }
 }

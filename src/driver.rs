@@ -11,6 +11,7 @@ use crate::{
             Adapter,
             BusMaster, //
         },
+        task::OwnedQueue,
     },
 };
 use kernel::{
@@ -20,6 +21,7 @@ use kernel::{
     driver,
     pci,
     prelude::*,
+    sync::Arc,
     InPlaceModule, //
 };
 
@@ -29,6 +31,8 @@ const NAME: &CStr = c"bt8xx_overlay";
 pub(crate) struct Shared {
     pub(crate) debugfs: debugfs::Dir,
     pub(crate) crosspoints: Crosspoints,
+    /// For work that may outlive its card.
+    pub(crate) queue: Arc<OwnedQueue>,
 }
 
 static SHARED: Global<Option<Shared>> = Global::new(None);
@@ -43,19 +47,21 @@ impl Shared {
 struct SharedOwner;
 
 impl SharedOwner {
-    fn new() -> Self {
+    fn new() -> Result<Self> {
         let new = Shared {
             debugfs: debugfs::Dir::new(NAME),
             crosspoints: Crosspoints::default(),
+            queue: Arc::new(OwnedQueue::new()?, GFP_KERNEL)?,
         };
         SHARED.with(|shared| *shared = Some(new));
-        Self
+        Ok(Self)
     }
 }
 
 impl Drop for SharedOwner {
     fn drop(&mut self) {
-        SHARED.with(|shared| *shared = None);
+        // Outside the lock, since it waits for the queue.
+        drop(SHARED.with(Option::take));
     }
 }
 
@@ -70,7 +76,7 @@ pub(crate) struct Module {
 impl InPlaceModule for Module {
     fn init(module: &'static ThisModule) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
-            _shared: SharedOwner::new(),
+            _shared: SharedOwner::new()?,
             _driver <- driver::Registration::new(NAME, module),
         })
     }

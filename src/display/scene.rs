@@ -113,6 +113,8 @@ pub(crate) struct Scene {
     pub(crate) framebuffer: Option<Arc<Target>>,
     pub(crate) views: [View; VIEWS],
     pub(crate) output: Output,
+    /// A hot-plug is under way, which may move the memory behind PCI bridges.
+    pub(super) bridges_moving: bool,
 }
 
 impl Scene {
@@ -124,6 +126,7 @@ impl Scene {
             framebuffer: None,
             views: core::array::from_fn(|index| View::new(index, standard)),
             output: Output::new(),
+            bridges_moving: false,
         }
     }
 
@@ -245,9 +248,14 @@ impl Scene {
         }
     }
 
-    pub(super) fn has_revoked_target(&self) -> bool {
-        let own = self.views.iter().filter_map(|it| it.own_target.as_ref());
-        Iterator::chain(own, &self.framebuffer).any(|it| it.is_revoked())
+    pub(super) fn targets(&self) -> impl Iterator<Item = &Target> {
+        let own = self.views.iter().filter_map(|it| it.own_target.as_deref());
+        Iterator::chain(own, self.framebuffer.as_deref())
+    }
+
+    /// Whether `view` must stay off its target for the moment.
+    pub(super) fn is_paused(&self, view: &View) -> bool {
+        self.bridges_moving && self.target(view).is_some_and(|it| it.is_behind_bridge())
     }
 
     /// Forgets video memory that has gone, and hides the views that were in it.

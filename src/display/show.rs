@@ -236,12 +236,14 @@ struct ShowBuilder<'a> {
 
 impl ShowBuilder<'_> {
     fn add_views(&mut self) -> Result {
-        let corner = self.scene.corner();
+        let corner = self.scene.corner().filter(|it| !self.scene.is_paused(it));
         let mut shown = KVec::new();
         for (index, view) in self.scene.views.iter().enumerate() {
             if view.owner.is_some() {
                 self.scene.check_flags(index as u32)?;
-                shown.push(Shown::new(self.scene, index, view, self.old)?, GFP_KERNEL)?;
+                if !self.scene.is_paused(view) {
+                    shown.push(Shown::new(self.scene, index, view, self.old)?, GFP_KERNEL)?;
+                }
             }
         }
         if let Some(view) = &corner {

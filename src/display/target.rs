@@ -79,6 +79,10 @@ impl Target {
         self.surfaces().any(|surface| surface.is_revoked())
     }
 
+    pub(super) fn is_behind_bridge(&self) -> bool {
+        self.surfaces().any(|surface| surface.is_behind_bridge())
+    }
+
     /// The index of the buffer that `view` fills next.
     pub(super) fn next(&self, view: usize) -> usize {
         self.next.get(view).map_or(0, |next| next.load(Relaxed))

@@ -95,6 +95,11 @@ struct task_struct *bt8xx_kthread_run(int (*run)(void *), void *data)
 	return kthread_run(run, data, "bt8xx_overlay");
 }
 
+struct workqueue_struct *bt8xx_alloc_workqueue(void)
+{
+	return alloc_workqueue("bt8xx_overlay", WQ_UNBOUND, 0);
+}
+
 int bt8xx_sleep_until(ktime_t time)
 {
 	set_current_state(TASK_INTERRUPTIBLE);

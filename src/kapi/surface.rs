@@ -9,7 +9,10 @@ use super::{
     bindings::dma_data_direction,
     cpu_access::CpuAccess,
     dma_buf::DmaBuf,
-    video_memory::VideoMemory, //
+    video_memory::{
+        Pinned,
+        VideoMemory, //
+    },
 };
 use crate::picture::{
     bus_map::BusMap,
@@ -136,20 +139,23 @@ impl Surface {
         matches!(&self.memory, Memory::Video(memory) if memory.is_revoked())
     }
 
+    /// Whether this is video memory that a hot-plug may move.
+    pub(crate) fn is_behind_bridge(&self) -> bool {
+        matches!(&self.memory, Memory::Video(memory) if memory.is_behind_bridge())
+    }
+
     /// Begins reading and writing with the CPU. May sleep.
     ///
     /// Fails with `ENODEV` once revoked, and with `EBUSY` while another device uses a dma-buf.
     pub(crate) fn access(&self) -> Result<Access<'_>> {
-        if self.is_revoked() {
-            return Err(ENODEV);
-        }
-        let turn = match &self.memory {
-            Memory::Video(_) => None,
+        let (pinned, turn) = match &self.memory {
+            Memory::Video(memory) => (Some(memory.pin()?), None),
             // SAFETY: An `Access` borrows the surface.
-            Memory::DmaBuf(memory) => Some(unsafe { memory.access() }?),
+            Memory::DmaBuf(memory) => (None, Some(unsafe { memory.access() }?)),
         };
         Ok(Access {
             surface: self,
+            _pinned: pinned,
             _turn: turn,
         })
     }
@@ -158,6 +164,7 @@ impl Surface {
 /// The CPU's turn at a surface. Its methods never sleep, but dropping it may.
 pub(crate) struct Access<'a> {
     surface: &'a Surface,
+    _pinned: Option<Pinned<'a>>,
     _turn: Option<CpuAccess>,
 }
 

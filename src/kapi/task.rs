@@ -3,10 +3,14 @@
 //! What the `kernel` crate lacks about time, signals and work items.
 
 use super::bindings;
-use kernel::workqueue::{
-    DelayedWork,
-    Queue,
-    Work, //
+use core::ptr::NonNull;
+use kernel::{
+    prelude::*,
+    workqueue::{
+        DelayedWork,
+        Queue,
+        Work, //
+    },
 };
 
 /// `CLOCK_MONOTONIC` in nanoseconds, as V4L2 timestamps have it.
@@ -27,6 +31,44 @@ pub(crate) fn is_killed() -> bool {
 pub(crate) fn default_queue() -> &'static Queue {
     // SAFETY: The queue is made at boot, and never destroyed.
     unsafe { Queue::from_raw(bindings::system_dfl_wq) }
+}
+
+/// A queue that finishes its work when it is dropped.
+///
+/// # Invariants
+///
+/// The pointer is to a live queue, which this owns.
+pub(crate) struct OwnedQueue(NonNull<bindings::workqueue_struct>);
+
+// SAFETY: A queue may be destroyed from any thread.
+unsafe impl Send for OwnedQueue {}
+
+// SAFETY: A shared reference gives only a `Queue`, which is `Sync`.
+unsafe impl Sync for OwnedQueue {}
+
+impl OwnedQueue {
+    pub(crate) fn new() -> Result<Self> {
+        // SAFETY: The helper has no preconditions.
+        let queue = unsafe { bindings::bt8xx_alloc_workqueue() };
+        // INVARIANT: Made above.
+        NonNull::new(queue).map(Self).ok_or(ENOMEM)
+    }
+}
+
+impl core::ops::Deref for OwnedQueue {
+    type Target = Queue;
+
+    fn deref(&self) -> &Queue {
+        // SAFETY: The queue lives as long as `self`.
+        unsafe { Queue::from_raw(self.0.as_ptr()) }
+    }
+}
+
+impl Drop for OwnedQueue {
+    fn drop(&mut self) {
+        // SAFETY: We own the queue, and this driver puts no delayed work on it.
+        unsafe { bindings::destroy_workqueue(self.0.as_ptr()) };
+    }
 }
 
 /// Waits until `work`, if it is queued or running, has run.

@@ -23,6 +23,7 @@ use kernel::{
     sync::aref::ARef, //
 };
 use watch::Claim;
+pub(super) use watch::Pinned;
 pub(crate) use watch::{
     Watch,
     Watcher, //
@@ -129,6 +130,7 @@ impl VideoMemory {
             return Err(Refusal::new(EINVAL, "the range lies in RAM"));
         }
         let claim = Claim::new(base..end)?;
+        let peer_dma = peer_dma && !claim.can_move_silently();
 
         // SAFETY: The range is video memory, which may be written in any order.
         let start = NonNull::new(unsafe { bindings::ioremap_wc(base, length) }.cast());
@@ -158,6 +160,15 @@ impl VideoMemory {
 
     pub(super) fn is_revoked(&self) -> bool {
         self.claim.is_revoked()
+    }
+
+    pub(super) fn is_behind_bridge(&self) -> bool {
+        self.claim.is_behind_bridge()
+    }
+
+    /// The CPU may use the memory while the result lives. Fails with `ENODEV` once revoked.
+    pub(super) fn pin(&self) -> Result<Pinned<'_>> {
+        self.claim.pin()
     }
 }
 

@@ -18,7 +18,10 @@ use kernel::{
     container_of,
     device::Device,
     prelude::*,
-    sync::aref::ARef, //
+    sync::{
+        aref::ARef,
+        Mutex, //
+    },
 };
 
 /// The platform devices that stand for the firmware's framebuffer until a native driver loads.
@@ -47,6 +50,22 @@ unsafe fn addresses(resource: *const bindings::resource) -> Option<Range<u64>> {
     (assigned && !resource.parent.is_null()).then(|| resource.start..resource.end.saturating_add(1))
 }
 
+/// The PCI device that `device` is, if any.
+fn as_pci(device: &Device) -> Option<*const bindings::pci_dev> {
+    let dev = raw_device(device);
+    // SAFETY: The device is valid, and one of that bus is part of a `pci_dev`.
+    unsafe {
+        ((*dev).bus == &raw const bindings::pci_bus_type)
+            .then(|| container_of!(dev, bindings::pci_dev, dev).cast_const())
+    }
+}
+
+/// Whether `device` is on a PCI bus other than a root bus.
+pub(super) fn is_behind_bridge(device: &Device) -> bool {
+    // SAFETY: The device is valid, and holds a reference on its bus.
+    as_pci(device).is_some_and(|pdev| unsafe { !(*(*pdev).bus).parent.is_null() })
+}
+
 /// The firmware's framebuffer.
 struct Firmware {
     device: ARef<Device>,
@@ -54,6 +73,10 @@ struct Firmware {
 }
 
 impl Firmware {
+    fn all() -> impl Iterator<Item = Self> {
+        FIRMWARE_FRAMEBUFFERS.into_iter().filter_map(Self::find)
+    }
+
     fn find(name: &CStr) -> Option<Self> {
         let (bus, name) = (&raw const bindings::platform_bus_type, name.as_char_ptr());
         let matches: bindings::device_match_t = Some(bindings::device_match_name);
@@ -103,10 +126,7 @@ unsafe impl Sync for Adapter {}
 
 impl Adapter {
     pub(super) fn find(range: Range<u64>) -> Result<Self, Refusal> {
-        let firmware = FIRMWARE_FRAMEBUFFERS
-            .into_iter()
-            .filter_map(Firmware::find)
-            .find(|firmware| contains(&firmware.range, &range));
+        let firmware = Firmware::all().find(|firmware| contains(&firmware.range, &range));
 
         let adapter = match (Self::find_pci(&range, firmware.is_some()), firmware) {
             (Some(adapter), _) => adapter,
@@ -158,12 +178,39 @@ impl Adapter {
         }
     }
 
-    fn is_probing(&self) -> bool {
+    fn has_driver(&self) -> bool {
         let dev = raw_device(&self.device);
         // SAFETY: The device is valid. Its driver is only compared.
-        unsafe {
-            !(&raw const (*dev).driver).read_volatile().is_null() && !bindings::device_is_bound(dev)
-        }
+        unsafe { !(&raw const (*dev).driver).read_volatile().is_null() }
+    }
+
+    fn is_probing(&self) -> bool {
+        // SAFETY: The device is valid.
+        self.has_driver() && !unsafe { bindings::device_is_bound(raw_device(&self.device)) }
+    }
+
+    /// Whether a write to `resourceN_resize` in sysfs would move the memory with no notification.
+    ///
+    /// A driver forbids that write, and a VGA adapter loses the firmware's framebuffer first.
+    pub(super) fn can_move_silently(&self) -> bool {
+        let Some(pdev) = as_pci(&self.device) else {
+            return false;
+        };
+        // SAFETY: The device is valid, and neither field changes once it is registered.
+        let (class, resizable) = unsafe { ((*pdev).class >> 8, (*pdev).rebar_cap != 0) };
+        let has_firmware = || Firmware::all().any(|firmware| self.involves(&firmware.device));
+        let announced = || class == bindings::PCI_CLASS_DISPLAY_VGA && has_firmware();
+        resizable && !self.has_driver() && !announced()
+    }
+
+    /// The device's lock, which is held throughout a resize.
+    pub(super) fn lock(&self) -> &Mutex<()> {
+        // SAFETY: The mutex is an initialised part of the device that we hold.
+        unsafe { Mutex::from_raw(&raw mut (*raw_device(&self.device)).mutex) }
+    }
+
+    pub(super) fn is_behind_bridge(&self) -> bool {
+        is_behind_bridge(&self.device)
     }
 
     /// Whether the range has left the BAR in which it was found.
@@ -175,8 +222,6 @@ impl Adapter {
     }
 
     /// Whether `device` is the adapter, or the firmware's framebuffer in it.
-    ///
-    /// The latter is removed before a BAR is resized through sysfs.
     pub(super) fn involves(&self, device: &Device) -> bool {
         let (adapter, dev) = (raw_device(&self.device), raw_device(device));
         // SAFETY: The device is valid. Its parent is only compared.

@@ -2,13 +2,26 @@
 
 //! Taking video memory back when its adapter changes.
 //!
-//! The locks nest in this order: a bus's notifier chain, whatever a [`Watcher`] takes, the list of
-//! grants. So a [`Watch`] must not be made or dropped under a lock that its watcher takes.
+//! The kernel moves a BAR on three occasions:
+//!
+//! - The device or its driver comes or goes. A notification precedes that, and revokes the grant.
+//! - It makes room for a hot-plugged device, by laying out the windows of bridges anew. That
+//!   device's notification precedes it, and writing pauses until the outcome is known.
+//! - The BAR is resized through sysfs. Where no notification would precede that, only the CPU may
+//!   write the memory, and it does so under the adapter's lock.
+//!
+//! The locks nest in this order: the PCI core's lock for rescans, a bus's notifier chain, whatever
+//! a [`Watcher`] takes, the list of grants. So a [`Watch`] must not be made or dropped under a lock
+//! that its watcher takes.
 
-use super::adapter::Adapter;
+use super::adapter::{
+    self,
+    Adapter, //
+};
 use crate::kapi::{
     bindings,
-    surface::Refusal, //
+    surface::Refusal,
+    task::OwnedQueue, //
 };
 use core::{
     cell::UnsafeCell,
@@ -18,6 +31,7 @@ use kernel::{
     container_of,
     device::Device,
     error::to_result,
+    io::poll::read_poll_timeout,
     prelude::*,
     sync::{
         atomic::{
@@ -25,13 +39,23 @@ use kernel::{
             Relaxed, //
         },
         Arc,
-        Mutex, //
+        Mutex,
+        MutexGuard, //
     },
-    types::Opaque, //
+    time::Delta,
+    types::Opaque,
+    workqueue::{
+        impl_has_work,
+        new_work,
+        Work,
+        WorkItem, //
+    },
 };
 
 struct Grant {
     adapter: Adapter,
+    /// It holds for as long as the grant does, since what could change it is notified.
+    can_move_silently: bool,
     revoked: Atomic<bool>,
 }
 
@@ -65,8 +89,10 @@ impl Claim {
 
         // Searching under the lock leaves no moment at which a change could go unnoticed.
         with_grants(|grants| {
+            let adapter = Adapter::find(range)?;
             let grant = Grant {
-                adapter: Adapter::find(range)?,
+                can_move_silently: adapter.can_move_silently(),
+                adapter,
                 revoked: Atomic::new(false),
             };
             let grant = Arc::new(grant, GFP_KERNEL).map_err(no_memory)?;
@@ -76,8 +102,41 @@ impl Claim {
     }
 
     pub(super) fn is_revoked(&self) -> bool {
-        self.0.revoked.load(Relaxed) || self.0.adapter.has_moved()
+        if self.0.adapter.has_moved() {
+            self.0.revoked.store(true, Relaxed);
+        }
+        self.0.revoked.load(Relaxed)
     }
+
+    pub(super) fn can_move_silently(&self) -> bool {
+        self.0.can_move_silently
+    }
+
+    pub(super) fn is_behind_bridge(&self) -> bool {
+        self.0.adapter.is_behind_bridge()
+    }
+
+    /// Keeps the memory from moving silently while the result lives. May sleep.
+    pub(super) fn pin(&self) -> Result<Pinned<'_>> {
+        let mut _lock = None;
+        if self.can_move_silently() {
+            // The holder may be in a notifier, and be waiting for a lock of our caller.
+            _lock = read_poll_timeout(
+                || Ok(self.0.adapter.lock().try_lock()),
+                |lock| lock.is_some() || self.is_revoked(),
+                Delta::from_millis(1),
+                Delta::from_secs(1),
+            )?;
+        }
+        if self.is_revoked() {
+            return Err(ENODEV);
+        }
+        Ok(Pinned { _lock })
+    }
+}
+
+pub(crate) struct Pinned<'a> {
+    _lock: Option<MutexGuard<'a, ()>>,
 }
 
 impl Drop for Claim {
@@ -105,6 +164,34 @@ pub(crate) trait Watcher: Send + Sync {
     /// Some surfaces, maybe another card's, have been revoked. May sleep, and must return only
     /// when nothing writes them any more.
     fn revoked(&self);
+
+    /// While `moving`, nothing may write a surface behind a bridge. It returns as the above does.
+    fn set_bridges_moving(&self, moving: bool);
+}
+
+/// Tells a watcher when a hot-plug is over, which no notification does.
+#[pin_data]
+struct HotPlug {
+    watcher: Arc<dyn Watcher>,
+    #[pin]
+    end: Work<Self>,
+}
+
+impl_has_work! {
+    impl HasWork<Self> for HotPlug { self.end }
+}
+
+impl WorkItem for HotPlug {
+    type Pointer = Arc<Self>;
+
+    fn run(this: Arc<Self>) {
+        // SAFETY: A work item may sleep. A hot-plug holds this lock from start to end.
+        unsafe { bindings::pci_lock_rescan_remove() };
+        this.watcher.revoked();
+        this.watcher.set_bridges_moving(false);
+        // SAFETY: Locked above.
+        unsafe { bindings::pci_unlock_rescan_remove() };
+    }
 }
 
 /// # Invariants
@@ -115,13 +202,14 @@ struct Notifier {
     #[pin]
     block: Opaque<bindings::notifier_block>,
     bus: *const bindings::bus_type,
-    watcher: Arc<dyn Watcher>,
+    hot_plug: Arc<HotPlug>,
+    queue: Arc<OwnedQueue>,
 }
 
 // SAFETY: The block may be unregistered from any thread.
 unsafe impl Send for Notifier {}
 
-// SAFETY: A shared reference gives access only to the watcher.
+// SAFETY: A shared reference gives no access to the block or the bus.
 unsafe impl Sync for Notifier {}
 
 impl Notifier {
@@ -130,7 +218,8 @@ impl Notifier {
     /// `bus` must be registered for as long as the result exists.
     unsafe fn new(
         bus: *const bindings::bus_type,
-        watcher: Arc<dyn Watcher>,
+        hot_plug: Arc<HotPlug>,
+        queue: Arc<OwnedQueue>,
     ) -> Result<Pin<KBox<Self>>> {
         let block = Opaque::new(bindings::notifier_block {
             notifier_call: Some(Self::notify),
@@ -140,7 +229,8 @@ impl Notifier {
             Self {
                 block,
                 bus,
-                watcher,
+                hot_plug,
+                queue,
             },
             GFP_KERNEL,
         )?;
@@ -152,14 +242,22 @@ impl Notifier {
     /// Every event counts: each comes before or after a change of driver or of presence.
     extern "C" fn notify(
         block: *mut bindings::notifier_block,
-        _event: c_ulong,
+        event: c_ulong,
         dev: *mut c_void,
     ) -> c_int {
         // SAFETY: A bus passes the device concerned, which is valid during the call.
-        if revoke(unsafe { Device::from_raw(dev.cast()) }) {
-            // SAFETY: The block is that of a `Notifier`, whose drop waits for this call.
-            let this = unsafe { &*container_of!(Opaque::cast_from(block), Self, block) };
-            this.watcher.revoked();
+        let device = unsafe { Device::from_raw(dev.cast()) };
+        // SAFETY: The block is that of a `Notifier`, whose drop waits for this call.
+        let this = unsafe { &*container_of!(Opaque::cast_from(block), Self, block) };
+
+        if revoke(device) {
+            this.hot_plug.watcher.revoked();
+        }
+        let is_new = event == bindings::bus_notifier_event_BUS_NOTIFY_ADD_DEVICE as c_ulong;
+        if is_new && adapter::is_behind_bridge(device) {
+            this.hot_plug.watcher.set_bridges_moving(true);
+            // This fails only if the work is already due.
+            let _ = this.queue.enqueue(this.hot_plug.clone());
         }
         bindings::NOTIFY_DONE as c_int
     }
@@ -179,12 +277,23 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
-    pub(crate) fn new(watcher: Arc<dyn Watcher>) -> Result<Self> {
+    /// A card is unbound under the lock that its work waits for, so that work may outlive the
+    /// watch. `queue` must therefore last until the module is unloaded.
+    pub(crate) fn new(watcher: Arc<dyn Watcher>, queue: Arc<OwnedQueue>) -> Result<Self> {
+        let hot_plug = pin_init!(HotPlug {
+            watcher,
+            end <- new_work!("bt8xx_overlay hot-plug"),
+        });
+        let hot_plug = Arc::pin_init(hot_plug, GFP_KERNEL)?;
+        let (pci, platform) = (
+            &raw const bindings::pci_bus_type,
+            &raw const bindings::platform_bus_type,
+        );
         // SAFETY: Both buses are built in, and are never unregistered.
         let _notifiers = unsafe {
             [
-                Notifier::new(&raw const bindings::pci_bus_type, watcher.clone())?,
-                Notifier::new(&raw const bindings::platform_bus_type, watcher)?,
+                Notifier::new(pci, hot_plug.clone(), queue.clone())?,
+                Notifier::new(platform, hot_plug, queue)?,
             ]
         };
         Ok(Self { _notifiers })
