@@ -39,6 +39,7 @@ endef
 helper-inputs := $(filter-out tools/packaging tools/target,$(wildcard tools/*)) include
 
 $(eval $(call cargo-program,bt878-model,tests/card,tests/card))
+$(eval $(call cargo-program,pci-stand-in,tests/card,tests/card))
 $(eval $(call cargo-program,bt8xx-overlay,tools,$(helper-inputs)))
 
 # Programs in C

@@ -27,5 +27,5 @@ complies() {
 
 at_exit 'plug_board pv143'
 check "a camera board" complies pv143 'Video Overlay'
-check "a board with a tuner" complies pctv 'Audio Inputs: 2 Tuners: 1'
+check "a board with a tuner and a sound chip" complies pctv-pro 'Audio Inputs: 2 Tuners: 1'
 finish

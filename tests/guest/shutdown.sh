@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# kexec with DMA running. The new kernel, which loads no driver, runs this test
-# again and finds out what the old one left. No test can follow it in a boot.
+# kexec and power-off with DMA running. The new kernel, which loads no driver, runs
+# this test again and finds out what the old one left. No test can follow it in a boot.
 #
 # boots: power
 
@@ -37,6 +37,17 @@ the_card_is_quiet() {
 	expect_equal "$(cardctl registers 104)" 104=00
 }
 
+# Loop Through needs no open file, so it runs until the end. The model then has the last word.
+leave_video_running() {
+	modprobe bt8xx_overlay
+	bt8xx-overlay setup
+	v4l2-ctl --device 1 --set-ctrl loop_through=1
+	cardctl clear
+	wait_until dma_runs
+	cardctl expect-quiet-end
+}
+
 grep -qw bt8xx_after_kexec /proc/cmdline || start_the_next_kernel
 check "kexec stops DMA and interrupts" the_card_is_quiet
+check "video runs into the power-off, which must stop it" leave_video_running
 finish

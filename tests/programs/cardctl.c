@@ -26,6 +26,8 @@ static const char usage[] =
 	"  lose-registers                as in a suspend\n"
 	"  board NAME                    become another board\n"
 	"  source                        print the number of the source at the decoder\n"
+	"  expect-quiet-end              fail the run if it ends with DMA or interrupts on\n"
+	"  sound REGISTER                print a register of the sound processor's DSP\n"
 	"  tuner                         print the picture carrier in kHz\n";
 
 int main(int argc, char **argv)

@@ -21,16 +21,6 @@ static void open_card(void)
 	require(!capture_format(&capture, V4L2_PIX_FMT_YUYV, 160, 120, V4L2_FIELD_TOP));
 }
 
-static int config_byte(int offset)
-{
-	int config = open(CARD_DEVICE "/config", O_RDONLY);
-	uint8_t byte;
-
-	require(pread(config, &byte, 1, offset) == 1);
-	close(config);
-	return byte;
-}
-
 FIXTURE(board) {};
 
 FIXTURE_VARIANT(board) {
@@ -53,6 +43,7 @@ BOARD(hauppauge848, "hauppauge848", "Bt848", "hauppauge848", "tcsc", "off");
 BOARD(wintv, "wintv", "Bt878", "wintv", "tcsc", "locked");
 BOARD(impactvcb, "impactvcb", "Bt878", "impactvcb", "cccc", "off");
 BOARD(pctv, "pctv", "Bt878", "pctv", "tcs", "locked");
+BOARD(pctv_pro, "pctv-pro", "Bt878", "pctv-pro", "tccs", "locked");
 BOARD(ivc100, "ivc100", "Bt878", "ivc100", "cccc", "locked");
 BOARD(ivc200, "ivc200", "Bt878", "ivc200", "c", "locked");
 BOARD(pv150, "pv150", "Bt878", "pv150", "cc", "locked");
@@ -97,7 +88,7 @@ TEST_F(board, is_recognised_and_shows_each_input)
 	ASSERT_EQ(0, card_registers(0, registers));
 	EXPECT_STREQ("triton", driver_state("state", "workarounds"));
 	EXPECT_EQ(variant->chip[3] == '4', !!(registers[INT_MASK / 4] & 1 << 23));
-	EXPECT_EQ(variant->chip[3] == '7' ? 0x02 : 0, config_byte(0x40));
+	EXPECT_EQ(variant->chip[3] == '7' ? 0x02 : 0, pci_config_byte(CARD_DEVICE, 0x40));
 }
 
 FIXTURE(choice) {};

@@ -43,6 +43,7 @@ static const struct board {
 	{ "wintv", AUTO, .pll = AUTO },
 	{ "impactvcb", AUTO, .pll = AUTO },
 	{ "pctv", AUTO, .pll = AUTO },
+	{ "pctv-pro", AUTO, .pll = AUTO },
 	{ "ivc100", AUTO, .pll = AUTO },
 	{ "ivc200", AUTO, .pll = AUTO },
 	{ "pv150", AUTO, .pll = AUTO },

@@ -4,39 +4,12 @@
  *
  * boots: crowd
  */
-#include "lib/fixture.h"
-
-/* The removable adapter "display2", and the bridge that it sits behind. */
-#define BRIDGE		PCI_DEVICES "0000:00:0f.0"
-#define ADAPTER_SLOT	"0000:01:01.0"
-#define ADAPTER		PCI_DEVICES ADAPTER_SLOT
+#include "lib/adapter_fixture.h"
 
 FIXTURE(adapter) {};
 FIXTURE_VARIANT(adapter) { uint32_t fourcc; int path; };
 ADD_FORMAT(adapter, BGR32, BT8XX_PATH_DMA);
 ADD_FORMAT(adapter, RGB24, BT8XX_PATH_COMPOSITOR);
-
-static struct surface removable;
-
-static struct surface surface_on_adapter(uint32_t fourcc)
-{
-	struct surface surface = surface_layout(fourcc, SCREEN_WIDTH, SCREEN_HEIGHT);
-
-	surface_place(&surface, adapter_map(ADAPTER), pci_bar(ADAPTER, 0).start);
-	return surface;
-}
-
-static void show_on_adapter(uint32_t fourcc)
-{
-	removable = surface_on_adapter(fourcc);
-	require(!card_guard(0, CARD_GUARD_OFF, NULL, 0));
-	require(!overlay_show(fd, &removable, &video) && picture_runs(&removable, &video, 1));
-}
-
-static void rescan(void)
-{
-	sysfs_write("/sys/bus/pci", "rescan", "1");
-}
 
 FIXTURE_SETUP(adapter)
 {
@@ -52,15 +25,6 @@ FIXTURE_TEARDOWN(adapter)
 	rescan();
 }
 
-static void expect_stopped(struct __test_metadata *_metadata)
-{
-	EXPECT_EQ(0u, card_activity(6).bytes);
-	EXPECT_EQ(BT8XX_PATH_OFF, overlay_path(fd));
-	EXPECT_EQ(0u, view_get_window(fd, 0).show);
-	EXPECT_EQ(NULL, overlay_get_fbuf(fd).base);
-	EXPECT_EQ(EINVAL, overlay_switch(fd, 1));
-}
-
 TEST_F(adapter, removal_stops_the_overlay_for_good)
 {
 	sysfs_write(ADAPTER, "remove", "1");
@@ -69,7 +33,7 @@ TEST_F(adapter, removal_stops_the_overlay_for_good)
 
 	/* What comes back may belong to someone else. */
 	rescan();
-	removable = surface_on_adapter(variant->fourcc);
+	removable = surface_in_bar(ADAPTER, 0, variant->fourcc);
 	expect_stopped(_metadata);
 	EXPECT_TRUE(picture_is(&removable, NULL, 0));
 	show_on_adapter(variant->fourcc);

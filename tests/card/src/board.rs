@@ -5,6 +5,7 @@
 mod eeprom;
 mod i2c;
 mod models;
+mod sound;
 mod tuner;
 
 pub use self::models::Model;
@@ -12,6 +13,7 @@ pub use self::models::Model;
 use self::eeprom::Eeprom;
 use self::i2c::I2c;
 use self::models::Wiring;
+use self::sound::SoundProcessor;
 use self::tuner::Tuner;
 use crate::chip::regs::*;
 use crate::video::standard::{self, Standard};
@@ -50,7 +52,11 @@ impl Board {
         Self {
             model,
             signals: Default::default(),
-            i2c: I2c::new(Eeprom::of(model), model.has_tuner.then(Tuner::default)),
+            i2c: I2c::new(
+                Eeprom::of(model),
+                model.has_tuner.then(Tuner::default),
+                model.has_msp.then(SoundProcessor::default),
+            ),
             crosspoints: 0,
         }
     }
@@ -100,12 +106,9 @@ impl Board {
         let pins = self.pins(regs);
         match self.model.wiring {
             Wiring::Direct(muxes) => {
-                // Where two inputs share a pin, the first is S-Video and the second composite.
-                let mut inputs = (0..muxes.len()).filter(|&input| muxes[input] == mux);
-                match regs.bit(CONTROL, 6) {
-                    true => inputs.next(),
-                    false => inputs.next_back(),
-                }
+                // S-Video may share its pin with a composite input.
+                let inputs = (0..muxes.len()).filter(|&input| muxes[input] == mux);
+                inputs.max_by_key(|&input| (input == self.model.s_video) == regs.bit(CONTROL, 6))
             }
             Wiring::Switched => (mux == 2).then_some((pins as usize >> 20) & 3),
             Wiring::Crosspoint => {

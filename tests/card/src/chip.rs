@@ -40,6 +40,8 @@ pub struct Chip {
     /// The number of the field whose end the control socket waits for.
     pub alarm: Option<u64>,
     pub writes: VecDeque<(u32, u32)>,
+    /// A test demands [`Self::is_quiet`] when the machine goes off.
+    pub must_end_quiet: bool,
     regs: Registers,
     engine: Engine,
     stream: Stream,
@@ -59,6 +61,7 @@ impl Chip {
             still: None,
             alarm: None,
             writes: VecDeque::new(),
+            must_end_quiet: false,
             regs: Registers::new(),
             engine: Engine::default(),
             stream: Stream::new(),
@@ -107,6 +110,11 @@ impl Chip {
         ];
         let counts = stats::list(&self.stats, &self.bus.traffic);
         counts.into_iter().chain(state)
+    }
+
+    /// Whether both DMA and interrupts are off.
+    pub fn is_quiet(&self) -> bool {
+        !self.dma_enabled(dma_ctl::RISC_ENABLE) && self.regs.get(INT_MASK) & int::SOURCES == 0
     }
 
     /// A register's value, without the effects of reading it.

@@ -37,6 +37,10 @@ pub fn run(chip: &mut Chip, request: &str) -> Result<String> {
             Some(khz) => khz.to_string(),
             None => return Err("this board has no tuner".into()),
         },
+        ["sound", register] => match chip.board.i2c.sound() {
+            Some(sound) => sound.dsp(number(register)?).to_string(),
+            None => return Err("this board has no sound processor".into()),
+        },
         _ => change(chip, &words).map(|()| String::new())?,
     };
     chip.settle();
@@ -71,6 +75,7 @@ fn change(chip: &mut Chip, words: &[&str]) -> Result<()> {
         ["allow", ref areas @ ..] => chip.bus.guard.areas.extend(each(areas, area)?),
         ["fault", name, "forever"] => chip.faults.inject(Fault::named(name)?, u64::MAX),
         ["fault", name, fields] => chip.faults.inject(Fault::named(name)?, number(fields)?),
+        ["expect-quiet-end"] => chip.must_end_quiet = true,
         ["lose-registers"] => chip.reset_registers(),
         ["board", name] => chip.become_board(Model::named(name)?),
         _ => return Err("unknown command, or the wrong arguments".into()),

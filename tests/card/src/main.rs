@@ -65,9 +65,15 @@ fn serve(options: &Options) -> Result<(), Box<dyn Error>> {
     let for_clock = card.clone();
     thread::spawn(move || for_clock.keep_time());
 
-    let outcome = vfio::serve(&options.socket, card);
+    let outcome = vfio::serve(&options.socket, card.clone());
     std::fs::remove_file(&options.control).ok();
-    outcome.map_err(|error| format!("{}: {error}", options.socket.display()).into())
+    outcome.map_err(|error| format!("{}: {error}", options.socket.display()))?;
+
+    let chip = card.chip();
+    if chip.must_end_quiet && !chip.is_quiet() {
+        return Err("the machine went off with DMA or interrupts on".into());
+    }
+    Ok(())
 }
 
 fn main() -> ExitCode {

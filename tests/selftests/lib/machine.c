@@ -67,6 +67,24 @@ struct range pci_bar(const char *device, int index)
 	return (struct range){ first, last - first + 1 };
 }
 
+uint8_t pci_config_byte(const char *device, int offset)
+{
+	FILE *file = open_in(device, "config", "r");
+	uint8_t byte;
+
+	require(pread(fileno(file), &byte, 1, offset) == 1);
+	fclose(file);
+	return byte;
+}
+
+void pci_config_write(const char *device, int offset, uint32_t dword)
+{
+	FILE *file = open_in(device, "config", "r+");
+
+	require(pwrite(fileno(file), &dword, sizeof(dword), offset) == sizeof(dword));
+	fclose(file);
+}
+
 bool card_has_iommu(void)
 {
 	return !access(CARD_DEVICE "/iommu", F_OK);

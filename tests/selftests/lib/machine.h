@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <linux/pci_regs.h>
 
 #define PCI_DEVICES	"/sys/bus/pci/devices/"
 #define CARD_SLOTS	"0000:00:1%d.0"
@@ -24,6 +25,8 @@ void sysfs_write(const char *directory, const char *name, const char *text);
 /* The decimal number that the file begins with, or -1. */
 int sysfs_number(const char *directory, const char *name);
 struct range pci_bar(const char *device, int index);
+uint8_t pci_config_byte(const char *device, int offset);
+void pci_config_write(const char *device, int offset, uint32_t dword);
 bool card_has_iommu(void);
 
 struct range highest_ram(void);

@@ -55,16 +55,16 @@ static void *map_shared(int fd, size_t bytes, off_t offset)
 	return memory;
 }
 
-void *adapter_map(const char *device)
+void *adapter_map(const char *device, int bar)
 {
 	char path[PATH_MAX];
 	void *memory;
 	int fd;
 
-	snprintf(path, sizeof(path), "%s/resource0", device);
+	snprintf(path, sizeof(path), "%s/resource%d", device, bar);
 	fd = open(path, O_RDWR);
 	require(fd >= 0);
-	memory = map_shared(fd, pci_bar(device, 0).size, 0);
+	memory = map_shared(fd, pci_bar(device, bar).size, 0);
 	close(fd);
 	return memory;
 }
@@ -87,7 +87,7 @@ static struct display *display(void)
 	} else {
 		/* DRM's fbdev is a copy in RAM, and its console may repaint the screen. */
 		display.size = pci_bar(DISPLAY_DEVICE, 0).size;
-		display.memory = adapter_map(DISPLAY_DEVICE);
+		display.memory = adapter_map(DISPLAY_DEVICE, 0);
 		display.used = roundup(display.fix.line_length * display.var.yres, PAGE);
 	}
 	close(fd);

@@ -45,7 +45,7 @@ struct surface surface_of_screen(void);
 /* Makes the screen black. */
 void screen_clear(void);
 /* Maps the video memory of an adapter, given by its directory in sysfs. */
-void *adapter_map(const char *device);
+void *adapter_map(const char *device, int bar);
 
 struct surface surface_in_udmabuf(uint32_t fourcc, int width, int height);
 struct surface surface_in_dumb_buffer(uint32_t fourcc, int width, int height);

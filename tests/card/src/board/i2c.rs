@@ -3,6 +3,7 @@
 //! The I2C bus, driven bit by bit or by the chip's own controller.
 
 use super::eeprom::Eeprom;
+use super::sound::SoundProcessor;
 use super::tuner::Tuner;
 
 const SDA: u32 = 1 << 0;
@@ -24,6 +25,7 @@ enum Message {
 struct Devices {
     eeprom: Option<Eeprom>,
     tuner: Option<Tuner>,
+    sound: Option<SoundProcessor>,
     message: Message,
 }
 
@@ -37,9 +39,10 @@ impl Devices {
                 (address, _) => Message::Reading { address },
             },
             Message::Writing { address, index } => {
-                match (address, &mut self.eeprom, &mut self.tuner) {
-                    (Eeprom::ADDRESS, Some(eeprom), _) => eeprom.write(index, byte),
-                    (Tuner::ADDRESS, _, Some(tuner)) => tuner.write(index, byte),
+                match (address, &mut self.eeprom, &mut self.tuner, &mut self.sound) {
+                    (Eeprom::ADDRESS, Some(eeprom), _, _) => eeprom.write(index, byte),
+                    (Tuner::ADDRESS, _, Some(tuner), _) => tuner.write(index, byte),
+                    (SoundProcessor::ADDRESS, _, _, Some(sound)) => sound.write(index, byte),
                     _ => {}
                 }
                 let index = index + 1;
@@ -53,6 +56,7 @@ impl Devices {
     fn has(&self, address: u8) -> bool {
         (address == Eeprom::ADDRESS && self.eeprom.is_some())
             || (address == Tuner::ADDRESS && self.tuner.is_some())
+            || (address == SoundProcessor::ADDRESS && self.sound.is_some())
     }
 
     /// The next byte, if a device is sending.
@@ -61,6 +65,9 @@ impl Devices {
             Message::Reading {
                 address: Eeprom::ADDRESS,
             } => self.eeprom.as_mut().map(Eeprom::read),
+            Message::Reading {
+                address: SoundProcessor::ADDRESS,
+            } => self.sound.as_mut().map(SoundProcessor::read),
             Message::Reading { .. } => self.tuner.as_ref().map(Tuner::read),
             _ => None,
         }
@@ -80,11 +87,16 @@ pub struct I2c {
 }
 
 impl I2c {
-    pub fn new(eeprom: Option<Eeprom>, tuner: Option<Tuner>) -> Self {
+    pub fn new(
+        eeprom: Option<Eeprom>,
+        tuner: Option<Tuner>,
+        sound: Option<SoundProcessor>,
+    ) -> Self {
         Self {
             devices: Devices {
                 eeprom,
                 tuner,
+                sound,
                 message: Message::Idle,
             },
             register: SCL | SDA,
@@ -98,6 +110,10 @@ impl I2c {
 
     pub fn tuner(&self) -> Option<&Tuner> {
         self.devices.tuner.as_ref()
+    }
+
+    pub fn sound(&self) -> Option<&SoundProcessor> {
+        self.devices.sound.as_ref()
     }
 
     /// Whether the controller's last transfer was acknowledged.

@@ -52,7 +52,10 @@ pub struct Model {
     /// The second crystal is fitted, so PAL needs no PLL.
     pub has_xt1: bool,
     pub wiring: Wiring,
+    /// The S-Video input, if it shares a pin.
+    pub s_video: usize,
     pub has_tuner: bool,
+    pub has_msp: bool,
     /// The model number, if the EEPROM has Hauppauge's layout.
     pub hauppauge: Option<u16>,
     /// The levels of the GPIO pins that the chip does not drive.
@@ -65,7 +68,9 @@ const GENERIC: Model = Model {
     subsystem: (0, 0),
     has_xt1: false,
     wiring: Wiring::Direct(&[2, 3, 1, 0]),
+    s_video: 2,
     has_tuner: false,
+    has_msp: false,
     hauppauge: None,
     straps: 0xff_ffff,
 };
@@ -87,8 +92,15 @@ const fn grabber(name: &'static str, subsystem: (u16, u16), wiring: Wiring) -> M
     }
 }
 
+const PCTV: Model = Model {
+    has_tuner: true,
+    // Pins 15:10 read 13, for a Philips PAL tuner.
+    straps: 0xff_03ff | (13 << 10),
+    ..grabber("pctv", (0x11bd, 0x0012), Wiring::Direct(&[2, 3, 1]))
+};
+
 /// A board with several chips is modelled by its first.
-static MODELS: [Model; 17] = [
+static MODELS: [Model; 18] = [
     grabber("pv143", (0xaa00, 0x1430), GENERIC.wiring),
     GENERIC,
     Model {
@@ -117,11 +129,13 @@ static MODELS: [Model; 17] = [
         hauppauge: Some(64900),
         ..grabber("impactvcb", (0x0070, 0x13eb), Wiring::Direct(&[0, 1, 3, 2]))
     },
+    PCTV,
     Model {
-        has_tuner: true,
-        // Pins 15:10 read 13, for a Philips PAL tuner.
-        straps: 0xff_03ff | (13 << 10),
-        ..grabber("pctv", (0x11bd, 0x0012), Wiring::Direct(&[2, 3, 1]))
+        name: "pctv-pro",
+        wiring: Wiring::Direct(&[2, 3, 1, 1]),
+        s_video: 3,
+        has_msp: true,
+        ..PCTV
     },
     grabber("ivc100", (0xff00, 0xa132), GENERIC.wiring),
     grabber("ivc200", (0x0000, 0xa155), Wiring::Direct(&[2])),

@@ -120,6 +120,19 @@ fn the_tuners_frequency_selects_a_station() {
 }
 
 #[test]
+fn the_sound_processor_tells_its_version_and_forgets_in_a_reset() {
+    let mut bench = Bench::new("pctv-pro");
+    let mut wires = Wires(&mut bench);
+    assert!(wires.send(&[0x80, 0x13, 0x00, 0x1f]) && wires.send(&[0x81]));
+    assert_eq!([0, 1].map(|last| wires.byte(0xff, last).0), [10, 0x48]);
+
+    assert!(wires.send(&[0x80, 0x12, 0x00, 0x07, 0x01, 0x02]));
+    assert_eq!(bench.command("sound 7"), "258");
+    assert!(Wires(&mut bench).send(&[0x80, 0x00, 0x80, 0x00]));
+    assert_eq!(bench.command("sound 7"), "0");
+}
+
+#[test]
 fn the_chips_controller_reads_the_eeprom() {
     let mut bench = Bench::new("wintv");
     bench.set_all(&[(I2C, 0xa0fd_0083), (I2C, 0xa100_0083)]);
