@@ -25,12 +25,20 @@ in_build_root() {
 	[[ ${BT8XX_IN_ROOT:-} ]]
 }
 
+# Ubuntu 24.04, for one, refuses ordinary users the namespaces.
+sandbox_needs_sudo() {
+	((EUID != 0)) && ! "${empty_sandbox[@]}" 2>/dev/null
+}
+empty_sandbox=(bwrap --ro-bind / / --unshare-pid --proc /proc true)
+sudo_for_sandbox=(sudo -p "[sudo] password for %p, to enter the build root: ")
+
 # sandbox --bind|--ro-bind ROOT [BWRAP_OPTION...] -- COMMAND...
 #
-# Runs COMMAND in ROOT with the host's network, resolver and certificates.
+# Runs COMMAND as this user in ROOT, with the host's network, resolver and certificates.
 sandbox() {
 	local bind=$1 dir=$2 name bundle
-	local -a args=(--dev /dev --proc /proc --ro-bind /sys /sys --tmpfs /run)
+	local -a args=(--dev /dev --chmod 1777 /dev/shm --proc /proc --ro-bind /sys /sys
+		--perms 1777 --tmpfs /run)
 	shift 2
 
 	# However COMMAND ends, nothing that it started lives on.
@@ -60,6 +68,15 @@ sandbox() {
 		esac
 	done
 
-	"${launcher[@]}" bwrap "${args[@]}" "$@"
+	while [[ $1 != -- ]]; do
+		args+=("$1")
+		shift
+	done
+	if sandbox_needs_sudo; then
+		"${launcher[@]}" "${sudo_for_sandbox[@]}" bwrap "${args[@]}" -- setpriv --inh-caps=-all \
+			--reuid="$EUID" --regid="$(id -g)" --groups="$(id -G | tr ' ' ,)" "$@"
+	else
+		"${launcher[@]}" bwrap "${args[@]}" "$@"
+	fi
 }
 launcher=()
