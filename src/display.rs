@@ -366,7 +366,8 @@ impl Watcher for Display {
     fn set_bridges_moving(&self, moving: bool) {
         let mut state = self.0.state.lock();
         let was_moving = mem::replace(&mut self.0.current.lock().scene.bridges_moving, moving);
-        if moving != was_moving && self.scene(|scene| scene.targets().any(Target::is_behind_bridge)) {
+        if moving != was_moving && self.scene(|scene| scene.targets().any(Target::is_behind_bridge))
+        {
             let scene = self.scene(Scene::clone);
             self.force(&mut state, scene);
         }

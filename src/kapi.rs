@@ -4,8 +4,8 @@
 
 pub(crate) mod binding;
 mod bindings;
-mod cpu_access;
 pub(crate) mod coherent;
+mod cpu_access;
 mod dma_buf;
 pub(crate) mod fbdev;
 pub(crate) mod fpu;

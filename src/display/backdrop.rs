@@ -276,7 +276,10 @@ impl Backdrop {
     #[inline(always)]
     fn bytes(&self, columns: Range<u32>, y: u32) -> Result<Range<usize>> {
         let y = y.checked_sub(self.corner.1).ok_or(EINVAL)?;
-        let offset = |x: u32| x.checked_sub(self.corner.0).map(|x| self.packed.offset(x, y));
+        let offset = |x: u32| {
+            x.checked_sub(self.corner.0)
+                .map(|x| self.packed.offset(x, y))
+        };
         Ok(offset(columns.start).ok_or(EINVAL)?..offset(columns.end).ok_or(EINVAL)?)
     }
 }

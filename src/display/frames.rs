@@ -197,6 +197,11 @@ impl Picture for Reader {
         let frame = self.index.and_then(|index| self.frames.frames.get(index));
         let (layout, rows) = (self.frames.layout, self.frames.rows_per_chunk);
         let chunk = frame.and_then(|frame| frame.chunks.get((y / rows) as usize));
-        coherent::read(kernels, chunk.ok_or(EINVAL)?, layout.offset(x, y % rows), out)
+        coherent::read(
+            kernels,
+            chunk.ok_or(EINVAL)?,
+            layout.offset(x, y % rows),
+            out,
+        )
     }
 }

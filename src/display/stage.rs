@@ -222,7 +222,10 @@ impl Stage {
 
         let layout = self.target.layout;
         let same = layout.bytes_of(layout.pixels_in(same));
-        let (written, graphics) = written.get(same..).zip(graphics.get_mut(same..)).ok_or(EINVAL)?;
+        let (written, graphics) = written
+            .get(same..)
+            .zip(graphics.get_mut(same..))
+            .ok_or(EINVAL)?;
         let seen = self.seen.get_mut(..written.len()).ok_or(EINVAL)?;
         screen.read(kernels, offset + same, seen)?;
         kernels.track(layout.format(), seen, written, graphics);
@@ -243,7 +246,13 @@ impl Stage {
         for span in spans {
             let Copies { graphics, written } = backdrop.copies(span.start()..span.end(), y)?;
             if self.tracks {
-                self.track(kernels, screen, layout.offset(span.start(), y), written, graphics)?;
+                self.track(
+                    kernels,
+                    screen,
+                    layout.offset(span.start(), y),
+                    written,
+                    graphics,
+                )?;
             }
             if !alone {
                 backdrop::copy(written, graphics)?;

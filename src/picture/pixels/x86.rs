@@ -116,8 +116,11 @@ macro_rules! instruction {
 macro_rules! loop_to_end {
     ($step:literal, $body:expr) => {
         concat!(
-            "cmp {at}, {end}\njae 6f\n.p2align 4\n2:\n", $body,
-            "add {at}, ", $step, "\ncmp {at}, {end}\njb 2b\n6:\n",
+            "cmp {at}, {end}\njae 6f\n.p2align 4\n2:\n",
+            $body,
+            "add {at}, ",
+            $step,
+            "\ncmp {at}, {end}\njb 2b\n6:\n",
         )
     };
 }

@@ -58,7 +58,10 @@ impl Line {
 
         for Range { start, end } in spans.iter().map(|span| self.bytes(span)) {
             if start != at {
-                rest = put(rest, [op::SKIP | mem::take(&mut flags) | start.wrapping_sub(at)]);
+                rest = put(
+                    rest,
+                    [op::SKIP | mem::take(&mut flags) | start.wrapping_sub(at)],
+                );
             }
             at = end;
             let write = self.write | mem::take(&mut flags) | end.wrapping_sub(start);
@@ -148,7 +151,10 @@ impl Assembler {
         step: NonZeroU32,
     ) -> Result {
         let (bounds, mut visible) = (visible.bounds(), visible.descend());
-        let (left, len) = (layout.bytes_of(bounds.left as u32), layout.bytes_of(bounds.width));
+        let (left, len) = (
+            layout.bytes_of(bounds.left as u32),
+            layout.bytes_of(bounds.width),
+        );
         let is_short = line.end - line.start <= MAX_COUNT as i64;
         let pitch = NonZeroU32::new(layout.pitch()).ok_or(EINVAL)?;
         let stride = pitch.get() * step.get();

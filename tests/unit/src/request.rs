@@ -99,7 +99,9 @@ pub fn clips_are_decoded(dice: &mut Dice<'_>) {
 /// Fields that are missing count as zeros.
 pub fn short_requests_are_padded(dice: &mut Dice<'_>) {
     let abi = dice.pick(&Abi::ALL);
-    let short = dice.list(8, |dice| dice.any::<u64>().to_ne_bytes()).concat();
+    let short = dice
+        .list(8, |dice| dice.any::<u64>().to_ne_bytes())
+        .concat();
     let padded = [&short[..], &[0; request::MAX_LEN]].concat();
     assert_eq!(
         WindowRequest::decode(abi, &short),

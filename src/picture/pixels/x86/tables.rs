@@ -22,8 +22,14 @@ pub(super) static FOURTH_TRIPLES: Table = Table([7, 7, 0, 1, 2, 4, 5, 6]);
 
 /// Gives a dword each to the first four 24-bit pixels of the lower lane and the last of the upper.
 pub(super) static TRIPLES_TO_DWORDS: Table = Table([
-    0xff02_0100, 0xff05_0403, 0xff08_0706, 0xff0b_0a09,
-    0xff06_0504, 0xff09_0807, 0xff0c_0b0a, 0xff0f_0e0d,
+    0xff02_0100,
+    0xff05_0403,
+    0xff08_0706,
+    0xff0b_0a09,
+    0xff06_0504,
+    0xff09_0807,
+    0xff0c_0b0a,
+    0xff0f_0e0d,
 ]);
 
 /// Packs each lane's four dwords into 24-bit pixels.

@@ -149,7 +149,12 @@ proptest! {
 #[test]
 fn blends_are_exact_for_every_weight_and_pair_of_values() {
     let rows = Rows::default();
-    for (format, values) in [(Xrgb8888, 256), (Rgb565, 64), (Xrgb1555, 32), (Xrgb4444, 16)] {
+    for (format, values) in [
+        (Xrgb8888, 256),
+        (Rgb565, 64),
+        (Xrgb1555, 32),
+        (Xrgb4444, 16),
+    ] {
         // A 32-bit pixel holds three pairs, so a third of the video values are enough for it.
         let size = format.bytes_per_pixel();
         let pixel = |value: u32, spread: u32| match format {
@@ -176,7 +181,9 @@ fn four_bits_of_alpha_are_exact_for_every_pair_of_pixels() {
     let rows = Rows::default();
     // Blue and red are computed together, so they vary apart.
     let pixel = |bits: u16| (bits & 0xf0) << 4 | ((bits & 0xf) * 0x11);
-    let video: Vec<u8> = (0..=u16::MAX).flat_map(|x| pixel(x).to_le_bytes()).collect();
+    let video: Vec<u8> = (0..=u16::MAX)
+        .flat_map(|x| pixel(x).to_le_bytes())
+        .collect();
     for (alpha, flags) in (0..16).flat_map(|alpha| [(alpha, 0x08), (alpha, 0x20)]) {
         let graphics = (0..=u16::MAX).flat_map(|x| (alpha << 12 | pixel(x >> 8)).to_le_bytes());
         let graphics: Vec<u8> = graphics.collect();
