@@ -55,7 +55,7 @@ macro_rules! instruction {
         )
     };
     // Asks for a cache line that the loop will soon reach. No address makes this fault.
-    (prefetch $address:literal) => { concat!("prefetcht0 [", $address, " + 192]\n") };
+    (prefetch $address:literal) => { concat!("prefetcht0 [", $address, " + 1024]\n") };
     // AVX2: takes each byte from `$b` where it is set in `$mask`, and else from `$a`.
     (select $d:ident, $a:ident, $b:tt, $mask:ident) => {
         concat!(

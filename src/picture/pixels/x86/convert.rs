@@ -41,6 +41,17 @@ macro_rules! cross_lanes {
     };
 }
 
+/// A load and [`cross_lanes!`], without the shuffle unit, which conversions keep busy.
+macro_rules! load_crossed {
+    ($v:ident, $address:literal, $scratch:ident) => {
+        concat!(
+            ".if {AVX2}\nvbroadcasti128 ", operand!("y" $scratch), ", [", $address, " + 8]\n",
+            "vpblendd ", operand!("y" $v), ", ", operand!("y" $scratch), ", [", $address, "], 0xc3\n",
+            ".else\n", code! { load $v, $address; }, ".endif\n",
+        )
+    };
+}
+
 /// Stores 32-bit pixels, given the words of their lower and upper halves.
 macro_rules! store_halves {
     ($address:literal, $lower:ident, $upper:ident, $scratch:ident) => {
@@ -269,8 +280,7 @@ pub(crate) fn pack_ycbcr(kernels: &Kernels, uyvy: bool, out: &mut [u8], row: &[u
 macro_rules! weigh_pairs {
     ($address:literal, $y:ident, $c:ident, $g:ident) => {
         code! {
-            load $c, $address;
-            expand cross_lanes, $c;
+            expand load_crossed, $c, $address, $y;
             if "{LUMA_BYTE}" {
                 pand $y, $c, high_bytes;
                 psllw $c, $c, 8;
@@ -297,9 +307,10 @@ macro_rules! add_terms {
             paddw $g, $g, $y;
             paddw $c, $c, $y;
             paddw $y, $y, t;
-            psraw $g, $g, "{FRACTION}";
-            psraw $c, $c, "{FRACTION}";
-            psraw $y, $y, "{FRACTION}";
+            // These shift. On AMD's CPUs, shifts would compete with the shuffles.
+            pmulhw $g, $g, whole;
+            pmulhw $c, $c, whole;
+            pmulhw $y, $y, whole;
         }
     };
 }
@@ -336,7 +347,7 @@ fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u
             vector_asm! {
                 width: WIDTH,
                 vectors: [y, c, g, next_y, next_c, next_g, t,
-                          high_bytes, signs, opaque, luma, offset, outer, green],
+                          high_bytes, signs, opaque, luma, offset, outer, green, whole],
                 inputs: [out, row, end],
                 tables: [LOWER_WORDS, UPPER_WORDS],
                 constants: [
@@ -354,6 +365,7 @@ fn unpack_pairs<const LUMA_BYTE: u8>(kernels: &Kernels, out: &mut [u8], row: &[u
                 constant offset, "{OFFSET}";
                 constant outer, "{OUTER}";
                 constant green, "{GREEN}";
+                constant whole, "(0x10000 >> {FRACTION}) * 0x10001";
                 // A step is one long chain. Only two of them, interleaved, keep the CPU busy.
                 repeat_by_four "{WIDTH} / 2" {
                     each_step "{WIDTH} / 2", 0, 2 {
@@ -474,6 +486,7 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
             splat filling, "{fill}";
             load from_lanes, (table TRIPLES_FROM_LANES);
             repeat_by_four 8 {
+                each_step 64, 0, 1 { prefetch "{row} + \\ahead"; prefetch "{out} + \\ahead"; };
                 if "{TO} == 3" {
                     expand join_triples;
                 } else {

@@ -119,11 +119,11 @@ pub(crate) fn interpolate_rows(
                 expand set_constants;
                 splat w, "{weight}";
                 expand prepare_weights;
-                repeat "{WIDTH}" {
-                    load a, "{upper} + {at}";
-                    load b, "{lower} + {at}";
+                unroll "{WIDTH}" {
+                    load a, "{upper} + {at} + \\ahead";
+                    load b, "{lower} + {at} + \\ahead";
                     expand interpolate;
-                    store "{out} + {at}", a;
+                    store "{out} + {at} + \\ahead", a;
                 };
             }
         }
