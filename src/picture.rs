@@ -5,6 +5,7 @@
 //! Nothing here touches hardware or the rest of the driver, and only allocation and error codes
 //! come from the kernel, so the host tests compile these files as they are.
 
+pub(crate) mod bilinear;
 pub(crate) mod bus_map;
 pub(crate) mod capture;
 pub(crate) mod format;

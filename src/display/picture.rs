@@ -3,13 +3,11 @@
 //! Moving pictures that the compositor reads, and their scaling and conversion.
 
 use crate::picture::{
+    bilinear::Bilinear,
     format::PixelFormat,
     geometry::Size,
     layout::Layout,
-    pixels::{
-        Axis,
-        Kernels, //
-    },
+    pixels::Kernels, //
 };
 use kernel::prelude::*;
 
@@ -48,14 +46,12 @@ pub(crate) fn converted(
     let source_row = || row(source.size().width);
     let converted = Converted {
         layout: Layout::new(size, format, 0).map_err(|_| EINVAL)?,
-        columns: Axis::new(source.size().width, size.width),
-        rows: Axis::new(source.size().height, size.height),
+        scaler: Bilinear::new(source.size(), size)?,
         source: Rows {
             picture,
             held: [(None, source_row()?), (None, source_row()?)],
             packed: source_row()?,
         },
-        mean: source_row()?,
         scaled: row(size.width)?,
     };
     Ok(KBox::new(converted, GFP_KERNEL)?)
@@ -104,10 +100,8 @@ impl Rows {
 
 struct Converted {
     layout: Layout,
-    columns: Axis,
-    rows: Axis,
+    scaler: Bilinear,
     source: Rows,
-    mean: KVVec<u8>,
     scaled: KVVec<u8>,
 }
 
@@ -120,6 +114,7 @@ impl Picture for Converted {
         for (held, _) in &mut self.source.held {
             *held = None;
         }
+        self.scaler.forget();
         self.source.picture.advance()
     }
 
@@ -132,18 +127,17 @@ impl Picture for Converted {
             return Ok(());
         }
 
-        let tap = self.rows.tap(y);
+        let tap = self.scaler.tap(y);
         self.source.fetch(kernels, tap.index)?;
         self.source.fetch(kernels, tap.next)?;
         let rows = [tap.index, tap.next].map(|y| self.source.get(y));
 
         if is_working_format(format) {
-            kernels.scale_row(out, &mut self.mean, rows, tap.weight, &self.columns, x);
-            return Ok(());
+            return self.scaler.span(kernels, out, x, tap, rows);
         }
         let len = out.len() / format.bytes_per_pixel() * WORKING_LEN;
         let scaled = self.scaled.get_mut(..len).ok_or(EINVAL)?;
-        kernels.scale_row(scaled, &mut self.mean, rows, tap.weight, &self.columns, x);
+        self.scaler.span(kernels, scaled, x, tap, rows)?;
         kernels.pack(format, out, scaled);
         Ok(())
     }

@@ -31,7 +31,10 @@ pub(crate) use mix::{
     LocalAlpha,
     Mix, //
 };
-pub(crate) use scale::Axis;
+pub(crate) use scale::{
+    Axis,
+    Tap, //
+};
 
 /// The instructions that the row operations may use. Each set includes those before it.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]

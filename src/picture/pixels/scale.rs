@@ -2,7 +2,7 @@
 
 //! Bilinear scaling of 32-bit pixels, a span of one row at a time.
 //!
-//! Two source rows are interpolated, then the result is stretched. Each step rounds to nearest.
+//! One step takes the mean of two rows, and another stretches a row. Each rounds to nearest.
 
 use core::ops::Range;
 
@@ -49,6 +49,10 @@ impl Axis {
             target_len,
             step: step.max(1) as i64,
         }
+    }
+
+    pub(crate) fn target_len(&self) -> u32 {
+        self.target_len
     }
 
     /// The centre of target pixel `x`, from that of source pixel 0. It includes half the unit of

@@ -26,6 +26,8 @@ macro_rules! properties {
     };
 }
 
+#[cfg(test)]
+mod bilinear;
 pub mod capture;
 mod dice;
 mod engine;

@@ -4,9 +4,10 @@
 
 use crate::image::Image;
 use crate::picture::{
+    bilinear::Bilinear,
     format::PixelFormat::*,
     geometry::Size,
-    pixels::{Axis, Kernels, Key, LocalAlpha, Mix},
+    pixels::{Kernels, Key, LocalAlpha, Mix},
 };
 use crate::race::{Records, Runner};
 use crate::{libyuv, pixman};
@@ -115,18 +116,15 @@ pub(crate) fn convert(records: &mut Records, kernels: &Kernels, size: Size) {
 
 pub(crate) fn scale(records: &mut Records, kernels: &Kernels, from: Size, to: Size) {
     let (source, target) = (Image::new(from, Argb8888, 0), Image::new(to, Argb8888, 1));
-    let (columns, rows) = (
-        Axis::new(from.width, to.width),
-        Axis::new(from.height, to.height),
-    );
-    let mut scratch = vec![0; source.pitch()];
+    let mut scaler = Bilinear::new(from, to).unwrap();
     let ours = || {
         let pixels = source.bytes();
+        scaler.forget();
         for (y, out) in (0..).zip(target.bytes().chunks_mut(target.pitch())) {
-            let tap = rows.tap(y);
+            let tap = scaler.tap(y);
             let pair =
                 [tap.index, tap.next].map(|y| &pixels[y * source.pitch()..][..source.pitch()]);
-            kernels.scale_row(out, &mut scratch, pair, tap.weight, &columns, 0);
+            scaler.span(kernels, out, 0, tap, pair).unwrap();
         }
     };
     let peers = vec![

@@ -133,7 +133,7 @@ macro_rules! zeroable {
         }
     )*};
 }
-zeroable!(i32, u32, u64);
+zeroable!(u8, i32, u32, u64);
 
 impl<T: Zeroable, const N: usize> Zeroable for [T; N] {
     const ZERO: Self = [T::ZERO; N];
