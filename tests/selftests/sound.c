@@ -46,7 +46,7 @@ TEST_F(msp, the_controls_reach_the_chip)
 	const struct { uint32_t id; int value, reg, wanted; } settings[] = {
 		{ V4L2_CID_AUDIO_VOLUME, 32750, VOLUME, 0x3f },
 		{ V4L2_CID_AUDIO_BALANCE, 0, BALANCE, 0x80 },
-		{ V4L2_CID_AUDIO_BASS, 65500, BASS, 0x2f },
+		{ V4L2_CID_AUDIO_BASS, 65535, BASS, 0x2f },
 		{ V4L2_CID_AUDIO_TREBLE, 0, TREBLE, 0xd0 },
 		{ V4L2_CID_AUDIO_LOUDNESS, 1, LOUDNESS, 0x14 },
 		{ V4L2_CID_AUDIO_MUTE, 1, SCART_VOLUME, 0 },

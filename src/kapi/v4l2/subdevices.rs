@@ -211,16 +211,9 @@ impl Subdevices {
         let mut found = None;
         let _ = self.each_control(id, |control| {
             // SAFETY: The control is valid during this call, and these drivers change no range.
-            let (max, step, default) = unsafe {
-                let step = *(*control).__bindgen_anon_1.step;
-                ((*control).maximum, step, (*control).default_value)
-            };
-            found = Some(Control::standard(
-                id,
-                max as i32,
-                step as u32,
-                default as i32,
-            ));
+            let (max, default) = unsafe { ((*control).maximum, (*control).default_value) };
+            // The chips' steps of 655 reach neither their maximum nor their default.
+            found = Some(Control::standard(id, max as i32, 1, default as i32));
             Ok(())
         });
         found
