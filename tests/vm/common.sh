@@ -73,7 +73,9 @@ sandbox() {
 		shift
 	done
 	if sandbox_needs_sudo; then
-		"${launcher[@]}" "${sudo_for_sandbox[@]}" bwrap "${args[@]}" -- setpriv --inh-caps=-all \
+		# Packages change the sandbox's own /, so it is this user's, as in a user namespace.
+		"${launcher[@]}" "${sudo_for_sandbox[@]}" bwrap "${args[@]}" -- \
+			sh -c "chown $EUID / && exec \"\$@\"" sh setpriv --inh-caps=-all \
 			--reuid="$EUID" --regid="$(id -g)" --groups="$(id -G | tr ' ' ,)" "$@"
 	else
 		"${launcher[@]}" bwrap "${args[@]}" "$@"
