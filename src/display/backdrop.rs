@@ -98,10 +98,11 @@ pub(super) struct Copies<'a> {
 }
 
 enum Kept {
-    /// The compositor draws here. Each copy holds the rectangle around the region.
+    /// The compositor draws here. Each copy holds the rectangle around the region, in vmalloc
+    /// memory, since kvmalloc would round megabytes up to a power of two.
     Pixels {
-        graphics: KVVec<u8>,
-        written: KVVec<u8>,
+        graphics: VVec<u8>,
+        written: VVec<u8>,
     },
     /// The chip writes here, over nothing but a key.
     Key(KeyColour),
@@ -135,8 +136,8 @@ impl Backdrop {
 
         for surface in target.surfaces().cloned() {
             let kept = Kept::Pixels {
-                graphics: zeroed(len)?,
-                written: zeroed(len)?,
+                graphics: VVec::zeroed(len, GFP_KERNEL | __GFP_NOWARN)?,
+                written: VVec::zeroed(len, GFP_KERNEL | __GFP_NOWARN)?,
             };
             let backdrop = Self::new(Screen { surface, layout }, region.clone(), kept)?;
             all.push(backdrop, GFP_KERNEL)?;

@@ -105,7 +105,8 @@ TEST_F(limits, memory_is_a_small_multiple_of_the_window)
 	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
 	running = available_memory();
 	EXPECT_GE(idle - running, window);
-	EXPECT_LE(idle - running, 7 * window);
+	/* Three frames, two copies, and less than another for all the rest. */
+	EXPECT_LE(idle - running, 6 * window);
 
 	/* Frames and moves add nothing, and a stop gives it back. */
 	view_wait(0, 10);

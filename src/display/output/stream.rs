@@ -38,7 +38,7 @@ use kernel::{
 
 /// A frame, and how far the stream had come with it.
 struct Frame {
-    bytes: KVVec<u8>,
+    bytes: VVec<u8>,
     /// Frames so far.
     number: u64,
     /// Frame periods so far.
@@ -47,7 +47,7 @@ struct Frame {
 
 impl Frame {
     fn black(layout: Layout) -> Result<Self> {
-        let mut bytes = KVVec::zeroed(layout.bytes(), GFP_KERNEL | __GFP_NOWARN)?;
+        let mut bytes = VVec::zeroed(layout.bytes(), GFP_KERNEL | __GFP_NOWARN)?;
         let mut black = [0; 4];
         Kernels::PORTABLE.pack(layout.format(), &mut black, &[0; 8]);
         for dword in bytes.chunks_exact_mut(black.len()) {
