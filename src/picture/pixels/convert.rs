@@ -87,27 +87,12 @@ fn map<const FROM: usize, const TO: usize>(
     }
 }
 
-/// What sets a 16-bit RGB format apart from the others of its depth.
-#[derive(Clone, Copy)]
-pub(super) struct Words {
-    pub(super) has_alpha: bool,
-    pub(super) big_endian: bool,
-}
-
-impl Words {
-    fn of(format: PixelFormat) -> Self {
-        Self {
-            has_alpha: format.has_alpha(),
-            big_endian: matches!(format, PixelFormat::Rgb565Be | PixelFormat::Xrgb1555Be),
-        }
-    }
-
-    fn reorder(self, pixel: u32) -> u32 {
-        if self.big_endian {
-            pixel.swap_bytes() >> 16
-        } else {
-            pixel
-        }
+/// Exchanges the bytes of a 16-bit pixel if `SWAP`.
+fn reorder<const SWAP: bool>(pixel: u32) -> u32 {
+    if SWAP {
+        pixel.swap_bytes() >> 16
+    } else {
+        pixel
     }
 }
 
@@ -127,19 +112,22 @@ impl Kernels {
     pub(crate) fn pack(&self, format: PixelFormat, out: &mut [u8], row: &[u8]) {
         use PixelFormat::*;
 
-        let words = Words::of(format);
         match format {
             Xrgb8888 | Argb8888 => super::copy(out, row, 4),
             Bgrx8888 => self.shuffle::<4, 4, true>(out, row, 0),
             Rgb888 => self.shuffle::<4, 3, false>(out, row, 0),
             Bgr888 => self.shuffle::<4, 3, true>(out, row, 0),
-            Rgb565 | Rgb565Be => self.pack_words::<16>(words, out, row),
-            Xrgb1555 | Xrgb1555Be | Argb1555 => self.pack_words::<15>(words, out, row),
-            Xrgb4444 | Argb4444 => self.pack_words::<12>(words, out, row),
+            Rgb565 => self.pack_words::<16, false, false>(out, row),
+            Rgb565Be => self.pack_words::<16, false, true>(out, row),
+            Xrgb1555 => self.pack_words::<15, false, false>(out, row),
+            Xrgb1555Be => self.pack_words::<15, false, true>(out, row),
+            Argb1555 => self.pack_words::<15, true, false>(out, row),
+            Xrgb4444 => self.pack_words::<12, false, false>(out, row),
+            Argb4444 => self.pack_words::<12, true, false>(out, row),
             Hi240 => map::<4, 1>(out, row, 0, to_hi240),
             Grey => map::<4, 1>(out, row, 0, |pixel| luma(pixel).into()),
             Yuyv | Uyvy => {
-                let done = vectorised!(convert::pack_ycbcr(self, format == Uyvy, out, row));
+                let done = vectorised!(convert::ycbcr::pack(self, format == Uyvy, out, row));
                 let mut outs = pixels_mut(out, 2, done);
                 let mut sources = pixels(row, 4, done).map(load);
                 while let (Some(first), Some(left)) = (outs.next(), sources.next()) {
@@ -164,20 +152,23 @@ impl Kernels {
     pub(crate) fn unpack(&self, format: PixelFormat, out: &mut [u8], row: &[u8]) {
         use PixelFormat::*;
 
-        let words = Words::of(format);
         match format {
             Argb8888 => super::copy(out, row, 4),
             Xrgb8888 => self.shuffle::<4, 4, false>(out, row, OPAQUE),
             Bgrx8888 => self.shuffle::<4, 4, true>(out, row, OPAQUE),
             Rgb888 => self.shuffle::<3, 4, false>(out, row, OPAQUE),
             Bgr888 => self.shuffle::<3, 4, true>(out, row, OPAQUE),
-            Rgb565 | Rgb565Be => self.unpack_words::<16>(words, out, row),
-            Xrgb1555 | Xrgb1555Be | Argb1555 => self.unpack_words::<15>(words, out, row),
-            Xrgb4444 | Argb4444 => self.unpack_words::<12>(words, out, row),
+            Rgb565 => self.unpack_words::<16, false, false>(out, row),
+            Rgb565Be => self.unpack_words::<16, false, true>(out, row),
+            Xrgb1555 => self.unpack_words::<15, false, false>(out, row),
+            Xrgb1555Be => self.unpack_words::<15, false, true>(out, row),
+            Argb1555 => self.unpack_words::<15, true, false>(out, row),
+            Xrgb4444 => self.unpack_words::<12, false, false>(out, row),
+            Argb4444 => self.unpack_words::<12, true, false>(out, row),
             Hi240 => map::<1, 4>(out, row, 0, from_hi240),
             Grey => map::<1, 4>(out, row, 0, |y| from_ycbcr(y as u8, 128, 128)),
             Yuyv | Uyvy => {
-                let done = vectorised!(convert::unpack_ycbcr(self, format == Uyvy, out, row));
+                let done = vectorised!(convert::ycbcr::unpack(self, format == Uyvy, out, row));
                 let mut outs = pixels_mut(out, 4, done);
                 for pair in pixels(row, 4, done / 2) {
                     let [left, cb, right, cr] = as_yuyv(format, load(pair).to_le_bytes());
@@ -198,29 +189,41 @@ impl Kernels {
         row: &[u8],
         fill: u32,
     ) {
-        let done = vectorised!(convert::shuffle::<FROM, TO, REVERSE>(self, out, row, fill));
+        let done = vectorised!(convert::bytes::shuffle::<FROM, TO, REVERSE>(
+            self, out, row, fill
+        ));
         map::<FROM, TO>(out, row, done, |pixel| match REVERSE {
             true => fill | pixel.swap_bytes() >> (32 - 8 * FROM.min(TO)),
             false => fill | pixel,
         });
     }
 
-    fn pack_words<const DEPTH: u32>(&self, words: Words, out: &mut [u8], row: &[u8]) {
-        let done = vectorised!(convert::pack_words::<DEPTH>(self, words, out, row));
+    /// Converts to 16 bits: `DEPTH` of colour, then alpha if `ALPHA`, and big-endian if `SWAP`.
+    fn pack_words<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
+        &self,
+        out: &mut [u8],
+        row: &[u8],
+    ) {
+        let done = vectorised!(convert::words::pack::<DEPTH, ALPHA, SWAP>(self, out, row));
         let [blue, green, red, alpha] = Channel::all(DEPTH);
         map::<4, 2>(out, row, done, |pixel| {
             let [b, g, r, a] = pixel.to_le_bytes();
-            let a = if words.has_alpha { a } else { 0 };
-            words
-                .reorder(blue.narrowed(b) | green.narrowed(g) | red.narrowed(r) | alpha.narrowed(a))
+            let a = if ALPHA { a } else { 0 };
+            reorder::<SWAP>(
+                blue.narrowed(b) | green.narrowed(g) | red.narrowed(r) | alpha.narrowed(a),
+            )
         });
     }
 
-    fn unpack_words<const DEPTH: u32>(&self, words: Words, out: &mut [u8], row: &[u8]) {
-        let done = vectorised!(convert::unpack_words::<DEPTH>(self, words, out, row));
-        let fill = if words.has_alpha { 0 } else { OPAQUE };
+    fn unpack_words<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
+        &self,
+        out: &mut [u8],
+        row: &[u8],
+    ) {
+        let done = vectorised!(convert::words::unpack::<DEPTH, ALPHA, SWAP>(self, out, row));
+        let fill = if ALPHA { 0 } else { OPAQUE };
         map::<2, 4>(out, row, done, |pixel| {
-            let pixel = words.reorder(pixel);
+            let pixel = reorder::<SWAP>(pixel);
             fill | u32::from_le_bytes(Channel::all(DEPTH).map(|c| c.widened(pixel) as u8))
         });
     }

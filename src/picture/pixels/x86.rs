@@ -192,7 +192,7 @@ macro_rules! vector_asm {
             $($constant = const $value,)*
             WIDTH = const $width,
             AVX2 = const $width / 32,
-            $($table = sym super::tables::$table,)*
+            $($table = sym $crate::picture::pixels::x86::tables::$table,)*
             out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _,
             out("xmm4") _, out("xmm5") _, out("xmm6") _, out("xmm7") _,
             out("xmm8") _, out("xmm9") _, out("xmm10") _, out("xmm11") _,

@@ -47,6 +47,10 @@ pub(super) static LOWER_WORDS: Table =
 pub(super) static UPPER_WORDS: Table =
     both_lanes([0x0302_0302, 0x0706_0706, 0x0b0a_0b0a, 0x0f0e_0f0e]);
 
+/// Gives both words of each pixel the value of its green.
+pub(super) static GREEN_WORDS: Table =
+    both_lanes([0xff01_ff01, 0xff05_ff05, 0xff09_ff09, 0xff0d_ff0d]);
+
 pub(super) static LOW_WORD_PER_CHANNEL: Table =
     both_lanes([0x0302_0302, 0x0302_0302, 0x0706_0706, 0x0706_0706]);
 pub(super) static HIGH_WORD_PER_CHANNEL: Table =
