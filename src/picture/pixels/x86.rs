@@ -7,6 +7,8 @@
 //!
 //! A function here does as many whole vectors as its rows hold and returns the number of pixels
 //! done. That is zero if the [`Kernels`](super::Kernels) allow no vector instructions.
+//!
+//! No loop prefetches: that gains blends a tenth on Zen 1, but costs them a third on Zen 5.
 
 /// The assembly for one statement.
 ///
@@ -54,8 +56,6 @@ macro_rules! instruction {
             code!($($body)*), ".endr\n",
         )
     };
-    // Asks for a cache line that the loop will soon reach. No address makes this fault.
-    (prefetch $address:literal) => { concat!("prefetcht0 [", $address, " + 1024]\n") };
     // AVX2: takes each byte from `$b` where it is set in `$mask`, and else from `$a`.
     (select $d:ident, $a:ident, $b:tt, $mask:ident) => {
         concat!(

@@ -25,25 +25,11 @@ mod key;
 #[macro_use]
 mod words;
 
-/// Keeps memory busy while a blend computes.
-macro_rules! prefetch_layers {
-    () => {
-        code! {
-            if "\\ahead % 64 == 0" {
-                prefetch "{behind} + {at} + \\ahead";
-                prefetch "{video} + {at} + \\ahead";
-                prefetch "{out} + {at} + \\ahead";
-            };
-        }
-    };
-}
-
 /// One step of a mix whose channels are whole bytes.
 macro_rules! mix_bytes {
     () => {
         code! {
             if "{AVX2} && ({GLOBAL} | {LOCAL})" {
-                expand prefetch_layers;
                 if "{LOCAL} | {GRAPHICS_KEY} | {VIDEO_KEY}" {
                     load g, "{behind} + {at} + \\ahead";
                 };
@@ -186,7 +172,6 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
                     constant colours, "{BLUES} | {GREENS} | {REDS}";
                     if "{GLOBAL} | {LOCAL}" { expand prepare_words; };
                     unroll "{STEP}" {
-                        if "{AVX2} && ({GLOBAL} | {LOCAL})" { expand prefetch_layers; };
                         expand blend_words;
                         expand key_and_store, "{SPARE_BITS}";
                     };
