@@ -35,6 +35,20 @@ macro_rules! load_crossed {
     };
 }
 
+/// Stores the two vectors that the instructions `$low` and `$high` make of `$a` and `$b`.
+macro_rules! store_interleaved {
+    ($address:literal, $low:ident, $high:ident, $a:ident, $b:ident, $scratch:ident) => {
+        concat!(
+            code! {
+                $low $scratch, $a, $b;
+                $high $a, $a, $b;
+                store $address, $scratch;
+            },
+            either!("movdqu", (beyond $address), $a),
+        )
+    };
+}
+
 pub(crate) mod bytes;
 pub(crate) mod words;
 pub(crate) mod ycbcr;

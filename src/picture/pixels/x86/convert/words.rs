@@ -186,10 +186,8 @@ pub(crate) fn unpack<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
                     expand load_crossed, p, "{row} + {at} * 2 + \\ahead * 2", r;
                     expand reorder, p, r;
                     expand widen;
-                    punpcklbw r, b, g;
-                    punpckhbw b, b, g;
-                    store "{out} + {at} * 4 + \\ahead * 4", r;
-                    store "{out} + {at} * 4 + \\ahead * 4 + {WIDTH}", b;
+                    expand store_interleaved, "{out} + {at} * 4 + \\ahead * 4",
+                        punpcklbw, punpckhbw, b, g, r;
                 };
             }
         }

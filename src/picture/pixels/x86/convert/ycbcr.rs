@@ -150,20 +150,6 @@ macro_rules! add_terms {
     };
 }
 
-/// Stores 32-bit pixels, given the words of their lower and upper halves.
-macro_rules! store_halves {
-    ($address:literal, $lower:ident, $upper:ident, $scratch:ident) => {
-        concat!(
-            code! {
-                punpcklwd $scratch, $lower, $upper;
-                punpckhwd $lower, $lower, $upper;
-                store $address, $scratch;
-            },
-            either!("movdqu", (beyond $address), $lower),
-        )
-    };
-}
-
 macro_rules! store_colours {
     ($address:literal, $b:ident, $r:ident, $g:ident) => {
         code! {
@@ -171,7 +157,7 @@ macro_rules! store_colours {
             packuswb $b, $b, $r;
             punpckhbw $r, $b, $g;
             punpcklbw $b, $b, $g;
-            expand store_halves, $address, $b, $r, $g;
+            expand store_interleaved, $address, punpcklwd, punpckhwd, $b, $r, $g;
         }
     };
 }
