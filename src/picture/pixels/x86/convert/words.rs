@@ -110,33 +110,38 @@ const fn widening(channel: Channel) -> u64 {
     words((256 + (256 >> channel.bits)) << (16 - channel.shift - channel.bits))
 }
 
-/// Widens the pixels of `p` to words of blue and red in `b`, and of green and alpha in `g`.
+/// Widens the pixels of `$p` to words of green and alpha, and puts their blue and red in `$b`.
 macro_rules! widen {
-    () => {
+    ($p:ident, $b:ident) => {
         code! {
+            expand reorder, $p, t;
             if "{DEPTH} == 12" {
-                psrlw g, p, 4;
-                pand b, p, nibbles;
-                pand g, g, nibbles;
-                pmullw b, b, widen_nibbles;
-                pmullw g, g, widen_nibbles;
+                pand $b, $p, reds;
+                psrlw $p, $p, 4;
+                pand $p, $p, reds;
+                pmullw $b, $b, widen_red;
+                pmullw $p, $p, widen_red;
             } else {
-                pand r, p, reds;
+                pand t, $p, reds;
                 // Blue goes to the top, which clears the rest.
-                psllw b, p, 11;
-                pand g, p, greens;
-                pmulhuw r, r, widen_red;
-                pmulhuw b, b, widen_blue;
-                pmulhuw g, g, widen_green;
-                psllw r, r, 8;
-                por b, b, r;
-                if "{ALPHA}" {
-                    pcmpgtb r, top_bit, p;
-                    por g, g, r;
-                };
+                psllw $b, $p, 11;
+                pmulhuw t, t, widen_red;
+                pmulhuw $b, $b, widen_blue;
+                psllw t, t, 8;
+                por $b, $b, t;
+                if "{ALPHA}" { pcmpgtb t, top_bit, $p; };
+                pand $p, $p, greens;
+                pmulhuw $p, $p, widen_green;
+                if "{ALPHA}" { por $p, $p, t; };
             };
-            if "{ALPHA} == 0" { por g, g, opaque; };
+            if "{ALPHA} == 0" { por $p, $p, opaque; };
         }
+    };
+}
+
+macro_rules! store_widened {
+    ($address:literal, $p:ident, $b:ident) => {
+        code! { expand store_interleaved, $address, punpcklbw, punpckhbw, $b, $p, t; }
     };
 }
 
@@ -155,8 +160,8 @@ pub(crate) fn unpack<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
         unsafe {
             vector_asm! {
                 width: WIDTH,
-                vectors: [p, b, g, r, opaque, top_bit, nibbles, reds, greens,
-                          widen_nibbles, widen_red, widen_green, widen_blue],
+                vectors: [p0, p1, p2, p3, b0, b1, b2, b3, t,
+                          opaque, top_bit, reds, greens, widen_red, widen_green, widen_blue],
                 inputs: [out, row, end],
                 tables: [],
                 constants: [
@@ -170,8 +175,9 @@ pub(crate) fn unpack<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
                     WIDEN_RED = widening(Channel::all(DEPTH)[2]),
                 ],
                 if "{DEPTH} == 12" {
-                    constant nibbles, 0x0f0f_0f0f;
-                    constant widen_nibbles, 0x0011_0011;
+                    // What serves red serves all four channels, two at a time.
+                    constant reds, 0x0f0f_0f0f;
+                    constant widen_red, 0x0011_0011;
                 } else {
                     constant reds, "{REDS}";
                     constant greens, "{GREENS}";
@@ -182,12 +188,24 @@ pub(crate) fn unpack<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
                     constant top_bit, 0x0080_0080;
                 };
                 constant opaque, 0xff00_ff00;
-                unroll "{WIDTH} / 2" {
-                    expand load_crossed, p, "{row} + {at} * 2 + \\ahead * 2", r;
-                    expand reorder, p, r;
-                    expand widen;
-                    expand store_interleaved, "{out} + {at} * 4 + \\ahead * 4",
-                        punpcklbw, punpckhbw, b, g, r;
+                // Stage by stage, four steps are an eighth quicker than one after another.
+                repeat_by_four "{WIDTH} / 2" {
+                    expand load_crossed, p0, "{row} + {at} * 2", t;
+                    expand load_crossed, p1, "{row} + {at} * 2 + {WIDTH}", t;
+                    expand load_crossed, p2, "{row} + {at} * 2 + 2 * {WIDTH}", t;
+                    expand load_crossed, p3, "{row} + {at} * 2 + 3 * {WIDTH}", t;
+                    expand widen, p0, b0;
+                    expand widen, p1, b1;
+                    expand widen, p2, b2;
+                    expand widen, p3, b3;
+                    expand store_widened, "{out} + {at} * 4", p0, b0;
+                    expand store_widened, "{out} + {at} * 4 + 2 * {WIDTH}", p1, b1;
+                    expand store_widened, "{out} + {at} * 4 + 4 * {WIDTH}", p2, b2;
+                    expand store_widened, "{out} + {at} * 4 + 6 * {WIDTH}", p3, b3;
+                } else {
+                    expand load_crossed, p0, "{row} + {at} * 2", t;
+                    expand widen, p0, b0;
+                    expand store_widened, "{out} + {at} * 4", p0, b0;
                 };
             }
         }
