@@ -63,6 +63,10 @@ macro_rules! instruction {
             operand!("y" $mask), "\n",
         )
     };
+    // AVX2: an instruction on 128 bits. It needs no `vzeroupper`, so it suits a `width` of 16.
+    (half $op:ident, $first:tt $(, $rest:tt)+) => {
+        concat!(stringify!($op), " ", operand!("x" $first), $(", ", operand!("x" $rest),)+ "\n")
+    };
     // Inserts the code of another macro.
     (expand $fragment:ident $(, $argument:tt)*) => { $fragment!($($argument),*) };
     // Plain assembly, which may use `{temp}`.

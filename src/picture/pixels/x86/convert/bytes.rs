@@ -8,51 +8,31 @@ use crate::picture::pixels::{
     Kernels, //
 };
 
-/// Shuffles the eight pixels that lie `\ahead` of `{row}` and `{out}`.
+/// Stores the four 24-bit pixels that `$order` picks from `$v` as 32-bit pixels.
+macro_rules! store_spread {
+    ($address:literal, $v:ident, $order:ident) => {
+        code! {
+            half vpshufb, $v, $v, $order;
+            half vpor, $v, $v, filling;
+            half vmovdqu, (memory $address), $v;
+        }
+    };
+}
+
+/// Shuffles the eight 32-bit pixels that lie `\ahead` of `{row}` and `{out}`.
 macro_rules! shuffle_step {
     () => {
         code! {
-            if "{FROM} == 3" {
-                // The upper lane ends with its four pixels.
-                plain "vmovdqu xmm{p}, [{row} + \\ahead * 3]";
-                inserti128 p, p, "[{row} + \\ahead * 3 + 8]", 1;
-            } else {
-                load p, "{row} + \\ahead * 4";
-            };
+            load p, "{row} + \\ahead * 4";
+            pshufb p, p, sources;
             if "{TO} == 3" {
-                pshufb p, p, sources;
                 permd p, first, p;
                 expand store_triples, "{out} + \\ahead * 3", p;
             } else {
-                expand fill_and_store, "{out} + \\ahead * 4", sources;
+                por p, p, filling;
+                store "{out} + \\ahead * 4", p;
             };
         }
-    };
-}
-
-/// Spreads three vectors of 24-bit pixels over four of 32-bit pixels, with one load for each.
-macro_rules! split_triples {
-    () => {
-        code! {
-            // A load from a dword before the pixels leaves four in each lane. At either end that
-            // would reach beyond them.
-            load p, "{row}";
-            permq p, p, 0x94;
-            expand fill_and_store, "{out}", sources;
-            load p, "{row} + 24 - 4";
-            expand fill_and_store, "{out} + 32", centred;
-            load p, "{row} + 48 - 4";
-            expand fill_and_store, "{out} + 64", centred;
-            load p, "{row} + 64";
-            permq p, p, 0xe9;
-            expand fill_and_store, "{out} + 96", sources;
-        }
-    };
-}
-
-macro_rules! fill_and_store {
-    ($address:literal, $order:ident) => {
-        code! { pshufb p, p, $order; por p, p, filling; store $address, p; }
     };
 }
 
@@ -114,28 +94,90 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
         return 0;
     }
 
-    let orders: &[[u8; 32]; 2] = &const {
-        [
-            order(FROM, TO, REVERSE, [0, 16 - 4 * FROM]),
-            order(FROM, TO, REVERSE, [16 - 4 * FROM, 0]),
-        ]
-    };
-    let (out, row, orders, fill) = (
-        out.as_mut_ptr(),
-        row.as_ptr(),
-        orders.as_ptr(),
-        u64::from(fill),
-    );
-    // SAFETY: `kernels` allow AVX2. Both rows have the `end` pixels that are touched.
+    let orders = &const { order(FROM, TO, REVERSE, [0, 16 - 4 * FROM]) };
+    let (out, row, fill) = (out.as_mut_ptr(), row.as_ptr(), u64::from(fill));
+    // SAFETY: `kernels` allow AVX2. Both rows have the `end` pixels, which are whole steps.
+    unsafe {
+        match FROM {
+            3 => from_triples(out, row, orders, fill, end),
+            _ => from_dwords::<TO>(out, row, orders, fill, end),
+        }
+    }
+    end
+}
+
+/// Converts 24-bit pixels to 32 bits.
+///
+/// The vectors have 128 bits. Wider ones need loads that straddle cache lines, or shuffles across
+/// lanes, and on Zen 1 either costs more than the width gains.
+///
+/// # Safety
+///
+/// There must be [`Kernels`] that allow AVX2. `end` must be a multiple of eight, and as many
+/// pixels be readable at `row` and writable at `out`.
+#[inline]
+unsafe fn from_triples(out: *mut u8, row: *const u8, orders: &[u8; 32], fill: u64, end: usize) {
+    let orders = orders.as_ptr();
+    // SAFETY: The caller vouches for the instructions and for the `end` pixels that are touched.
+    unsafe {
+        vector_asm! {
+            width: 16,
+            vectors: [a, b, c, d, leading, trailing, filling],
+            inputs: [out, row, orders, fill, end],
+            tables: [],
+            constants: [],
+            // These take the four pixels at the start of a vector, and those at its end.
+            half vmovdqu, leading, (memory "{orders}");
+            half vmovdqu, trailing, (memory "{orders} + 16");
+            half vmovd, filling, "{fill:e}";
+            half vpbroadcastd, filling, filling;
+            repeat_by_four 8 {
+                each_step 8, 0, 2 {
+                    half vmovdqu, a, (memory "{row} + \\ahead * 3");
+                    half vmovdqu, b, (memory "{row} + \\ahead * 3 + 16");
+                    half vmovdqu, d, (memory "{row} + \\ahead * 3 + 32");
+                    half vpalignr, c, d, b, 8;
+                    half vpalignr, b, b, a, 12;
+                    expand store_spread, "{out} + \\ahead * 4", a, leading;
+                    expand store_spread, "{out} + \\ahead * 4 + 16", b, leading;
+                    expand store_spread, "{out} + \\ahead * 4 + 32", c, leading;
+                    expand store_spread, "{out} + \\ahead * 4 + 48", d, trailing;
+                };
+                plain "add {row}, 32 * 3", "add {out}, 32 * 4";
+            } else {
+                half vmovdqu, a, (memory "{row}");
+                half vmovdqu, b, (memory "{row} + 8");
+                expand store_spread, "{out}", a, leading;
+                expand store_spread, "{out} + 16", b, trailing;
+                plain "add {row}, 8 * 3", "add {out}, 8 * 4";
+            };
+        }
+    }
+}
+
+/// Converts 32-bit pixels to pixels of `TO` bytes.
+///
+/// # Safety
+///
+/// As for [`from_triples`].
+#[inline]
+unsafe fn from_dwords<const TO: usize>(
+    out: *mut u8,
+    row: *const u8,
+    orders: &[u8; 32],
+    fill: u64,
+    end: usize,
+) {
+    let orders = orders.as_ptr();
+    // SAFETY: The caller vouches for the instructions and for the `end` pixels that are touched.
     unsafe {
         vector_asm! {
             width: 32,
-            vectors: [p, q, sources, centred, filling, first, second, third, fourth],
+            vectors: [p, q, sources, filling, first, second, third, fourth],
             inputs: [out, row, orders, fill, end],
             tables: [TRIPLES_FROM_LANES, SECOND_TRIPLES, THIRD_TRIPLES, FOURTH_TRIPLES],
-            constants: [FROM = FROM, TO = TO],
+            constants: [TO = TO],
             load sources, "{orders}";
-            if "{FROM} == 3" { load centred, "{orders} + 32"; };
             if "{TO} == 3" {
                 load first, (table TRIPLES_FROM_LANES);
                 load second, (table SECOND_TRIPLES);
@@ -145,15 +187,16 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
                 splat filling, "{fill}";
             };
             repeat_by_four 8 {
-                if "{FROM} == 3" { expand split_triples; };
-                if "{TO} == 3" { expand join_triples; };
-                if "{FROM} == {TO}" { each_step 8, 0, 1, 2, 3 { expand shuffle_step; }; };
-                plain "add {row}, 32 * {FROM}", "add {out}, 32 * {TO}";
+                if "{TO} == 3" {
+                    expand join_triples;
+                } else {
+                    each_step 8, 0, 1, 2, 3 { expand shuffle_step; };
+                };
+                plain "add {row}, 32 * 4", "add {out}, 32 * {TO}";
             } else {
                 each_step 8, 0 { expand shuffle_step; };
-                plain "add {row}, 8 * {FROM}", "add {out}, 8 * {TO}";
+                plain "add {row}, 8 * 4", "add {out}, 8 * {TO}";
             };
         }
     }
-    end
 }
