@@ -82,6 +82,10 @@ fn map<const FROM: usize, const TO: usize>(
     first: usize,
     convert: impl Fn(u32) -> u32,
 ) {
+    // Vectors mostly leave nothing, and rows are short enough for an empty loop's set-up to show.
+    if first.saturating_mul(TO) >= out.len() {
+        return;
+    }
     for (out, pixel) in pixels_mut(out, TO, first).zip(pixels(row, FROM, first)) {
         store(out, convert(load(pixel)));
     }
