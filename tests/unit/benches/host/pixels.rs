@@ -127,10 +127,12 @@ pub(crate) fn scale(records: &mut Records, kernels: &Kernels, from: Size, to: Si
             scaler.span(kernels, out, 0, tap, pair).unwrap();
         }
     };
-    let peers = vec![
+    // Each library has a row: libyuv is the quicker to enlarge, and pixman to shrink.
+    let peers = [
         libyuv::scale(&source, &target),
         pixman::scale(&source, &target),
     ];
     let work = format!("Scale {} to {}", dimensions(from), dimensions(to));
-    records.race(work, ours, vec![(peers, TO_LIBRARY)]);
+    let groups = peers.map(|peer| (vec![peer], TO_LIBRARY));
+    records.race(work, ours, groups.into());
 }
