@@ -188,7 +188,7 @@ pub(crate) fn unpack<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
                     constant top_bit, 0x0080_0080;
                 };
                 constant opaque, 0xff00_ff00;
-                // Stage by stage, four steps are an eighth quicker than one after another.
+                // Stage by stage, four steps are a tenth quicker than one after another.
                 repeat_by_four "{WIDTH} / 2" {
                     expand load_crossed, p0, "{row} + {at} * 2", t;
                     expand load_crossed, p1, "{row} + {at} * 2 + {WIDTH}", t;
