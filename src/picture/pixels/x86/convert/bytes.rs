@@ -82,43 +82,46 @@ const fn order(from: usize, to: usize, reverse: bool, starts: [usize; 2]) -> [u8
     order
 }
 
-/// Needs AVX2, since SSE2 cannot shuffle bytes.
 pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
     kernels: &Kernels,
     out: &mut [u8],
     row: &[u8],
     fill: u32,
 ) -> usize {
-    let end = whole_steps((row.len() / FROM).min(out.len() / TO), 8, 8);
-    if kernels.set < InstructionSet::Avx2 || end == 0 {
-        return 0;
-    }
-
     let orders = &const { order(FROM, TO, REVERSE, [0, 16 - 4 * FROM]) };
-    let (out, row, fill) = (out.as_mut_ptr(), row.as_ptr(), u64::from(fill));
-    // SAFETY: `kernels` allow AVX2. Both rows have the `end` pixels, which are whole steps.
-    unsafe {
-        match FROM {
-            3 => from_triples(out, row, orders, fill, end),
-            _ => from_dwords::<TO>(out, row, orders, fill, end),
-        }
+    match FROM {
+        3 => from_triples(kernels, out, row, orders, fill.into()),
+        _ => from_dwords::<TO>(kernels, out, row, orders, fill.into()),
     }
-    end
+}
+
+/// The pixels that whole steps cover in both rows, if any. SSE2 cannot shuffle bytes.
+fn shuffled_pixels<const FROM: usize, const TO: usize>(
+    kernels: &Kernels,
+    out: &[u8],
+    row: &[u8],
+) -> Option<usize> {
+    let end = whole_steps((row.len() / FROM).min(out.len() / TO), 8, 8);
+    (kernels.set >= InstructionSet::Avx2 && end > 0).then_some(end)
 }
 
 /// Converts 24-bit pixels to 32 bits.
 ///
 /// The vectors have 128 bits. Wider ones need loads that straddle cache lines, or shuffles across
 /// lanes, and on Zen 1 either costs more than the width gains.
-///
-/// # Safety
-///
-/// There must be [`Kernels`] that allow AVX2. `end` must be a multiple of eight, and as many
-/// pixels be readable at `row` and writable at `out`.
 #[inline]
-unsafe fn from_triples(out: *mut u8, row: *const u8, orders: &[u8; 32], fill: u64, end: usize) {
-    let orders = orders.as_ptr();
-    // SAFETY: The caller vouches for the instructions and for the `end` pixels that are touched.
+fn from_triples(
+    kernels: &Kernels,
+    out: &mut [u8],
+    row: &[u8],
+    orders: &[u8; 32],
+    fill: u64,
+) -> usize {
+    let Some(end) = shuffled_pixels::<3, 4>(kernels, out, row) else {
+        return 0;
+    };
+    let (out, row, orders) = (out.as_mut_ptr(), row.as_ptr(), orders.as_ptr());
+    // SAFETY: `kernels` allow AVX2, and both rows have the `end` pixels that are touched.
     unsafe {
         vector_asm! {
             width: 16,
@@ -153,23 +156,23 @@ unsafe fn from_triples(out: *mut u8, row: *const u8, orders: &[u8; 32], fill: u6
             };
         }
     }
+    end
 }
 
 /// Converts 32-bit pixels to pixels of `TO` bytes.
-///
-/// # Safety
-///
-/// As for [`from_triples`].
 #[inline]
-unsafe fn from_dwords<const TO: usize>(
-    out: *mut u8,
-    row: *const u8,
+fn from_dwords<const TO: usize>(
+    kernels: &Kernels,
+    out: &mut [u8],
+    row: &[u8],
     orders: &[u8; 32],
     fill: u64,
-    end: usize,
-) {
-    let orders = orders.as_ptr();
-    // SAFETY: The caller vouches for the instructions and for the `end` pixels that are touched.
+) -> usize {
+    let Some(end) = shuffled_pixels::<4, TO>(kernels, out, row) else {
+        return 0;
+    };
+    let (out, row, orders) = (out.as_mut_ptr(), row.as_ptr(), orders.as_ptr());
+    // SAFETY: `kernels` allow AVX2, and both rows have the `end` pixels that are touched.
     unsafe {
         vector_asm! {
             width: 32,
@@ -199,4 +202,5 @@ unsafe fn from_dwords<const TO: usize>(
             };
         }
     }
+    end
 }
