@@ -4,7 +4,7 @@
 
 use crate::{
     failure::{Failure, Result},
-    layout::{Rect, Size},
+    geometry::{Rect, Size},
 };
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
 use png::{Decoder, Transformations};

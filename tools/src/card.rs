@@ -4,7 +4,7 @@
 
 use crate::{
     failure::{Failure, REPORT, Result},
-    layout::{Rect, Size},
+    geometry::{Rect, Size},
     sys::{self, Request, uapi::*},
     sysfs::{self, DRIVER},
 };

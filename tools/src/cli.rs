@@ -3,7 +3,7 @@
 //! The command line. Its comments become `--help` and the manual page.
 
 use crate::{
-    layout::{Point, Rect, Window},
+    geometry::{Point, Rect, Window},
     pixel::Colour,
 };
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};

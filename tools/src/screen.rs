@@ -3,20 +3,20 @@
 //! Screens: fbdev, whose address the card is given, and KMS, whose buffers it is lent.
 
 mod damage;
+pub mod destructive;
 pub mod fbdev;
 mod kms;
 mod pipe;
-pub mod primary;
 
 use crate::{
     card::Card,
     failure::{Failure, Result},
-    layout::{Rect, Size},
+    geometry::{Rect, Size},
     pixel::Format,
     sysfs,
 };
+use destructive::Destructive;
 use kms::Kms;
-use primary::Primary;
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -83,7 +83,7 @@ pub fn open(card: &Card, path: Option<&Path>, use_plane: bool) -> Result<Box<dyn
         return match drm_device_behind(&path) {
             Some(device) => kms(&device),
             None if path.starts_with("/dev/dri") => kms(&path),
-            None => Ok(Box::new(Primary::open(card, &path)?)),
+            None => Ok(Box::new(Destructive::open(card, &path)?)),
         };
     }
 

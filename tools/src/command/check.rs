@@ -8,11 +8,11 @@ use super::print;
 use crate::{
     card::Card,
     cli::Check,
+    event_loop::EventLoop,
     failure::{Failure, Result},
     screen,
+    source::SourceSelector,
     sysfs::{self, attribute},
-    tuning::Tuning,
-    wait::Waiter,
 };
 use std::{
     fs,
@@ -115,22 +115,22 @@ fn identity(card: &Card) -> Finding {
 }
 
 /// Leaves the card on the first input that has a signal.
-fn signal(card: &Card, tuning: &Tuning<'_>) -> Result<Finding> {
+fn signal(card: &Card, selector: &SourceSelector<'_>) -> Result<Finding> {
     let mut seen = Vec::new();
     let mut first = None;
     for input in card.inputs()? {
         let mut state = "none".into();
-        if tuning.try_input(input.index)? {
+        if selector.try_input(input.index)? {
             first.get_or_insert(input.index);
-            state = format!("{} lines", tuning.choose_standard(None)?.size().height);
+            state = format!("{} lines", selector.choose_standard(None)?.size().height);
         }
         seen.push(format!("{}: {state}", input.name));
     }
     let Some(first) = first else {
         return Ok((Verdict::Skip, "none on any input; connect a source".into()));
     };
-    tuning.set_input(first)?;
-    tuning.choose_standard(None)?;
+    selector.set_input(first)?;
+    selector.choose_standard(None)?;
     Ok((Verdict::Pass, seen.join(", ")))
 }
 
@@ -164,13 +164,13 @@ fn errors(before: &Fields, after: &Fields) -> Finding {
 }
 
 struct Report<'a> {
-    waiter: &'a Waiter,
+    events: &'a EventLoop,
     verdicts: Vec<Verdict>,
 }
 
 impl Report<'_> {
     fn add(&mut self, test: &str, result: Result<Finding>) -> Result {
-        if self.waiter.signalled()? {
+        if self.events.signalled()? {
             return Err(Failure::new(
                 "the check was interrupted",
                 "Let it run to its end, or shorten it with --seconds.",
@@ -199,25 +199,25 @@ impl Report<'_> {
 }
 
 pub fn run(device: Option<&Path>, options: &Check) -> Result {
-    let waiter = Waiter::new()?;
+    let events = EventLoop::new()?;
     let card = Card::find(device)?;
     print_machine(&card)?;
     let mut report = Report {
-        waiter: &waiter,
+        events: &events,
         verdicts: Vec::new(),
     };
     report.add("identity", Ok(identity(&card)))?;
 
-    let tuning = Tuning::new(&card, &waiter)?;
-    report.add("signal", signal(&card, &tuning))?;
+    let selector = SourceSelector::new(&card, &events)?;
+    report.add("signal", signal(&card, &selector))?;
     let state = Fields::read(&card, "state");
     report.add("PLL", Ok(state.as_ref().map_or_else(without_debugfs, pll)))?;
 
     let before = Fields::read(&card, "counters");
     let time = options.seconds / 2;
-    report.add("DMA to memory", dma::to_memory(&card, &waiter, time))?;
+    report.add("DMA to memory", dma::to_memory(&card, &events, time))?;
     let on_screen = match screen::open(&card, options.screen.as_deref(), true) {
-        Ok(screen) => dma::to_screen(&card, &waiter, screen, time),
+        Ok(screen) => dma::to_screen(&card, &events, screen, time),
         Err(Failure { cause, cure }) => Ok((Verdict::Skip, format!("{cause}. {cure}"))),
     };
     report.add("DMA to screen", on_screen)?;

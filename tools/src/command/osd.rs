@@ -7,14 +7,14 @@ use crate::{
     canvas::Canvas,
     card::Card,
     cli::Osd,
+    event_loop::EventLoop,
     failure::{Failure, REPORT, Result, Unexpected},
-    layout::{self, Size},
+    geometry::{self, Size},
     screen::{self, fbdev::Fbdev},
-    stage::{Scene, Stage, Tile},
+    source::SourceSelector,
     sys::{self, uapi::*},
     sysfs,
-    tuning::Tuning,
-    wait::Waiter,
+    viewer::{Layout, Tile, Viewer},
 };
 use std::{
     fs::File,
@@ -29,7 +29,7 @@ const VIEW: u32 = 1;
 const MARGIN: i32 = 24;
 
 /// The OSD's framebuffer. Gets its picture, its mode and its flags back when it is dropped.
-struct Layer<'a> {
+struct OsdDevice<'a> {
     output: &'a Card,
     device: Fbdev,
     mode: fb_var_screeninfo,
@@ -50,20 +50,20 @@ fn device_at(base: usize) -> Result<Fbdev> {
     Err(failure)
 }
 
-impl<'a> Layer<'a> {
+impl<'a> OsdDevice<'a> {
     fn open(output: &'a Card) -> Result<Self> {
         let settings = output.framebuffer()?;
         let device = device_at(settings.base.addr())?;
-        let mut layer = Self {
+        let mut osd = Self {
             output,
             mode: device.mode,
             device,
             settings,
             picture: Vec::new(),
         };
-        if layer.mode.bits_per_pixel != 32 {
-            let size = layer.mode;
-            layer.device.set_mode(fb_var_screeninfo {
+        if osd.mode.bits_per_pixel != 32 {
+            let size = osd.mode;
+            osd.device.set_mode(fb_var_screeninfo {
                 xres: size.xres,
                 yres: size.yres,
                 xres_virtual: size.xres,
@@ -72,13 +72,13 @@ impl<'a> Layer<'a> {
                 ..Default::default()
             })?;
         }
-        layer.picture = layer.device.read(layer.device.size().at(0, 0))?;
+        osd.picture = osd.device.read(osd.device.size().at(0, 0))?;
 
         let flags = settings.flags & V4L2_FBUF_FLAG_OVERLAY | V4L2_FBUF_FLAG_LOCAL_ALPHA;
         let blended = v4l2_framebuffer { flags, ..settings };
         output.call("set up the OSD", sys::S_FBUF, blended)?;
-        sys::unblank(&layer.device.file).or_report("switch the OSD on")?;
-        Ok(layer)
+        sys::unblank(&osd.device.file).or_report("switch the OSD on")?;
+        Ok(osd)
     }
 
     fn put(&self, picture: &Canvas, x: i32, y: i32) -> Result {
@@ -100,7 +100,7 @@ impl<'a> Layer<'a> {
     }
 }
 
-impl Drop for Layer<'_> {
+impl Drop for OsdDevice<'_> {
     fn drop(&mut self) {
         let _ = (self.device).write(self.device.size().at(0, 0), &self.picture, &[]);
         let _ = self.device.set_mode(self.mode);
@@ -135,22 +135,22 @@ fn still_picture(options: &Osd, size: Size) -> Result<Canvas> {
 
 pub fn run(device: Option<&Path>, options: &Osd) -> Result {
     let video = &options.video;
-    let waiter = Waiter::new()?;
+    let events = EventLoop::new()?;
     let card = Card::find(device)?;
     let output = (card.output()?).ok_or(Failure::new("the card has no output node", REPORT))?;
-    let tuning = Tuning::new(&card, &waiter)?;
+    let selector = SourceSelector::new(&card, &events)?;
     let screen = screen::open(&card, video.screen.as_deref(), !video.no_plane)?;
-    tuning.choose_input(video.input.as_deref(), !video.ignore_signal)?;
-    let standard = tuning.choose_standard(video.standard.as_deref())?;
+    selector.choose_input(video.input.as_deref(), !video.ignore_signal)?;
+    let standard = selector.choose_standard(video.standard.as_deref())?;
 
     // The output has a standard of its own, which cannot change while the OSD is open.
     let _standard = output.hold_standard(standard.id)?;
-    let layer = Layer::open(&output)?;
-    let still = still_picture(options, layer.device.size())?;
-    layer.put(&still, 0, 0)?;
+    let osd = OsdDevice::open(&output)?;
+    let still = still_picture(options, osd.device.size())?;
+    osd.put(&still, 0, 0)?;
 
-    let window = layout::place(video.window, standard.size(), screen.size());
-    let scene = Scene {
+    let window = geometry::place(video.window, standard.size(), screen.size());
+    let layout = Layout {
         window,
         tiles: vec![Tile {
             view: VIEW,
@@ -159,13 +159,13 @@ pub fn run(device: Option<&Path>, options: &Osd) -> Result {
         }],
         ..Default::default()
     };
-    let mut stage = Stage::new(&card, &waiter, screen, scene)?;
+    let mut viewer = Viewer::new(&card, &events, screen, layout)?;
     let subject = format!("{} ({}) with an OSD", card.input()?.name, standard.name);
-    let end = show::start(&mut stage, &subject, video)?;
+    let end = show::start(&mut viewer, &subject, video)?;
 
     // Only while the view is shown: an output that no view shows appears in the screen's corner.
     let _live = output.hold_control(BT8XX_CID_LOOP_THROUGH, 1)?;
-    stage.play(end, |_| {
-        options.clock.then(|| layer.put_clock(&still)).transpose()
+    viewer.play(end, |_| {
+        options.clock.then(|| osd.put_clock(&still)).transpose()
     })
 }

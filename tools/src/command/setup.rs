@@ -8,7 +8,7 @@ use crate::{
     cli::Setup,
     failure::Result,
     pixel::fourcc_name,
-    screen::{self, fbdev::Fbdev, primary::point_card_at},
+    screen::{self, destructive::point_card_at, fbdev::Fbdev},
 };
 use std::path::Path;
 

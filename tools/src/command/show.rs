@@ -6,13 +6,13 @@ use super::print;
 use crate::{
     card::Card,
     cli::{Show, Video},
+    event_loop::EventLoop,
     failure::{Failure, Result},
-    layout::{self, Size},
+    geometry::{self, Size},
     screen,
-    stage::{Blending, Scene, Stage, Tile},
+    source::SourceSelector,
     sys::uapi::BT8XX_VIEWS,
-    tuning::Tuning,
-    wait::Waiter,
+    viewer::{Blending, Layout, Tile, Viewer},
 };
 use std::{
     path::Path,
@@ -24,10 +24,10 @@ const MAX_CLIPS: usize = 2048;
 const PAGE_TIME: Duration = Duration::from_secs(4);
 
 /// Says what is about to be shown and shows it. Returns the time to stop.
-pub fn start(stage: &mut Stage<'_>, subject: &str, video: &Video) -> Result<Option<Instant>> {
-    let screen = stage.screen.describe();
+pub fn start(viewer: &mut Viewer<'_>, subject: &str, video: &Video) -> Result<Option<Instant>> {
+    let screen = viewer.screen.describe();
     print(format_args!("Showing {subject} on {screen}. Ctrl-C stops."))?;
-    stage.show()?;
+    viewer.show()?;
     Ok(video.seconds.map(|seconds| Instant::now() + seconds))
 }
 
@@ -40,12 +40,12 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
         ));
     }
 
-    let waiter = Waiter::new()?;
+    let events = EventLoop::new()?;
     let card = Card::find(device)?;
-    let tuning = Tuning::new(&card, &waiter)?;
+    let selector = SourceSelector::new(&card, &events)?;
     let screen = screen::open(&card, video.screen.as_deref(), !video.no_plane)?;
-    tuning.choose_input(video.input.as_deref(), !video.ignore_signal)?;
-    let standard = tuning.choose_standard(video.standard.as_deref())?;
+    selector.choose_input(video.input.as_deref(), !video.ignore_signal)?;
+    let standard = selector.choose_standard(video.standard.as_deref())?;
 
     let inputs = card.inputs()?.len() as u32;
     let mut natural = standard.size();
@@ -58,14 +58,14 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
         (input.name, vec![input.index])
     };
 
-    let window = layout::place(video.window, natural, screen.size());
+    let window = geometry::place(video.window, natural, screen.size());
     let tile = |(view, (window, source))| Tile {
         view,
         source,
         window,
     };
     let places = window.tiles(sources.len()).into_iter().zip(sources);
-    let scene = Scene {
+    let layout = Layout {
         window,
         tiles: (0..).zip(places).map(tile).collect(),
         clips: options.clips.clone(),
@@ -75,14 +75,18 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
             alpha: options.alpha,
         },
     };
-    let mut stage = Stage::new(&card, &waiter, screen, scene)?;
-    let end = start(&mut stage, &format!("{subject} ({})", standard.name), video)?;
+    let mut viewer = Viewer::new(&card, &events, screen, layout)?;
+    let end = start(
+        &mut viewer,
+        &format!("{subject} ({})", standard.name),
+        video,
+    )?;
 
     let paged = options.grid && inputs > BT8XX_VIEWS;
     let mut turning = false;
-    stage.play(end, |stage| {
+    viewer.play(end, |viewer| {
         if turning {
-            stage.change_sources(|input| (input + BT8XX_VIEWS) % inputs)?;
+            viewer.change_sources(|input| (input + BT8XX_VIEWS) % inputs)?;
         }
         turning = paged;
         Ok(paged.then(|| Instant::now() + PAGE_TIME))

@@ -6,7 +6,7 @@
 //! for a change to the whole screen.
 
 use super::pipe::Device;
-use crate::layout::Rect;
+use crate::geometry::Rect;
 use drm::{
     ClientCapability, Device as _,
     control::{

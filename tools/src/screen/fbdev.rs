@@ -4,7 +4,7 @@
 
 use crate::{
     failure::{Failure, Result, Unexpected},
-    layout::{Rect, Size},
+    geometry::{Rect, Size},
     pixel::Format,
     sys::{self, uapi::*},
 };

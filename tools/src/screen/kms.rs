@@ -11,7 +11,7 @@ use super::{
 use crate::{
     card::Card,
     failure::{Failure, Result, Unexpected},
-    layout::{Rect, Size},
+    geometry::{Rect, Size},
     pixel::Format,
     sys::{self, uapi::*},
     sysfs,

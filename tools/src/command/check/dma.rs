@@ -6,13 +6,13 @@ use super::{Finding, Verdict};
 use crate::{
     bars,
     card::{Card, path_name},
+    event_loop::{EventLoop, Wake},
     failure::Result,
-    layout::Size,
+    geometry::Size,
     pixel::Format,
     screen::Screen,
-    stage::{Scene, Stage, Tile},
     sys::{self, uapi::*},
-    wait::{Waiter, Wake},
+    viewer::{Layout, Tile, Viewer},
 };
 use std::{
     io::{ErrorKind, Read},
@@ -55,9 +55,9 @@ fn watch(
     Ok((Verdict::Pass, seen))
 }
 
-fn read_frame(card: &Card, waiter: &Waiter, deadline: Instant) -> Result<Option<Vec<u8>>> {
+fn read_frame(card: &Card, events: &EventLoop, deadline: Instant) -> Result<Option<Vec<u8>>> {
     let mut frame = vec![0; (SIZE.width * SIZE.height) as usize * Format::BGR32.bytes];
-    while waiter.wait(Some((card.file.as_fd(), libc::POLLIN)), Some(deadline))? == Wake::Ready {
+    while events.wait(Some((card.file.as_fd(), libc::POLLIN)), Some(deadline))? == Wake::Ready {
         match (&card.file).read_exact(&mut frame) {
             Ok(()) => return Ok(Some(frame)),
             Err(error) if error.kind() == ErrorKind::WouldBlock => {}
@@ -67,7 +67,7 @@ fn read_frame(card: &Card, waiter: &Waiter, deadline: Instant) -> Result<Option<
     Ok(None)
 }
 
-pub fn to_memory(card: &Card, waiter: &Waiter, time: Duration) -> Result<Finding> {
+pub fn to_memory(card: &Card, events: &EventLoop, time: Duration) -> Result<Finding> {
     let format = |wanted| {
         sys::capture_format(&card.file, wanted)
             .map_err(|error| card.failure("set the capture format", &error))
@@ -84,7 +84,7 @@ pub fn to_memory(card: &Card, waiter: &Waiter, time: Duration) -> Result<Finding
     // Capture by read() ends only when its handle is closed, so it gets one of its own.
     let found = Card::find(Some(&card.path)).and_then(|reader| {
         watch(Format::BGR32, time, |deadline| {
-            read_frame(&reader, waiter, deadline)
+            read_frame(&reader, events, deadline)
         })
     });
     format(Some(before))?;
@@ -93,14 +93,14 @@ pub fn to_memory(card: &Card, waiter: &Waiter, time: Duration) -> Result<Finding
 
 pub fn to_screen(
     card: &Card,
-    waiter: &Waiter,
+    events: &EventLoop,
     screen: Box<dyn Screen>,
     time: Duration,
 ) -> Result<Finding> {
     let _bars = card.hold_control(V4L2_CID_TEST_PATTERN, COLOUR_BARS)?;
     // In the corner, the window's edges are dword edges at every depth.
     let window = SIZE.at(0, 0);
-    let scene = Scene {
+    let layout = Layout {
         window,
         tiles: vec![Tile {
             view: 0,
@@ -110,9 +110,9 @@ pub fn to_screen(
         ..Default::default()
     };
     let format = screen.format();
-    let mut stage = Stage::new(card, waiter, screen, scene)?;
+    let mut viewer = Viewer::new(card, events, screen, layout)?;
     if bars::count(
-        &format.unpack(&stage.screen.read(window)?),
+        &format.unpack(&viewer.screen.read(window)?),
         SIZE.width as usize,
     )
     .is_ok()
@@ -120,13 +120,13 @@ pub fn to_screen(
         let seen = "the screen shows colour bars already; clear it";
         return Ok((Verdict::Skip, seen.into()));
     }
-    stage.watch_frames()?;
-    stage.show()?;
+    viewer.watch_frames()?;
+    viewer.show()?;
 
     let (verdict, seen) = watch(format, time, |deadline| {
-        let arrived = stage.step(Some(deadline))? == Wake::Ready;
-        arrived.then(|| stage.screen.read(window)).transpose()
+        let arrived = viewer.step(Some(deadline))? == Wake::Ready;
+        arrived.then(|| viewer.screen.read(window)).transpose()
     })?;
-    let (path, screen) = (path_name(&card.view_mode(0)?), stage.screen.describe());
+    let (path, screen) = (path_name(&card.view_mode(0)?), viewer.screen.describe());
     Ok((verdict, format!("{seen}; path {path} to {screen}")))
 }

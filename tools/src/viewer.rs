@@ -4,12 +4,12 @@
 
 use crate::{
     card::Card,
+    event_loop::{EventLoop, Wake},
     failure::{Failure, Result},
-    layout::Rect,
+    geometry::Rect,
     pixel::Colour,
     screen::{Plan, Screen},
     sys::{self, uapi::*},
-    wait::{Waiter, Wake},
 };
 use std::{
     os::fd::AsFd,
@@ -17,7 +17,7 @@ use std::{
 };
 
 /// How often a silent card is asked whether it still shows the video.
-const HEARTBEAT: Duration = Duration::from_secs(1);
+const POLL_INTERVAL: Duration = Duration::from_secs(1);
 
 pub struct Tile {
     pub view: u32,
@@ -34,7 +34,7 @@ pub struct Blending {
 }
 
 #[derive(Default)]
-pub struct Scene {
+pub struct Layout {
     /// Holds every tile.
     pub window: Rect,
     pub tiles: Vec<Tile>,
@@ -44,11 +44,11 @@ pub struct Scene {
 }
 
 /// Hides the views and restores them and the screen when it is dropped.
-pub struct Stage<'a> {
+pub struct Viewer<'a> {
     card: &'a Card,
-    waiter: &'a Waiter,
+    events: &'a EventLoop,
     pub screen: Box<dyn Screen>,
-    scene: Scene,
+    layout: Layout,
     /// The part of the screen that the views' buffers cover.
     covered: Rect,
     found: Vec<(v4l2_viewmode, Rect)>,
@@ -71,49 +71,49 @@ fn plain_mode(tile: &Tile) -> v4l2_viewmode {
     }
 }
 
-impl<'a> Stage<'a> {
+impl<'a> Viewer<'a> {
     /// Makes everything ready, with the views still hidden.
     pub fn new(
         card: &'a Card,
-        waiter: &'a Waiter,
+        events: &'a EventLoop,
         screen: Box<dyn Screen>,
-        scene: Scene,
+        layout: Layout,
     ) -> Result<Self> {
-        let (window, size) = (scene.window, screen.size());
+        let (window, size) = (layout.window, screen.size());
         let area = window.intersection(size.at(0, 0)).ok_or_else(|| {
             Failure::new(
                 format!("the window {window} lies outside the screen"),
                 format!("Choose a --window within {size}."),
             )
         })?;
-        let views: Vec<_> = scene.tiles.iter().map(|tile| tile.view).collect();
+        let views: Vec<_> = layout.tiles.iter().map(|tile| tile.view).collect();
         let state = |&view: &u32| Ok((card.view_mode(view)?, card.view_window(view)?.0));
-        let mut stage = Self {
+        let mut viewer = Self {
             card,
-            waiter,
+            events,
             screen,
-            scene,
+            layout,
             covered: Rect::default(),
             found: views.iter().map(state).collect::<Result<_>>()?,
         };
 
         // Flags that an earlier program left might not suit the new buffers.
-        for tile in &stage.scene.tiles {
+        for tile in &viewer.layout.tiles {
             card.set_view_mode(plain_mode(tile))?;
         }
-        let blending = &stage.scene.blending;
+        let blending = &viewer.layout.blending;
         let plan = Plan {
             views: &views,
             area,
-            clips: &stage.scene.clips,
+            clips: &viewer.layout.clips,
             blended: blending.key.or(blending.source_key).is_some() || blending.alpha != 0,
         };
-        stage.covered = stage.screen.attach(card, &plan)?;
-        Ok(stage)
+        viewer.covered = viewer.screen.attach(card, &plan)?;
+        Ok(viewer)
     }
 
     fn mode(&self, tile: &Tile) -> v4l2_viewmode {
-        let blending = &self.scene.blending;
+        let blending = &self.layout.blending;
         let mut mode = plain_mode(tile);
         if let Some(key) = blending.key {
             mode.modeflags |= V4L2_PLMODE_CHROMAKEY;
@@ -132,7 +132,7 @@ impl<'a> Stage<'a> {
 
     /// Reports frames even on a screen that does not need them, at an interrupt each.
     pub fn watch_frames(&self) -> Result {
-        for tile in &self.scene.tiles {
+        for tile in &self.layout.tiles {
             let event = frame_event(tile.view);
             (self.card).call("subscribe to frames", sys::SUBSCRIBE_EVENT, event)?;
         }
@@ -146,10 +146,10 @@ impl<'a> Stage<'a> {
             self.watch_frames()?;
         }
         let in_buffer = |rect: &Rect| rect.relative_to(self.covered);
-        for tile in &self.scene.tiles {
+        for tile in &self.layout.tiles {
             let window = in_buffer(&tile.window);
             if tile.view == 0 {
-                let clips: Vec<_> = self.scene.clips.iter().map(in_buffer).collect();
+                let clips: Vec<_> = self.layout.clips.iter().map(in_buffer).collect();
                 self.card.set_clips(window, &clips)?;
             }
             self.card.set_view_mode(self.mode(tile))?;
@@ -160,10 +160,10 @@ impl<'a> Stage<'a> {
 
     /// Gives each tile the source that `next` makes of its present one.
     pub fn change_sources(&mut self, next: impl Fn(u32) -> u32) -> Result {
-        for tile in &mut self.scene.tiles {
+        for tile in &mut self.layout.tiles {
             tile.source = next(tile.source);
         }
-        (self.scene.tiles.iter()).try_for_each(|tile| self.card.set_view_mode(self.mode(tile)))
+        (self.layout.tiles.iter()).try_for_each(|tile| self.card.set_view_mode(self.mode(tile)))
     }
 
     /// Presents the newest finished buffer, passing over those that it has overtaken.
@@ -181,8 +181,8 @@ impl<'a> Stage<'a> {
 
     /// Waits for a frame and presents it.
     pub fn step(&mut self, deadline: Option<Instant>) -> Result<Wake> {
-        let events = (self.card.file.as_fd(), libc::POLLPRI);
-        let wake = self.waiter.wait(Some(events), deadline)?;
+        let frames = (self.card.file.as_fd(), libc::POLLPRI);
+        let wake = self.events.wait(Some(frames), deadline)?;
         if wake == Wake::Ready {
             self.present()?;
         }
@@ -191,7 +191,7 @@ impl<'a> Stage<'a> {
 
     /// The driver hides the views when their video memory is taken away.
     fn expect_shown(&self) -> Result {
-        for tile in &self.scene.tiles {
+        for tile in &self.layout.tiles {
             if !self.card.view_window(tile.view)?.1 {
                 return Err(Failure::new(
                     format!("the screen {} has gone", self.screen.describe()),
@@ -212,9 +212,9 @@ impl<'a> Stage<'a> {
     ) -> Result {
         let mut next_tick = tick(self)?;
         loop {
-            let heartbeat = Some(Instant::now() + HEARTBEAT);
+            let poll = Some(Instant::now() + POLL_INTERVAL);
             let due = |time: Option<Instant>| time.is_some_and(|time| time <= Instant::now());
-            match self.step([next_tick, end, heartbeat].into_iter().flatten().min())? {
+            match self.step([next_tick, end, poll].into_iter().flatten().min())? {
                 Wake::Ready => {}
                 Wake::Signal => return Ok(()),
                 Wake::Deadline if due(end) => return Ok(()),
@@ -229,7 +229,7 @@ impl<'a> Stage<'a> {
     }
 }
 
-impl Drop for Stage<'_> {
+impl Drop for Viewer<'_> {
     fn drop(&mut self) {
         // These fail only on a card that has gone, and has stopped writing with that.
         for &(mode, window) in &self.found {

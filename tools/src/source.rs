@@ -4,9 +4,9 @@
 
 use crate::{
     card::{Card, Input, Standard},
+    event_loop::{EventLoop, Wake},
     failure::{Failure, Result},
     sys::{self, uapi::v4l2_std_id},
-    wait::{Waiter, Wake},
 };
 use std::time::Duration;
 
@@ -16,9 +16,9 @@ const SETTLE: Duration = Duration::from_millis(100);
 const TRIES: u32 = 8;
 
 /// Puts the card's input and standard back when it is dropped.
-pub struct Tuning<'a> {
+pub struct SourceSelector<'a> {
     card: &'a Card,
-    waiter: &'a Waiter,
+    events: &'a EventLoop,
     input: u32,
     standard: v4l2_std_id,
 }
@@ -65,12 +65,12 @@ fn better_standard(
     ids.find(|id| id & detected != 0 && current & detected == 0)
 }
 
-impl<'a> Tuning<'a> {
-    pub fn new(card: &'a Card, waiter: &'a Waiter) -> Result<Self> {
+impl<'a> SourceSelector<'a> {
+    pub fn new(card: &'a Card, events: &'a EventLoop) -> Result<Self> {
         card.expect_idle()?;
         Ok(Self {
             card,
-            waiter,
+            events,
             input: card.input()?.index,
             standard: card.standard()?.id,
         })
@@ -79,7 +79,7 @@ impl<'a> Tuning<'a> {
     pub fn set_input(&self, index: u32) -> Result {
         if self.card.input()?.index != index {
             self.card.call("change the input", sys::S_INPUT, index)?;
-            self.waiter.sleep(SETTLE)?;
+            self.events.sleep(SETTLE)?;
         }
         Ok(())
     }
@@ -98,7 +98,7 @@ impl<'a> Tuning<'a> {
             if self.card.input()?.signal {
                 return Ok(true);
             }
-            if self.waiter.sleep(SETTLE)? == Wake::Signal {
+            if self.events.sleep(SETTLE)? == Wake::Signal {
                 break;
             }
         }
@@ -114,7 +114,7 @@ impl<'a> Tuning<'a> {
         }
         let others = (0..inputs.len() as u32).filter(|&index| wanted.is_none() && index != first);
         for index in [first].into_iter().chain(others) {
-            if self.try_input(index)? || self.waiter.signalled()? {
+            if self.try_input(index)? || self.events.signalled()? {
                 return Ok(());
             }
         }
@@ -145,7 +145,7 @@ impl<'a> Tuning<'a> {
     }
 }
 
-impl Drop for Tuning<'_> {
+impl Drop for SourceSelector<'_> {
     fn drop(&mut self) {
         let _ = self.set_standard(self.standard);
         let _ = self.set_input(self.input);

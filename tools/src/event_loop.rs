@@ -19,9 +19,9 @@ pub enum Wake {
     Signal,
 }
 
-pub struct Waiter(OwnedFd);
+pub struct EventLoop(OwnedFd);
 
-impl Waiter {
+impl EventLoop {
     /// From here on, signals no longer kill the program.
     pub fn new() -> Result<Self> {
         sys::catch_signals().map(Self).or_report("catch signals")

@@ -6,13 +6,13 @@ use super::{Plan, Screen, fbdev::Fbdev};
 use crate::{
     card::Card,
     failure::{Failure, Result},
-    layout::{Rect, Size},
+    geometry::{Rect, Size},
     pixel::Format,
     sys::{self, uapi::*},
 };
 use std::{path::Path, ptr};
 
-pub struct Primary {
+pub struct Destructive {
     device: Fbdev,
     format: Format,
     covered: Option<Covered>,
@@ -65,7 +65,7 @@ pub fn point_card_at(card: &Card, device: &Fbdev) -> Result<v4l2_framebuffer> {
     }
 }
 
-impl Primary {
+impl Destructive {
     pub fn open(card: &Card, path: &Path) -> Result<Self> {
         let device = Fbdev::open(path)?;
         point_card_at(card, &device)?;
@@ -77,7 +77,7 @@ impl Primary {
     }
 }
 
-impl Screen for Primary {
+impl Screen for Destructive {
     fn describe(&self) -> String {
         format!("{} ({})", self.device.path.display(), self.size())
     }
@@ -125,7 +125,7 @@ impl Screen for Primary {
     }
 }
 
-impl Drop for Primary {
+impl Drop for Destructive {
     fn drop(&mut self) {
         if let Some(old) = &self.covered {
             let _ = self.device.write(old.area, &old.pixels, &old.clips);
