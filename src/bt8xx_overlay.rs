@@ -2,16 +2,17 @@
 
 //! Video capture and overlay for cards built on the Bt848 and Bt878.
 
+mod bt8xx;
 mod card;
-mod chip;
+mod debugfs;
 mod display;
 mod driver;
 mod kapi;
-mod picture;
-mod status;
-mod video;
+mod memory;
+mod pixel;
+mod v4l2;
 
-use driver::Module;
+use crate::driver::Module;
 
 kernel::prelude::module! {
     type: Module,

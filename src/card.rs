@@ -3,15 +3,16 @@
 //! One chip and all that the driver makes of it, from probe to unbind.
 
 use crate::{
-    chip::{
-        board::Identity,
+    bt8xx::{
+        boards::Identity,
         engine::Engine,
         regs,
         Chipset,
         Decoder,
-        Pins,
+        Gpio,
         Registers, //
     },
+    debugfs::Status,
     display::{
         self,
         Display, //
@@ -24,16 +25,15 @@ use crate::{
         pci::Enabled,
         v4l2, //
     },
-    status::Status,
-    video::{
-        node::InputNode,
+    v4l2::{
+        capture::InputNode,
         output::{
             Framebuffer,
             OutputNode, //
         },
-        receiver::Receiver,
-        source::SourceWatcher, //
-    },
+        source::SourceWatcher,
+        tuner_audio::TunerAudio, //
+    }, //
 };
 use kernel::{
     debugfs,
@@ -80,19 +80,19 @@ impl<'bound> Card<'bound> {
         regs.write(regs::GPIO_DMA_CTL::zeroed());
         // Only now: an engine that could not be stopped at unbind still runs a freed program.
         pdev.set_master();
-        Pins::release(&regs);
+        Gpio::release(&regs);
 
         let v4l2 = v4l2::Device::new(dev)?;
         let bus = i2c::Adapter::new(dev, regs.clone())?;
         let identity = Identity::find(pdev, &regs, &bus)?;
         let subdevices = v4l2::SubdevicesOwner::new(&v4l2, bus)?;
-        let chipset = Chipset::new(identity.silicon);
+        let chipset = Chipset::new(identity.revision);
         chipset.apply(pdev);
 
-        let pins =
-            Shared::with(|it| Pins::new(pdev, regs.clone(), &identity, &mut it.crosspoints))?;
-        let decoder = Decoder::new(regs.clone(), pins.clone(), &identity)?;
-        let receiver = Receiver::probe(dev, &identity, subdevices.share(), pins)?;
+        let gpio =
+            Shared::with(|it| Gpio::new(pdev, regs.clone(), &identity, &mut it.crosspoints))?;
+        let decoder = Decoder::new(regs.clone(), gpio.clone(), &identity)?;
+        let tuner_audio = TunerAudio::probe(dev, &identity, subdevices.share(), gpio)?;
 
         let events = v4l2::Events::new()?;
         let watcher = SourceWatcher::new(events.clone(), decoder.clone())?;
@@ -113,7 +113,7 @@ impl<'bound> Card<'bound> {
         };
         let status = Shared::with(|it| status.publish(&it.debugfs, dev.name()))?;
 
-        let node = InputNode::new(decoder.clone(), &display, chipset, receiver)?;
+        let node = InputNode::new(decoder.clone(), &display, chipset, tuner_audio)?;
         let node = v4l2::Registration::new(&v4l2, node.info(), events, node)?;
         let osd = Framebuffer::register(dev, &display)?;
         let output = OutputNode::new(&display, &osd)?;
@@ -123,7 +123,7 @@ impl<'bound> Card<'bound> {
             dev,
             "{} with {} is video{}; its output is video{} and its OSD fb{}\n",
             identity.board.title,
-            identity.silicon.name(),
+            identity.revision.name(),
             node.number(),
             output.number(),
             osd.device().number()

@@ -2,48 +2,53 @@
 
 //! Puts views on the screen.
 //!
-//! Every change takes the same way. It edits a copy of the [`Scene`], from which a new show is
+//! Every change takes the same way. It edits a copy of the [`DisplayState`], from which a new show is
 //! built with all the programs and memory that it needs. Only then does the screen change, and that
 //! cannot fail.
 
-mod announcer;
-mod backdrop;
-mod direct;
-mod frames;
-mod output;
-mod picture;
-mod scene;
-mod show;
-mod stage;
+mod compositor;
+mod dma_overlay;
+mod frame_events;
+pub(crate) mod osd;
+pub(crate) mod output;
+mod pipeline;
+pub(crate) mod planner;
+mod state;
 mod target;
+pub(crate) mod window;
 
 pub(crate) use self::{
-    output::Stream,
-    scene::{
+    output::OutputStream,
+    state::{
         Clipping,
-        Scene,
-        Source,
+        DisplayState,
         Tracking,
-        View, //
+        View,
+        ViewSource, //
     },
     target::{
         Buffer,
         Target, //
-    },
+    }, //
 };
 
 use self::{
-    announcer::Announcer,
-    picture::Freshness,
-    show::{
-        Change,
-        Show,
+    compositor::row_source::Freshness,
+    frame_events::FrameEvents,
+    pipeline::{
+        Commit,
+        Pipeline,
         Summary, //
     },
+    planner::Path, //
 };
 use crate::{
-    chip::{
+    bt8xx::{
         engine::Engine,
+        standard::{
+            self,
+            Standard, //
+        },
         Decoder, //
     },
     kapi::{
@@ -61,15 +66,8 @@ use crate::{
         video_memory::{
             Watch,
             Watcher, //
-        },
-    },
-    picture::{
-        planner::Path,
-        standard::{
-            self,
-            Standard, //
-        },
-    },
+        }, //
+    }, //
 };
 use core::mem;
 use kernel::{
@@ -85,7 +83,7 @@ use kernel::{
         new_work,
         Work,
         WorkItem, //
-    },
+    }, //
 };
 
 pub(crate) const VIEWS: usize = BT8XX_VIEWS as usize;
@@ -95,14 +93,14 @@ const CORNER: usize = VIEWS;
 
 /// Locked for as long as a change or the compositor takes, which includes waiting for the chip.
 struct State {
-    show: Show,
+    pipeline: Pipeline,
     suspended: bool,
     closed: bool,
 }
 
 /// What is on the screen. It changes only under [`State`]'s lock, but has its own for readers.
 struct Current {
-    scene: Scene,
+    scene: DisplayState,
     summary: Summary,
 }
 
@@ -114,7 +112,7 @@ pub(crate) struct Display(Arc<Inner>);
 struct Inner {
     engine: Engine,
     decoder: Arc<Decoder>,
-    announcer: Announcer,
+    frame_events: FrameEvents,
     #[pin]
     state: Mutex<State>,
     #[pin]
@@ -144,18 +142,18 @@ impl Opened {
         queue: Arc<OwnedQueue>,
     ) -> Result<Self> {
         let state = State {
-            show: Show::default(),
+            pipeline: Pipeline::default(),
             suspended: false,
             closed: false,
         };
         let current = Current {
-            scene: Scene::new(&standard::PAL),
+            scene: DisplayState::new(&standard::PAL),
             summary: Summary::default(),
         };
         let inner = pin_init!(Inner {
             engine,
             decoder,
-            announcer: Announcer::new(events),
+            frame_events: FrameEvents::new(events),
             state <- new_mutex!(state),
             current <- new_mutex!(current),
             compositor <- new_work!("bt8xx_overlay compositor"),
@@ -173,9 +171,9 @@ impl Opened {
     pub(crate) fn close(&self) {
         let mut state = self.0.state.lock();
         let (standard, input) = self.source();
-        let mut scene = Scene::new(standard);
+        let mut scene = DisplayState::new(standard);
         scene.set_input(input);
-        self.commit(&mut state, scene, Change::to_nothing());
+        self.commit(&mut state, scene, Commit::to_nothing());
         state.closed = true;
     }
 }
@@ -201,7 +199,7 @@ impl Display {
     }
 
     /// Reads the scene.
-    pub(crate) fn scene<T>(&self, read: impl FnOnce(&Scene) -> T) -> T {
+    pub(crate) fn scene<T>(&self, read: impl FnOnce(&DisplayState) -> T) -> T {
         read(&self.0.current.lock().scene)
     }
 
@@ -216,18 +214,18 @@ impl Display {
     }
 
     /// Changes the scene whole or not at all. On return, the area given up is out of use.
-    pub(crate) fn change<T>(&self, edit: impl FnOnce(&mut Scene) -> Result<T>) -> Result<T> {
+    pub(crate) fn change<T>(&self, edit: impl FnOnce(&mut DisplayState) -> Result<T>) -> Result<T> {
         let mut state = killable::lock(&self.0.state)?;
         if state.closed {
             return Err(ENODEV);
         }
         self.drop_revoked_targets(&mut state);
-        let mut scene = self.scene(Scene::clone);
+        let mut scene = self.scene(DisplayState::clone);
         let result = edit(&mut scene)?;
         scene.drop_revoked_targets();
 
-        let change = Change::new(self, &scene, &state.show)?;
-        if change.show.needs_chip() {
+        let change = Commit::new(self, &scene, &state.pipeline)?;
+        if change.pipeline.needs_chip() {
             self.0.engine.check()?;
         }
         self.commit(&mut state, scene, change);
@@ -237,7 +235,7 @@ impl Display {
     /// Hides `view`. It needs no memory, but fails if the view is another handle's than `file`.
     pub(crate) fn hide(&self, file: FileId, view: u32) -> Result {
         let mut state = killable::lock(&self.0.state)?;
-        let mut scene = self.scene(Scene::clone);
+        let mut scene = self.scene(DisplayState::clone);
         if scene.view_for(file, view)?.owner.take().is_some() {
             self.force(&mut state, scene);
         }
@@ -249,7 +247,7 @@ impl Display {
         // No other handle can involve `file`, so most handles close without a wait.
         if self.scene(|scene| scene.involves(file)) {
             let mut state = self.0.state.lock();
-            let mut scene = self.scene(Scene::clone);
+            let mut scene = self.scene(DisplayState::clone);
             scene.release(file);
             self.force(&mut state, scene);
         }
@@ -258,7 +256,7 @@ impl Display {
     /// Takes the output's frames off the screen.
     pub(crate) fn end_stream(&self) {
         let mut state = self.0.state.lock();
-        let mut scene = self.scene(Scene::clone);
+        let mut scene = self.scene(DisplayState::clone);
         if scene.output.stream.take().is_some() {
             self.force(&mut state, scene);
         }
@@ -271,14 +269,14 @@ impl Display {
 
     /// Counts a new subscriber to the buffers of `view`.
     pub(crate) fn subscribe(&self, view: u32) -> Result {
-        self.0.announcer.count(view as usize, 1)?;
-        self.0.engine.nudge();
+        self.0.frame_events.count(view as usize, 1)?;
+        self.0.engine.kick();
         Ok(())
     }
 
     pub(crate) fn unsubscribe(&self, view: u32) {
         // `subscribe` has accepted the view.
-        let _ = self.0.announcer.count(view as usize, -1);
+        let _ = self.0.frame_events.count(view as usize, -1);
     }
 
     /// Has the compositor look for new pictures. It works in any context.
@@ -303,43 +301,43 @@ impl Display {
         self.scene(|scene| (scene.standard(), scene.input()))
     }
 
-    fn announcer(&self) -> &Announcer {
-        &self.0.announcer
+    fn frame_events(&self) -> &FrameEvents {
+        &self.0.frame_events
     }
 
     fn drop_revoked_targets(&self, state: &mut State) {
         if self.scene(|scene| scene.targets().any(Target::is_revoked)) {
             self.warn(fmt!("the display adapter has changed; its views stop"));
-            let mut scene = self.scene(Scene::clone);
+            let mut scene = self.scene(DisplayState::clone);
             scene.drop_revoked_targets();
             self.force(state, scene);
         }
     }
 
     /// Takes on a scene that shows less than the current one, even when memory is short.
-    fn force(&self, state: &mut State, scene: Scene) {
-        let change = Change::new(self, &scene, &state.show).unwrap_or_else(|error| {
+    fn force(&self, state: &mut State, scene: DisplayState) {
+        let change = Commit::new(self, &scene, &state.pipeline).unwrap_or_else(|error| {
             self.warn(fmt!("all views are off until the next change: {error:?}"));
-            Change::to_nothing()
+            Commit::to_nothing()
         });
         self.commit(state, scene, change);
     }
 
-    fn commit(&self, state: &mut State, scene: Scene, mut change: Change) {
+    fn commit(&self, state: &mut State, scene: DisplayState, mut change: Commit) {
         let (standard, input) = self.source();
         if scene.standard() != standard {
             self.0.decoder.set_standard(scene.standard());
         }
-        match change.feeds.take() {
-            Some(feeds) => self.0.engine.set_feeds(feeds, scene.input()),
+        match change.clients.take() {
+            Some(clients) => self.0.engine.set_clients(clients, scene.input()),
             None if scene.input() != input => self.0.engine.set_input(scene.input()),
             None => {}
         }
 
-        let result = change.take_over(mem::take(&mut state.show));
+        let result = change.take_over(mem::take(&mut state.pipeline));
         self.report(result);
-        state.show = change.show;
-        let summary = state.show.summary;
+        state.pipeline = change.pipeline;
+        let summary = state.pipeline.summary;
         // Letting go of a target can take long, so the old scene outlives the lock.
         let _old = mem::replace(&mut *self.0.current.lock(), Current { scene, summary });
         self.draw(state, Freshness::Same);
@@ -347,7 +345,7 @@ impl Display {
 
     fn draw(&self, state: &mut State, least: Freshness) {
         if !state.suspended {
-            self.report(state.show.draw(&self.0.announcer, least));
+            self.report(state.pipeline.draw(&self.0.frame_events, least));
         }
     }
 
@@ -368,7 +366,7 @@ impl Watcher for Display {
         let was_moving = mem::replace(&mut self.0.current.lock().scene.bridges_moving, moving);
         if moving != was_moving && self.scene(|scene| scene.targets().any(Target::is_behind_bridge))
         {
-            let scene = self.scene(Scene::clone);
+            let scene = self.scene(DisplayState::clone);
             self.force(&mut state, scene);
         }
     }

@@ -3,16 +3,16 @@
 //! The module and its PCI driver.
 
 use crate::{
+    bt8xx::Crosspoints,
     card::Card,
-    chip::Crosspoints,
     kapi::{
         global::Global,
         pci::{
             Adapter,
             BusMaster, //
         },
-        task::OwnedQueue,
-    },
+        task::OwnedQueue, //
+    }, //
 };
 use kernel::{
     debugfs,

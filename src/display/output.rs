@@ -5,29 +5,30 @@
 //! It is made for each view at the size of its window, so that neither video nor OSD is scaled
 //! twice.
 
+pub(crate) mod format;
 mod osd;
 mod stream;
 
-pub(crate) use self::stream::Stream;
+pub(crate) use self::stream::OutputStream;
 
 use super::{
-    picture::Picture,
+    compositor::row_source::RowSource,
+    osd::{
+        Blender,
+        Osd, //
+    },
     Display, //
 };
 use crate::{
-    kapi::fbdev::Memory,
-    picture::{
-        geometry::Size,
-        osd::{
-            Blender,
-            Osd, //
-        },
-        region::Region,
-        standard::{
-            self,
-            Standard, //
-        },
+    bt8xx::standard::{
+        self,
+        Standard, //
     },
+    kapi::fbdev::Memory,
+    pixel::{
+        geometry::Size,
+        region::Region, //
+    }, //
 };
 use kernel::{
     prelude::*,
@@ -39,7 +40,7 @@ use kernel::{
 pub(crate) struct Output {
     /// It need not be the input's.
     pub(crate) standard: &'static Standard,
-    pub(crate) stream: Option<Arc<Stream>>,
+    pub(crate) stream: Option<Arc<OutputStream>>,
     pub(crate) loop_through: bool,
     pub(crate) osd: Osd,
     /// What the OSD's clips and bitmap hide of its framebuffer.
@@ -69,7 +70,7 @@ impl Output {
     }
 
     /// The video while the input is not looped through.
-    pub(super) fn own_video(&self, display: &Display, size: Size) -> Result<KBox<dyn Picture>> {
+    pub(super) fn own_video(&self, display: &Display, size: Size) -> Result<KBox<dyn RowSource>> {
         match &self.stream {
             Some(stream) => stream::frames(stream),
             None => stream::black(display, self.standard, size),
@@ -79,9 +80,9 @@ impl Output {
     /// `video` with the OSD on it, as far as that shows in a picture of `size`.
     pub(super) fn with_osd(
         &self,
-        video: KBox<dyn Picture>,
+        video: KBox<dyn RowSource>,
         size: Size,
-    ) -> Result<KBox<dyn Picture>> {
+    ) -> Result<KBox<dyn RowSource>> {
         let Some(memory) = &self.memory else {
             return Ok(video);
         };

@@ -5,7 +5,7 @@
 use super::VIEWS;
 use crate::{
     kapi::surface::Surface,
-    picture::layout::Layout, //
+    pixel::layout::Layout, //
 };
 use kernel::{
     prelude::*,
@@ -15,7 +15,7 @@ use kernel::{
             Relaxed, //
         },
         Arc, //
-    },
+    }, //
 };
 
 /// One of a target's buffers.

@@ -14,7 +14,7 @@ use kernel::{
         new_mutex,
         Arc,
         Mutex, //
-    },
+    }, //
 };
 
 /// A device that was bound when this was made.

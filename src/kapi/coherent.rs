@@ -2,7 +2,7 @@
 
 //! Reading what the card has written to RAM, with the vector unit.
 
-use crate::picture::pixels::Kernels;
+use crate::pixel::ops::PixelOps;
 use kernel::{
     dma::Coherent,
     prelude::*, //
@@ -10,7 +10,7 @@ use kernel::{
 
 /// Fills `out` from `offset` on, or fails with `EINVAL` if `memory` ends before.
 pub(crate) fn read(
-    kernels: &Kernels,
+    ops: &PixelOps,
     memory: &Coherent<[u8]>,
     offset: usize,
     out: &mut [u8],
@@ -19,6 +19,6 @@ pub(crate) fn read(
         return Err(EINVAL);
     }
     // SAFETY: The bytes lie within the allocation, to which only unsafe code can get a reference.
-    unsafe { kernels.read_video_memory(out, memory.as_ptr().cast::<u8>().add(offset)) };
+    unsafe { ops.read_video_memory(out, memory.as_ptr().cast::<u8>().add(offset)) };
     Ok(())
 }

@@ -8,7 +8,7 @@ use super::{
     raw_device,
     surface::DMA_FROM_DEVICE, //
 };
-use crate::picture::bus_map::BusMap;
+use crate::memory::bus_map::BusMap;
 use core::ops::Range;
 use kernel::{
     device::{
@@ -30,7 +30,7 @@ use kernel::{
         atomic::{
             Atomic,
             Relaxed, //
-        },
+        }, //
     },
     types::ScopeGuard, //
 };

@@ -9,11 +9,13 @@ mod memory;
 pub(crate) use self::memory::Memory;
 
 use super::{
-    bindings, raw_device, to_errno,
+    bindings,
+    raw_device,
+    to_errno,
     uapi::{
         self,
         fb_var_screeninfo, //
-    },
+    }, //
 };
 use core::{
     mem::MaybeUninit,

@@ -4,13 +4,12 @@
 //!
 //! C header: [`arch/x86/include/asm/fpu/api.h`](srctree/arch/x86/include/asm/fpu/api.h)
 
-use kernel::types::ScopeGuard;
-
 use super::bindings;
-use crate::picture::pixels::{
+use crate::pixel::ops::{
     InstructionSet,
-    Kernels, //
+    PixelOps, //
 };
+use kernel::types::ScopeGuard;
 
 /// The best instructions that the CPU has and whose registers the kernel saves.
 fn instruction_set() -> InstructionSet {
@@ -26,10 +25,10 @@ fn instruction_set() -> InstructionSet {
 /// Runs `work` with the fastest row operations that the current context allows.
 ///
 /// Preemption is off meanwhile, so `work` must not sleep, and should do no more than a few rows.
-pub(crate) fn with<R>(work: impl FnOnce(&Kernels) -> R) -> R {
+pub(crate) fn with<R>(work: impl FnOnce(&PixelOps) -> R) -> R {
     // SAFETY: May be called anywhere but in an NMI, where this module runs no code.
     if !unsafe { bindings::bt8xx_may_use_simd() } {
-        return work(&Kernels::PORTABLE);
+        return work(&PixelOps::PORTABLE);
     }
 
     // SAFETY: The check above allows it, and rules out that this section is inside another.
@@ -37,7 +36,7 @@ pub(crate) fn with<R>(work: impl FnOnce(&Kernels) -> R) -> R {
     // SAFETY: Ends the section that has just begun, on the same CPU.
     let _section = ScopeGuard::new(|| unsafe { bindings::bt8xx_kernel_fpu_end() });
     // SAFETY: Every x86-64 CPU has SSE2, and `instruction_set` checked for the others. The vector
-    // registers are this thread's until `_section` is dropped, which is after `kernels`.
-    let kernels = unsafe { Kernels::new(instruction_set()) };
-    work(&kernels)
+    // registers are this thread's until `_section` is dropped, which is after `ops`.
+    let ops = unsafe { PixelOps::new(instruction_set()) };
+    work(&ops)
 }

@@ -9,7 +9,7 @@ use kernel::{
     sync::{
         Mutex,
         MutexGuard, //
-    },
+    }, //
 };
 
 /// Locks `mutex`, or fails with `EINTR` if the task is killed while it waits.

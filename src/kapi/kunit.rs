@@ -15,8 +15,8 @@ mod tests {
         picture::{
             format::PixelFormat,
             pixels::{
-                Kernels,
-                Mix, //
+                BlendMode, //
+                PixelOps,
             },
         },
     };
@@ -38,14 +38,14 @@ mod tests {
     }
 
     /// Whether a row of graphics at 200 over video at 100 comes out as the formula says.
-    fn blends_right(kernels: &Kernels) -> bool {
-        let mix = Mix {
+    fn blends_right(ops: &PixelOps) -> bool {
+        let mix = BlendMode {
             global_alpha: Some(51),
-            ..Mix::default()
+            ..BlendMode::default()
         };
         let mut out = [0; 148];
         let (video, graphics) = ([100; 148], [200; 148]);
-        kernels.mix(PixelFormat::Xrgb8888, &mix, &mut out, &video, &graphics);
+        ops.mix(PixelFormat::Xrgb8888, &mix, &mut out, &video, &graphics);
         out.chunks(4).all(|pixel| pixel.starts_with(&[120; 3]))
     }
 
@@ -77,8 +77,8 @@ mod tests {
         // SAFETY: The address is one that vmalloc has mapped.
         let page = unsafe { bindings::vmalloc_to_pfn(core::ptr::from_ref(&*heap).cast()) };
         for base in [page as u64 * 4096, 0, LOCAL_APIC, 1 << 62, u64::MAX - 3] {
-            let refusal = Surface::video_memory(bound(&device), base, 4096, true).err();
-            assert_eq!(refusal.map(|it| it.errno), Some(EINVAL));
+            let error = Surface::video_memory(bound(&device), base, 4096, true).err();
+            assert_eq!(error.map(|it| it.errno), Some(EINVAL));
         }
         Ok(())
     }

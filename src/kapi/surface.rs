@@ -12,11 +12,11 @@ use super::{
     video_memory::{
         Pinned,
         VideoMemory, //
-    },
+    }, //
 };
-use crate::picture::{
-    bus_map::BusMap,
-    pixels::Kernels, //
+use crate::{
+    memory::bus_map::BusMap,
+    pixel::ops::PixelOps, //
 };
 use kernel::{
     device::{
@@ -32,13 +32,13 @@ pub(super) const DMA_FROM_DEVICE: dma_data_direction = dma_data_direction::DMA_F
 
 /// Why a request was turned down.
 #[derive(Clone, Copy)]
-pub(crate) struct Refusal {
+pub(crate) struct MapError {
     pub(crate) errno: Error,
     /// For the log.
     pub(crate) why: &'static str,
 }
 
-impl Refusal {
+impl MapError {
     pub(crate) const fn new(errno: Error, why: &'static str) -> Self {
         Self { errno, why }
     }
@@ -77,7 +77,7 @@ impl Surface {
         base: u64,
         length: usize,
         peer_dma: bool,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, MapError> {
         let memory = VideoMemory::new(device, base, length, peer_dma)?;
         // INVARIANT: `VideoMemory` maps exactly the range that it was asked for.
         Ok(Self {
@@ -177,24 +177,24 @@ impl Access<'_> {
         }
     }
 
-    pub(crate) fn read(&self, kernels: &Kernels, offset: usize, into: &mut [u8]) -> Result {
+    pub(crate) fn read(&self, ops: &PixelOps, offset: usize, into: &mut [u8]) -> Result {
         let source = self.locate(offset, into.len())?;
         // SAFETY: The bytes lie in the surface, which is mapped and lends no reference to them.
-        unsafe { kernels.read_video_memory(into, source) };
+        unsafe { ops.read_video_memory(into, source) };
         Ok(())
     }
 
     /// A number of bytes from `offset` on that equal those of `row`. More may.
-    pub(crate) fn matching(&self, kernels: &Kernels, offset: usize, row: &[u8]) -> Result<usize> {
+    pub(crate) fn matching(&self, ops: &PixelOps, offset: usize, row: &[u8]) -> Result<usize> {
         let source = self.locate(offset, row.len())?;
         // SAFETY: The bytes lie in the surface, which is mapped and lends no reference to them.
-        Ok(unsafe { kernels.match_video_memory(source, row) })
+        Ok(unsafe { ops.match_video_memory(source, row) })
     }
 
-    pub(crate) fn write(&self, kernels: &Kernels, offset: usize, from: &[u8]) -> Result {
+    pub(crate) fn write(&self, ops: &PixelOps, offset: usize, from: &[u8]) -> Result {
         let target = self.locate(offset, from.len())?;
         // SAFETY: The bytes lie in the surface, which is mapped and lends no reference to them.
-        unsafe { kernels.write_video_memory(target, from) };
+        unsafe { ops.write_video_memory(target, from) };
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use kernel::{
         DelayedWork,
         Queue,
         Work, //
-    },
+    }, //
 };
 
 /// `CLOCK_MONOTONIC` in nanoseconds, as V4L2 timestamps have it.

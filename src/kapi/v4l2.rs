@@ -35,5 +35,5 @@ pub(crate) use self::{
         Subdevices,
         SubdevicesOwner,
         TunerType, //
-    },
+    }, //
 };

@@ -5,23 +5,23 @@
 //! Capture buffers are scatterlists for the card to write. Output buffers are mapped for the CPU
 //! to read.
 
+mod bounce;
 mod buffers;
+mod dma_path;
 mod mapping;
 mod payload;
-mod route;
-mod staging;
 
 pub(crate) use self::{
     buffers::{
         Buffers,
         Completion, //
     },
-    payload::Payload,
+    payload::Payload, //
 };
 
 use self::{
-    buffers::Kept,
-    staging::Staging, //
+    bounce::BounceBuffer,
+    buffers::Kept, //
 };
 use super::{
     bindings,
@@ -72,7 +72,7 @@ pub(crate) struct Requirements {
 }
 
 /// The streaming half of a node. Its methods run with the node locked.
-pub(crate) trait Streaming: Send + Sync + Sized + 'static {
+pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
     const DIRECTION: Direction;
 
     /// What the driver keeps for a capture buffer while its memory stays the same.
@@ -106,7 +106,7 @@ pub(crate) trait Streaming: Send + Sync + Sized + 'static {
 ///
 /// After [`Queue::init`], `raw.drv_priv` is the node and `raw.lock` is that of `vdev`.
 #[pin_data]
-pub(super) struct Queue<T: Streaming> {
+pub(super) struct Queue<T: QueueOps> {
     #[pin]
     raw: Opaque<bindings::vb2_queue>,
     vdev: Opaque<*mut bindings::video_device>,
@@ -115,7 +115,7 @@ pub(super) struct Queue<T: Streaming> {
     stand_in: ARef<Device>,
 }
 
-impl<T: Streaming> Queue<T> {
+impl<T: QueueOps> Queue<T> {
     const OPS: &'static bindings::vb2_ops = &bindings::vb2_ops {
         queue_setup: Some(Self::setup),
         buf_out_validate: None,
@@ -230,7 +230,7 @@ impl<T: Streaming> Queue<T> {
         // each buffer is freed by the allocator that made it.
         unsafe {
             if !bindings::bt8xx_vb2_is_busy(raw) {
-                let by_dma = T::DIRECTION == Direction::Capture && !Staging::is_needed(raw);
+                let by_dma = T::DIRECTION == Direction::Capture && !BounceBuffer::is_needed(raw);
                 (*raw).mem_ops = if by_dma {
                     &raw const bindings::vb2_dma_sg_memops
                 } else {
@@ -297,7 +297,7 @@ impl<T: Streaming> Queue<T> {
             // SAFETY: The buffer has memory, and its queue is locked. What is kept is dropped when
             // that changes, which is not during this call. Memory that vb2 allocates goes only
             // after `clean_up`.
-            let memory = unsafe { kept.route.table(buffer, alignment) }?;
+            let memory = unsafe { kept.path.table(buffer, alignment) }?;
             node.prepare(memory, &mut kept.data)
         }))
     }
@@ -315,7 +315,7 @@ impl<T: Streaming> Queue<T> {
         let is_dequeued = unsafe { bindings::bt8xx_vb2_is_streaming(this.raw.get()) };
         if is_dequeued && state == bindings::VB2_BUF_STATE_DONE {
             // SAFETY: The route was found for this buffer, which is still prepared.
-            let deliver = |kept: &mut Kept<_>| unsafe { kept.route.deliver(buffer) };
+            let deliver = |kept: &mut Kept<_>| unsafe { kept.path.deliver(buffer) };
             this.buffers.with_kept(index, deliver);
         }
     }

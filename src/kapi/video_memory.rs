@@ -5,14 +5,21 @@
 mod adapter;
 mod watch;
 
-use super::{
-    bindings, raw_device,
-    surface::{
-        Refusal,
-        DMA_FROM_DEVICE, //
-    },
+use self::watch::ApertureLease;
+pub(super) use self::watch::Pinned;
+pub(crate) use self::watch::{
+    Watch,
+    Watcher, //
 };
-use crate::picture::bus_map::BusMap;
+use super::{
+    bindings,
+    raw_device,
+    surface::{
+        MapError,
+        DMA_FROM_DEVICE, //
+    }, //
+};
+use crate::memory::bus_map::BusMap;
 use core::ptr::NonNull;
 use kernel::{
     device::{
@@ -22,26 +29,20 @@ use kernel::{
     prelude::*,
     sync::aref::ARef, //
 };
-use watch::Claim;
-pub(super) use watch::Pinned;
-pub(crate) use watch::{
-    Watch,
-    Watcher, //
-};
 
 /// Checks that the current process may name memory by its physical address.
-pub(crate) fn check_privilege() -> Result<(), Refusal> {
+pub(crate) fn check_privilege() -> Result<(), MapError> {
     // SAFETY: Any capability may be asked for.
     let capable = |capability: u32| unsafe { bindings::capable(capability as c_int) };
     if !capable(bindings::CAP_SYS_RAWIO) && !capable(bindings::CAP_SYS_ADMIN) {
-        return Err(Refusal::new(
+        return Err(MapError::new(
             EPERM,
             "a physical address needs CAP_SYS_RAWIO or CAP_SYS_ADMIN",
         ));
     }
     // SAFETY: The function has no preconditions.
     if unsafe { bindings::bt8xx_pci_access_locked_down() } {
-        return Err(Refusal::new(EPERM, "the kernel is locked down"));
+        return Err(MapError::new(EPERM, "the kernel is locked down"));
     }
     Ok(())
 }
@@ -113,7 +114,7 @@ pub(super) struct VideoMemory {
     base: u64,
     start: NonNull<u8>,
     peer: Option<PeerMapping>,
-    claim: Claim,
+    lease: ApertureLease,
 }
 
 impl VideoMemory {
@@ -122,26 +123,26 @@ impl VideoMemory {
         base: u64,
         length: usize,
         peer_dma: bool,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, MapError> {
         check_privilege()?;
         let end = base.checked_add(length as u64).filter(|&end| end > base);
-        let end = end.ok_or(Refusal::new(EINVAL, "the range is empty or wraps around"))?;
+        let end = end.ok_or(MapError::new(EINVAL, "the range is empty or wraps around"))?;
         if touches_ram(base, length) {
-            return Err(Refusal::new(EINVAL, "the range lies in RAM"));
+            return Err(MapError::new(EINVAL, "the range lies in RAM"));
         }
-        let claim = Claim::new(base..end)?;
-        let peer_dma = peer_dma && !claim.can_move_silently();
+        let lease = ApertureLease::new(base..end)?;
+        let peer_dma = peer_dma && !lease.can_move_silently();
 
         // SAFETY: The range is video memory, which may be written in any order.
         let start = NonNull::new(unsafe { bindings::ioremap_wc(base, length) }.cast());
         // INVARIANT: Mapped above.
         Ok(Self {
             base,
-            start: start.ok_or(Refusal::new(ENOMEM, "the range cannot be mapped"))?,
+            start: start.ok_or(MapError::new(ENOMEM, "the range cannot be mapped"))?,
             peer: peer_dma
                 .then(|| PeerMapping::new(device, base, length))
                 .flatten(),
-            claim,
+            lease,
         })
     }
 
@@ -159,16 +160,16 @@ impl VideoMemory {
     }
 
     pub(super) fn is_revoked(&self) -> bool {
-        self.claim.is_revoked()
+        self.lease.is_revoked()
     }
 
     pub(super) fn is_behind_bridge(&self) -> bool {
-        self.claim.is_behind_bridge()
+        self.lease.is_behind_bridge()
     }
 
     /// The CPU may use the memory while the result lives. Fails with `ENODEV` once revoked.
     pub(super) fn pin(&self) -> Result<Pinned<'_>> {
-        self.claim.pin()
+        self.lease.pin()
     }
 }
 

@@ -3,25 +3,27 @@
 //! The OSD's framebuffer as a picture, and video with that blended on.
 
 use crate::{
-    display::picture::{
-        converted,
-        Freshness,
-        Picture, //
+    display::{
+        compositor::row_source::{
+            converted,
+            Freshness,
+            RowSource, //
+        },
+        osd::{
+            nearest,
+            Blender, //
+        }, //
     },
     kapi::fbdev::Memory,
-    picture::{
+    pixel::{
         format::PixelFormat,
         geometry::{
             Rect,
             Size, //
         },
         layout::Layout,
-        osd::{
-            nearest,
-            Blender, //
-        },
-        pixels::Kernels, //
-    },
+        ops::PixelOps, //
+    }, //
 };
 use kernel::{
     prelude::*,
@@ -30,12 +32,12 @@ use kernel::{
 
 /// `video` at `size`, under the framebuffer that `memory` holds in `layout`.
 pub(super) fn blended(
-    video: KBox<dyn Picture>,
+    video: KBox<dyn RowSource>,
     size: Size,
     blender: Blender,
     memory: &Arc<Memory>,
     layout: Layout,
-) -> Result<KBox<dyn Picture>> {
+) -> Result<KBox<dyn RowSource>> {
     let source = blender.source();
     let part = Part {
         memory: memory.clone(),
@@ -66,12 +68,12 @@ pub(super) fn blended(
 }
 
 struct Blended {
-    video: KBox<dyn Picture>,
-    graphics: KBox<dyn Picture>,
+    video: KBox<dyn RowSource>,
+    graphics: KBox<dyn RowSource>,
     blender: Blender,
 }
 
-impl Picture for Blended {
+impl RowSource for Blended {
     fn layout(&self) -> Layout {
         self.video.layout()
     }
@@ -81,10 +83,10 @@ impl Picture for Blended {
         self.video.advance()
     }
 
-    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
-        self.video.read(kernels, x, y, out)?;
-        let graphics = |x, y, row: &mut [u8]| self.graphics.read(kernels, x, y, row);
-        self.blender.blend(kernels, (x, y), out, graphics)
+    fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
+        self.video.read(ops, x, y, out)?;
+        let graphics = |x, y, row: &mut [u8]| self.graphics.read(ops, x, y, row);
+        self.blender.blend(ops, (x, y), out, graphics)
     }
 }
 
@@ -98,7 +100,7 @@ struct Part {
     packed: KVVec<u8>,
 }
 
-impl Picture for Part {
+impl RowSource for Part {
     fn layout(&self) -> Layout {
         Layout::tight(self.rect.size(), PixelFormat::Argb8888)
     }
@@ -110,16 +112,16 @@ impl Picture for Part {
         Freshness::New
     }
 
-    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+    fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
         let offset = self.start + self.whole.offset(x, y);
         if self.whole.format() == PixelFormat::Argb8888 {
-            self.memory.read(kernels, offset, out);
+            self.memory.read(ops, offset, out);
             return Ok(());
         }
         let len = self.whole.bytes_of((out.len() / 4) as u32);
         let packed = self.packed.get_mut(..len).ok_or(EINVAL)?;
-        self.memory.read(kernels, offset, packed);
-        kernels.unpack(self.whole.format(), out, packed);
+        self.memory.read(ops, offset, packed);
+        ops.unpack(self.whole.format(), out, packed);
         Ok(())
     }
 }
@@ -131,7 +133,7 @@ struct Nearest {
     row: KVVec<u8>,
 }
 
-impl Picture for Nearest {
+impl RowSource for Nearest {
     fn layout(&self) -> Layout {
         Layout::tight(self.size, PixelFormat::Argb8888)
     }
@@ -140,10 +142,10 @@ impl Picture for Nearest {
         self.part.advance()
     }
 
-    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+    fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
         let (from, to) = (self.part.rect.size(), self.size);
         let y = nearest(y, from.height, to.height);
-        self.part.read(kernels, 0, y, &mut self.row)?;
+        self.part.read(ops, 0, y, &mut self.row)?;
 
         for (pixel, x) in out.chunks_exact_mut(4).zip(x..) {
             let start = 4 * nearest(x, from.width, to.width) as usize;

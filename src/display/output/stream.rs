@@ -4,27 +4,27 @@
 //!
 //! Both are new in each frame period, changed or not, since the OSD over them may have changed.
 
+use super::format::FrameFormat;
 use crate::{
+    bt8xx::standard::Standard,
     display::{
-        picture::{
+        compositor::row_source::{
             Freshness,
-            Picture, //
+            RowSource, //
         },
         Display, //
     },
     kapi::{
-        metronome::Metronome,
+        frame_timer::FrameTimer,
         task,
         vb2::Payload, //
     },
-    picture::{
+    pixel::{
         format::PixelFormat,
-        frames::FrameFormat,
         geometry::Size,
         layout::Layout,
-        pixels::Kernels,
-        standard::Standard, //
-    },
+        ops::PixelOps, //
+    }, //
 };
 use core::mem;
 use kernel::{
@@ -33,11 +33,11 @@ use kernel::{
         new_mutex,
         Arc,
         Mutex, //
-    },
+    }, //
 };
 
 /// A frame, and how far the stream had come with it.
-struct Frame {
+struct OutputFrame {
     bytes: VVec<u8>,
     /// Frames so far.
     number: u64,
@@ -45,11 +45,11 @@ struct Frame {
     period: u64,
 }
 
-impl Frame {
+impl OutputFrame {
     fn black(layout: Layout) -> Result<Self> {
         let mut bytes = VVec::zeroed(layout.bytes(), GFP_KERNEL | __GFP_NOWARN)?;
         let mut black = [0; 4];
-        Kernels::PORTABLE.pack(layout.format(), &mut black, &[0; 8]);
+        PixelOps::PORTABLE.pack(layout.format(), &mut black, &[0; 8]);
         for dword in bytes.chunks_exact_mut(black.len()) {
             dword.copy_from_slice(&black);
         }
@@ -63,15 +63,15 @@ impl Frame {
 
 /// The latest frame of a stream. Views copy it, so that a slow one never holds the stream up.
 #[pin_data]
-pub(crate) struct Stream {
+pub(crate) struct OutputStream {
     format: FrameFormat,
     #[pin]
-    latest: Mutex<Frame>,
+    latest: Mutex<OutputFrame>,
 }
 
-impl Stream {
+impl OutputStream {
     pub(crate) fn new(format: FrameFormat) -> Result<Arc<Self>> {
-        let black = Frame::black(format.stored())?;
+        let black = OutputFrame::black(format.stored())?;
         let this = pin_init!(Self {
             format,
             latest <- new_mutex!(black),
@@ -98,20 +98,20 @@ impl Stream {
     }
 }
 
-pub(super) fn frames(stream: &Arc<Stream>) -> Result<KBox<dyn Picture>> {
-    let reader = Reader {
+pub(super) fn frames(stream: &Arc<OutputStream>) -> Result<KBox<dyn RowSource>> {
+    let reader = StreamReader {
         stream: stream.clone(),
-        frame: Frame::black(stream.format.stored())?,
+        frame: OutputFrame::black(stream.format.stored())?,
     };
     Ok(KBox::new(reader, GFP_KERNEL)?)
 }
 
-struct Reader {
-    stream: Arc<Stream>,
-    frame: Frame,
+struct StreamReader {
+    stream: Arc<OutputStream>,
+    frame: OutputFrame,
 }
 
-impl Picture for Reader {
+impl RowSource for StreamReader {
     fn layout(&self) -> Layout {
         self.stream.format.stored()
     }
@@ -124,7 +124,7 @@ impl Picture for Reader {
         move_on(&mut self.frame.period, latest.period)
     }
 
-    fn read(&mut self, _: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+    fn read(&mut self, _: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
         let start = self.layout().offset(x, y);
         let pixels = self.frame.bytes.get(start..start + out.len());
         out.copy_from_slice(pixels.ok_or(EINVAL)?);
@@ -136,13 +136,13 @@ pub(super) fn black(
     display: &Display,
     standard: &'static Standard,
     size: Size,
-) -> Result<KBox<dyn Picture>> {
+) -> Result<KBox<dyn RowSource>> {
     let display = display.clone();
     let black = Black {
         layout: Layout::tight(size, PixelFormat::Xrgb8888),
         standard,
         period: 0,
-        _metronome: Metronome::start(standard.frame_period_ns(), move |_| display.redraw())?,
+        _timer: FrameTimer::start(standard.frame_period_ns(), move |_| display.redraw())?,
     };
     Ok(KBox::new(black, GFP_KERNEL)?)
 }
@@ -151,10 +151,10 @@ struct Black {
     layout: Layout,
     standard: &'static Standard,
     period: u64,
-    _metronome: Metronome,
+    _timer: FrameTimer,
 }
 
-impl Picture for Black {
+impl RowSource for Black {
     fn layout(&self) -> Layout {
         self.layout
     }
@@ -164,7 +164,7 @@ impl Picture for Black {
         move_on(&mut self.period, now)
     }
 
-    fn read(&mut self, _: &Kernels, _x: u32, _y: u32, out: &mut [u8]) -> Result {
+    fn read(&mut self, _: &PixelOps, _x: u32, _y: u32, out: &mut [u8]) -> Result {
         out.fill(0);
         Ok(())
     }

@@ -4,7 +4,7 @@
 
 use crate::{
     kapi::bindings,
-    picture::pixels::Kernels, //
+    pixel::ops::PixelOps, //
 };
 use core::ptr::NonNull;
 use kernel::{
@@ -16,7 +16,7 @@ use kernel::{
             Relaxed, //
         },
         Arc, //
-    },
+    }, //
 };
 
 /// The memory of a framebuffer. It starts zeroed.
@@ -57,10 +57,10 @@ impl Memory {
     }
 
     /// Fills `out` from `offset` on, or leaves it alone if the memory ends before.
-    pub(crate) fn read(&self, kernels: &Kernels, offset: usize, out: &mut [u8]) {
+    pub(crate) fn read(&self, ops: &PixelOps, offset: usize, out: &mut [u8]) {
         if offset.saturating_add(out.len()) <= self.len {
             // SAFETY: The bytes lie within the allocation, into which no reference points.
-            unsafe { kernels.read_video_memory(out, self.as_ptr().add(offset)) };
+            unsafe { ops.read_video_memory(out, self.as_ptr().add(offset)) };
         }
     }
 

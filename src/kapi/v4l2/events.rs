@@ -30,7 +30,7 @@ use kernel::{
     uapi::{
         _IOC_SIZEMASK,
         _IOC_SIZESHIFT, //
-    },
+    }, //
 };
 
 /// How many private events of one kind and id a handle keeps before it loses the oldest.

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::kapi::{
     uapi::*,
-    vb2::Streaming, //
+    vb2::QueueOps, //
 };
 use kernel::prelude::*;
 
@@ -17,7 +17,7 @@ use kernel::prelude::*;
 /// Unless it says otherwise, a method runs with the node locked and registered, after the core has
 /// checked the caller's priority. Those left at their defaults are ioctls that the node lacks.
 /// Formats and stream parameters are those of the node's own direction.
-pub(crate) trait Node: Streaming {
+pub(crate) trait Node: QueueOps {
     /// Sees each ioctl before the core does, and takes it by returning its result.
     ///
     /// Nothing is locked or checked yet: see [`File::lock`] and [`File::check_priority`]. The

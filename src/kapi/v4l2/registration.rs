@@ -11,11 +11,13 @@ use super::{
     Node, //
 };
 use crate::kapi::{
-    bindings, raw_device, uapi,
+    bindings,
+    raw_device,
+    uapi,
     vb2::{
         Direction,
         Queue, //
-    },
+    }, //
 };
 use core::ptr;
 use kernel::{

@@ -14,7 +14,8 @@ use crate::kapi::{
 };
 use core::ptr;
 use kernel::{
-    container_of, device,
+    container_of,
+    device,
     error::to_result,
     prelude::*,
     sync::{
@@ -22,7 +23,7 @@ use kernel::{
         new_mutex,
         Arc,
         Mutex, //
-    },
+    }, //
 };
 
 /// Ends a list of I2C addresses.

@@ -6,7 +6,7 @@
 //! taken it back.
 
 use super::{
-    route::Route,
+    dma_path::DmaPath,
     Payload, //
 };
 use crate::kapi::bindings;
@@ -22,7 +22,7 @@ use kernel::{
         Arc,
         Mutex,
         SpinLockIrq, //
-    },
+    }, //
 };
 
 /// The most buffers that a queue has.
@@ -42,14 +42,14 @@ pub(crate) struct Completion {
 /// What is kept for a buffer while its memory stays the same.
 pub(super) struct Kept<D> {
     pub(super) data: Option<D>,
-    pub(super) route: Route,
+    pub(super) path: DmaPath,
 }
 
 impl<D> Default for Kept<D> {
     fn default() -> Self {
         Self {
             data: None,
-            route: Route::Direct,
+            path: DmaPath::Direct,
         }
     }
 }

@@ -5,14 +5,14 @@
 use crate::kapi::{
     bindings,
     raw_device,
-    surface::Refusal, //
+    surface::MapError, //
 };
 use core::{
     ops::Range,
     ptr::{
         self,
         NonNull, //
-    },
+    }, //
 };
 use kernel::{
     container_of,
@@ -21,7 +21,7 @@ use kernel::{
     sync::{
         aref::ARef,
         Mutex, //
-    },
+    }, //
 };
 
 /// The platform devices that stand for the firmware's framebuffer until a native driver loads.
@@ -111,7 +111,7 @@ impl Firmware {
 }
 
 /// The device that holds a range of video memory.
-pub(super) struct Adapter {
+pub(super) struct DisplayAdapter {
     device: ARef<Device>,
     /// If `device` is a PCI device, the BAR in which the range was found.
     bar: Option<*const bindings::resource>,
@@ -119,13 +119,13 @@ pub(super) struct Adapter {
 }
 
 // SAFETY: `bar` points into `device`, and is only read.
-unsafe impl Send for Adapter {}
+unsafe impl Send for DisplayAdapter {}
 
 // SAFETY: As above.
-unsafe impl Sync for Adapter {}
+unsafe impl Sync for DisplayAdapter {}
 
-impl Adapter {
-    pub(super) fn find(range: Range<u64>) -> Result<Self, Refusal> {
+impl DisplayAdapter {
+    pub(super) fn find(range: Range<u64>) -> Result<Self, MapError> {
         let firmware = Firmware::all().find(|firmware| contains(&firmware.range, &range));
 
         let adapter = match (Self::find_pci(&range, firmware.is_some()), firmware) {
@@ -136,7 +136,7 @@ impl Adapter {
                 range,
             },
             _ => {
-                return Err(Refusal::new(
+                return Err(MapError::new(
                     EINVAL,
                     "the range is not within one display adapter's video memory",
                 ))
@@ -144,7 +144,7 @@ impl Adapter {
         };
         // A driver may move the BAR while it probes, and gives no further notice.
         if adapter.is_probing() {
-            return Err(Refusal::new(EBUSY, "the display's driver is starting"));
+            return Err(MapError::new(EBUSY, "the display's driver is starting"));
         }
         Ok(adapter)
     }

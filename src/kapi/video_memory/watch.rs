@@ -16,11 +16,11 @@
 
 use super::adapter::{
     self,
-    Adapter, //
+    DisplayAdapter, //
 };
 use crate::kapi::{
     bindings,
-    surface::Refusal,
+    surface::MapError,
     task::OwnedQueue, //
 };
 use core::{
@@ -49,23 +49,23 @@ use kernel::{
         new_work,
         Work,
         WorkItem, //
-    },
+    }, //
 };
 
-struct Grant {
-    adapter: Adapter,
+struct LeaseState {
+    adapter: DisplayAdapter,
     /// It holds for as long as the grant does, since what could change it is notified.
     can_move_silently: bool,
     revoked: Atomic<bool>,
 }
 
 /// The grants of all cards.
-struct Grants(UnsafeCell<KVec<Arc<Grant>>>);
+struct Grants(UnsafeCell<KVec<Arc<LeaseState>>>);
 
 // SAFETY: The list is only reached through `with_grants`, which locks it.
 unsafe impl Sync for Grants {}
 
-fn with_grants<R>(work: impl FnOnce(&mut KVec<Arc<Grant>>) -> R) -> R {
+fn with_grants<R>(work: impl FnOnce(&mut KVec<Arc<LeaseState>>) -> R) -> R {
     static GRANTS: Grants = Grants(UnsafeCell::new(KVec::new()));
 
     // SAFETY: The mutex is static, and defined in C because only C can initialise one statically.
@@ -81,16 +81,16 @@ fn with_grants<R>(work: impl FnOnce(&mut KVec<Arc<Grant>>) -> R) -> R {
 }
 
 /// The proof that a range is video memory, until its adapter changes.
-pub(super) struct Claim(Arc<Grant>);
+pub(super) struct ApertureLease(Arc<LeaseState>);
 
-impl Claim {
-    pub(super) fn new(range: Range<u64>) -> Result<Self, Refusal> {
-        let no_memory = |_| Refusal::new(ENOMEM, "out of memory");
+impl ApertureLease {
+    pub(super) fn new(range: Range<u64>) -> Result<Self, MapError> {
+        let no_memory = |_| MapError::new(ENOMEM, "out of memory");
 
         // Searching under the lock leaves no moment at which a change could go unnoticed.
         with_grants(|grants| {
-            let adapter = Adapter::find(range)?;
-            let grant = Grant {
+            let adapter = DisplayAdapter::find(range)?;
+            let grant = LeaseState {
                 can_move_silently: adapter.can_move_silently(),
                 adapter,
                 revoked: Atomic::new(false),
@@ -139,7 +139,7 @@ pub(crate) struct Pinned<'a> {
     _lock: Option<MutexGuard<'a, ()>>,
 }
 
-impl Drop for Claim {
+impl Drop for ApertureLease {
     fn drop(&mut self) {
         with_grants(|grants| grants.retain(|grant| !Arc::ptr_eq(grant, &self.0)));
     }

@@ -3,7 +3,7 @@
 //! Whole pictures, scaled in spans, against arithmetic in real numbers.
 
 use crate::instruction_sets::available;
-use crate::picture::{bilinear::Bilinear, geometry::Size};
+use crate::pixel::{bilinear::Bilinear, geometry::Size};
 use kernel::prelude::EINVAL;
 use proptest::prelude::*;
 
@@ -29,7 +29,7 @@ proptest! {
     fn any_spans_of_successive_frames_are_bilinear(from in any_size(), to in any_size(), seed: u64) {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut scaler = Bilinear::new(from, to).unwrap();
-        for (_, kernels) in available() {
+        for (_, ops) in available() {
             let mut source = vec![vec![0; from.width as usize * 4]; from.height as usize];
             source.iter_mut().for_each(|row| random.fill(row));
             scaler.forget();
@@ -42,7 +42,7 @@ proptest! {
                 }
                 let (mut out, tap) = (vec![0; span.len() * 4], scaler.tap(y));
                 let rows = [tap.index, tap.next].map(|y| &source[y][..]);
-                scaler.span(&kernels, &mut out, span.start, tap, rows).unwrap();
+                scaler.span(&ops, &mut out, span.start, tap, rows).unwrap();
 
                 for (at, &found) in out.iter().enumerate() {
                     let columns = shares(span.start + at as u32 / 4, from.width, to.width);

@@ -2,27 +2,27 @@
 
 //! Capture formats and programs against the V4L2 descriptions of the formats.
 
-use crate::engine::{self, Sample};
-use crate::memory::Buffer;
-use crate::picture::{
-    capture::{Encoding, Format, Sizes, Weave},
-    geometry::{Field, Size},
-    program::Assembler,
+use crate::bt8xx::{
+    capture_format::{FieldOrder, Format, FormatInfo, Sizes},
+    risc::RiscBuilder,
 };
+use crate::bus_map::Buffer;
+use crate::engine::{self, Sample};
+use crate::pixel::geometry::{Field, Size};
 use crate::{scaler, Dice};
 
-const WEAVES: [Weave; 5] = [
-    Weave::Top,
-    Weave::Bottom,
-    Weave::Alternate,
-    Weave::Interlaced,
-    Weave::Sequential,
+const FIELD_ORDERS: [FieldOrder; 5] = [
+    FieldOrder::Top,
+    FieldOrder::Bottom,
+    FieldOrder::Alternate,
+    FieldOrder::Interlaced,
+    FieldOrder::Sequential,
 ];
 
 /// The bits a pixel has in the first plane. For planar formats also the columns and rows that
 /// share a chroma sample, and the FIFOs of the second and third plane.
-fn shape(encoding: Encoding) -> (usize, Option<(usize, usize, [usize; 2])>) {
-    match &encoding.fourcc.to_le_bytes() {
+fn shape(info: FormatInfo) -> (usize, Option<(usize, usize, [usize; 2])>) {
+    match &info.fourcc.to_le_bytes() {
         b"GREY" | b"HI24" => (8, None),
         b"Y41P" => (12, None),
         b"RGBO" | b"RGBQ" | b"RGBP" | b"RGBR" | b"YUYV" | b"UYVY" => (16, None),
@@ -34,19 +34,19 @@ fn shape(encoding: Encoding) -> (usize, Option<(usize, usize, [usize; 2])>) {
         b"411P" => (8, Some((4, 1, [1, 2]))),
         b"YUV9" => (8, Some((4, 4, [1, 2]))),
         b"YVU9" => (8, Some((4, 4, [2, 1]))),
-        _ => panic!("{encoding:?} has no reference"),
+        _ => panic!("{info:?} has no reference"),
     }
 }
 
-fn has_two_fields(weave: Weave) -> bool {
-    matches!(weave, Weave::Interlaced | Weave::Sequential)
+fn has_two_fields(field_order: FieldOrder) -> bool {
+    matches!(field_order, FieldOrder::Interlaced | FieldOrder::Sequential)
 }
 
 /// The line of `field` that row `y` of a plane of `height` rows holds.
-fn line_of(y: usize, height: usize, weave: Weave, field: Field) -> Option<usize> {
-    let (in_top, line) = match weave {
-        Weave::Interlaced => (y % 2 == 0, y / 2),
-        Weave::Sequential => (y < height / 2, y % (height / 2)),
+fn line_of(y: usize, height: usize, field_order: FieldOrder, field: Field) -> Option<usize> {
+    let (in_top, line) = match field_order {
+        FieldOrder::Interlaced => (y % 2 == 0, y / 2),
+        FieldOrder::Sequential => (y < height / 2, y % (height / 2)),
         _ => return Some(y),
     };
     (in_top == (field == Field::Top)).then_some(line)
@@ -55,9 +55,14 @@ fn line_of(y: usize, height: usize, weave: Weave, field: Field) -> Option<usize>
 /// Any request becomes a format that the chip can make, and that asking again leaves alone.
 pub fn formats_are_fitted(dice: &mut Dice<'_>) {
     let (standard, crop) = dice.source();
-    let (encoding, weave) = (dice.pick(&Encoding::ALL), dice.pick(&WEAVES));
+    let (info, field_order) = (dice.pick(&FormatInfo::ALL), dice.pick(&FIELD_ORDERS));
     let wanted = dice.wild_rect(Size::new(1100, 700)).size();
-    let format = Format::fit(encoding, dice.any::<bool>().then_some(weave), wanted, crop);
+    let format = Format::fit(
+        info,
+        dice.any::<bool>().then_some(field_order),
+        wanted,
+        crop,
+    );
     let size = format.size();
     assert_eq!(format.refit(crop), format);
 
@@ -65,7 +70,7 @@ pub fn formats_are_fitted(dice: &mut Dice<'_>) {
         least,
         greatest,
         step,
-    } = Sizes::new(encoding, format.weave(), crop);
+    } = Sizes::new(info, format.field_order(), crop);
     for pick in [|it: Size| it.width, |it: Size| it.height] {
         let offered = (pick(least)..=pick(greatest)).step_by(pick(step) as usize);
         let distance = |len: u32| len.abs_diff(pick(wanted));
@@ -82,7 +87,7 @@ pub fn formats_are_fitted(dice: &mut Dice<'_>) {
         standard,
         crop,
         size,
-        has_two_fields(format.weave()),
+        has_two_fields(format.field_order()),
     );
 }
 
@@ -94,19 +99,19 @@ pub fn fields_fill_their_rows(dice: &mut Dice<'_>) {
         false => Size::new(dice.roll(0..=200), dice.roll(0..=80)),
     };
     let format = Format::fit(
-        dice.pick(&Encoding::ALL),
-        Some(dice.pick(&WEAVES)),
+        dice.pick(&FormatInfo::ALL),
+        Some(dice.pick(&FIELD_ORDERS)),
         wanted,
         crop,
     );
-    let (weave, field, omitted) = (
-        format.weave(),
+    let (field_order, field, omitted) = (
+        format.field_order(),
         dice.pick(&Field::ALL),
         dice.pick(&[0, 0, 1, 2]),
     );
     let (width, height) = (format.size().width as usize, format.size().height as usize);
-    let (bits, chroma) = shape(format.encoding());
-    let lines = if has_two_fields(weave) {
+    let (bits, chroma) = shape(format.info());
+    let lines = if has_two_fields(field_order) {
         height / 2
     } else {
         height
@@ -115,9 +120,9 @@ pub fn fields_fill_their_rows(dice: &mut Dice<'_>) {
     let buffer = Buffer::new(
         dice,
         format.bytes() as usize,
-        format.encoding().alignment() as usize,
+        format.info().alignment() as usize,
     );
-    let mut program = Assembler::default();
+    let mut program = RiscBuilder::default();
     format
         .assemble(&mut program, &buffer.map, field, omitted)
         .unwrap();
@@ -125,10 +130,10 @@ pub fn fields_fill_their_rows(dice: &mut Dice<'_>) {
     let mut expected = Vec::new();
     let mut add_plane = |fifo: usize, pitch: usize, lines_per_row: usize| {
         // The bottom field of an interlaced frame gives the chroma from the middle of each block.
-        let lower = weave == Weave::Interlaced && field == Field::Bottom;
+        let lower = field_order == FieldOrder::Interlaced && field == Field::Bottom;
         let first = if lower { lines_per_row / 2 } else { 0 };
         for y in 0..height / lines_per_row {
-            let line = line_of(y, height / lines_per_row, weave, field);
+            let line = line_of(y, height / lines_per_row, field_order, field);
             let line = line
                 .map(|it| it * lines_per_row + first)
                 .filter(|&it| it < lines);

@@ -2,10 +2,10 @@
 
 //! Turns bytes into test cases.
 
-use crate::picture::{
+use crate::bt8xx::standard::{self, Standard};
+use crate::pixel::{
     format::PixelFormat,
     geometry::{Rect, Size},
-    standard::{self, Standard},
 };
 use arbitrary::{unstructured::Int, Arbitrary, Unstructured};
 use std::ops::RangeInclusive;

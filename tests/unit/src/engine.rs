@@ -4,8 +4,8 @@
 //!
 //! It panics at anything that the chip would report, or would have to make up for.
 
-use crate::memory::Buffer;
-use crate::picture::program::Assembler;
+use crate::bt8xx::risc::RiscBuilder;
+use crate::bus_map::Buffer;
 
 /// Where a program returns to.
 const EXIT: u32 = 0x40;
@@ -114,7 +114,7 @@ impl Engine<'_> {
 ///
 /// Returns what each byte of `buffer` has received.
 pub(crate) fn run(
-    program: Assembler,
+    program: RiscBuilder,
     buffer: &Buffer,
     lines: usize,
     line_len: [usize; 3],

@@ -2,7 +2,7 @@
 
 //! The format tables against the datasheet's.
 
-use crate::picture::format::{fourcc, PixelFormat};
+use crate::pixel::format::{fourcc, PixelFormat};
 use proptest::{prelude::*, sample::select};
 
 /// Any format.

@@ -2,10 +2,10 @@
 
 //! The pixel kernels that this CPU can run.
 
-use crate::picture::pixels::{InstructionSet, Kernels};
+use crate::pixel::ops::{InstructionSet, PixelOps};
 
 /// Every instruction set of this CPU, from the portable one up.
-pub(crate) fn available() -> Vec<(InstructionSet, Kernels)> {
+pub(crate) fn available() -> Vec<(InstructionSet, PixelOps)> {
     [
         (InstructionSet::Portable, true),
         (InstructionSet::Sse2, is_x86_feature_detected!("sse2")),
@@ -15,6 +15,6 @@ pub(crate) fn available() -> Vec<(InstructionSet, Kernels)> {
     .into_iter()
     .filter(|&(_, detected)| detected)
     // SAFETY: The CPU has the set, and a process may always use its vector registers.
-    .map(|(set, _)| (set, unsafe { Kernels::new(set) }))
+    .map(|(set, _)| (set, unsafe { PixelOps::new(set) }))
     .collect()
 }

@@ -2,7 +2,7 @@
 
 //! Key colours against the bits that the formats' descriptions give to colour.
 
-use crate::picture::{format::PixelFormat::*, key::KeyColour};
+use crate::pixel::{format::PixelFormat::*, key::KeyColour};
 use crate::Dice;
 
 /// Only the colour bits of whole pixels are compared and painted.

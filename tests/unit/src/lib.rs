@@ -5,13 +5,8 @@
 //! The public functions are properties. Each draws a case from [`Dice`] and panics unless the
 //! driver agrees with a plain reference. The tests feed them seeded bytes, and the fuzzers theirs.
 
-// The module's build is the one that knows which items are dead.
-#[allow(dead_code, unused_imports)]
-#[path = "../../../src"]
-mod driver {
-    pub(crate) mod picture;
-}
-use driver::picture;
+mod driver;
+use driver::*;
 
 /// Makes a test of each property, with the given number of seeded cases.
 macro_rules! properties {
@@ -28,23 +23,23 @@ macro_rules! properties {
 
 #[cfg(test)]
 mod bilinear;
+pub mod bus_map;
 pub mod capture;
+pub mod compat;
 mod dice;
 mod engine;
+pub mod field_scheduler;
 #[cfg(test)]
 mod format;
 #[cfg(test)]
 mod instruction_sets;
 pub mod key;
-pub mod memory;
 pub mod osd;
 #[cfg(test)]
 mod pixels;
 pub mod planner;
-pub mod program;
 pub mod region;
-pub mod request;
-pub mod rota;
+pub mod risc;
 pub mod scaler;
 pub mod window;
 

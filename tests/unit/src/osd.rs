@@ -2,10 +2,10 @@
 
 //! The OSD's rectangles against Documentation/osd.rst.
 
-use crate::picture::{
+use crate::display::osd::{Blender, Osd};
+use crate::pixel::{
     geometry::{Rect, Size},
-    osd::{Blender, Osd},
-    pixels::Kernels,
+    ops::PixelOps,
     region::Region,
 };
 use crate::region::{any_covers, covers};
@@ -80,7 +80,7 @@ pub fn covers_its_target(dice: &mut Dice<'_>) {
                 Ok(())
             };
             blender
-                .blend(&Kernels::PORTABLE, (first, y), &mut row, white)
+                .blend(&PixelOps::PORTABLE, (first, y), &mut row, white)
                 .unwrap();
         }
         for (x, pixel) in (first..).zip(row.chunks(4)) {

@@ -8,7 +8,7 @@ mod scale;
 mod stream;
 
 use crate::instruction_sets::available;
-use crate::picture::{format::PixelFormat, pixels::Kernels};
+use crate::pixel::{format::PixelFormat, ops::PixelOps};
 use proptest::{prelude::*, test_runner::TestCaseResult};
 use std::ops::{Deref, DerefMut};
 
@@ -109,13 +109,13 @@ impl Rows {
         &self,
         [out, a, b]: [&[u8]; 3],
         expected: &[u8],
-        operation: impl Fn(&Kernels, &mut [u8], &[u8], &[u8]),
+        operation: impl Fn(&PixelOps, &mut [u8], &[u8], &[u8]),
     ) -> TestCaseResult {
         let (a, b) = (Guarded::new(a, self.gaps[1]), Guarded::new(b, self.gaps[2]));
         let mut result = Guarded::new(out, self.gaps[0]);
-        for (set, kernels) in available() {
+        for (set, ops) in available() {
             result.copy_from_slice(out);
-            operation(&kernels, &mut result, &a, &b);
+            operation(&ops, &mut result, &a, &b);
             prop_assert_eq!(&*result, expected, "{:?}", set);
             prop_assert!(result.is_intact(), "{:?} wrote outside the row", set);
         }

@@ -2,15 +2,17 @@
 
 //! The planner against "The two paths" and "Views" in Documentation/interface.rst.
 
-use crate::picture::{
+use crate::bt8xx::field_scheduler::TimeSlot;
+use crate::display::{
+    planner::{plan, Layer, Live, Path, Placement},
+    window,
+};
+use crate::pixel::{
     format::PixelFormat::{self, *},
     geometry::{Fields, Rect, Size},
     layout::Layout,
-    pixels::Mix,
-    planner::{plan, Layer, Live, Path, Placement},
+    ops::BlendMode,
     region::Region,
-    rota::Turn,
-    window,
 };
 use crate::region::{covers, holds};
 use crate::Dice;
@@ -80,7 +82,7 @@ fn any_layer<'a>(
         window: window::fit(dice.pick(&wanted), formats[stack]),
         hidden: &regions[0],
         exact: dice.one_in(4),
-        mix: Mix::from_flags(flags, 0, dice.pick(&[0, 128])).unwrap(),
+        mix: BlendMode::from_flags(flags, 0, dice.pick(&[0, 128])).unwrap(),
         latched_key: (flags == 0x04 && dice.any()).then_some(&regions[1]),
         live: (!dice.one_in(8)).then(|| any_live(dice)),
     }
@@ -149,7 +151,11 @@ pub fn layers_are_placed(dice: &mut Dice<'_>) {
         let in_front = &drawn[layer.stack];
         assert_eq!(
             placement.mix,
-            if keyed { Mix::default() } else { layer.mix }
+            if keyed {
+                BlendMode::default()
+            } else {
+                layer.mix
+            }
         );
         check_take(layer, placement);
 
@@ -180,7 +186,7 @@ pub fn layers_are_placed(dice: &mut Dice<'_>) {
             .filter(|(_, pixels)| !pixels.is_disjoint(&exact))
             .collect();
 
-        let by_dma = placement.mix == Mix::default()
+        let by_dma = placement.mix == BlendMode::default()
             && glasses.is_empty()
             && layer
                 .live
@@ -193,7 +199,7 @@ pub fn layers_are_placed(dice: &mut Dice<'_>) {
         assert_eq!(placement.path == Path::Dma, by_dma);
         assert!(glasses
             .iter()
-            .all(|(glass, _)| glass.path == placement.path));
+            .all(|(translucent, _)| translucent.path == placement.path));
         let others = &drawn[1 - layer.stack];
         assert!(by_dma || others.iter().all(|(other, _)| other.path != placement.path));
 
@@ -219,7 +225,7 @@ pub fn fields_are_shared(dice: &mut Dice<'_>) {
         window: Rect::new(0, 0, 48, 12),
         hidden: &hidden,
         exact: false,
-        mix: Mix::default(),
+        mix: BlendMode::default(),
         latched_key: None,
         live: Some(live),
     };
@@ -232,17 +238,17 @@ pub fn fields_are_shared(dice: &mut Dice<'_>) {
     );
 
     let takes = placements.iter().filter_map(|it| it.take);
-    let turns = Turn::arrange(takes.map(|take| (take.input, take.fields))).unwrap();
+    let turns = TimeSlot::arrange(takes.map(|take| (take.input, take.fields))).unwrap();
 
     let turns_for = |bottoms: u32| {
-        let feeds = lives.iter().enumerate().map(|(index, live)| {
+        let clients = lives.iter().enumerate().map(|(index, live)| {
             let free = match scaled(*live, Size::new(48, 12)).0 {
                 true => Fields::Both,
                 false => [Fields::Top, Fields::Bottom][bottoms as usize >> index & 1],
             };
             (live.input, live.fields.unwrap_or(free))
         });
-        Turn::arrange(feeds).unwrap().len()
+        TimeSlot::arrange(clients).unwrap().len()
     };
     assert_eq!(Some(turns.len()), (0..16).map(turns_for).min(), "{lives:?}");
 }

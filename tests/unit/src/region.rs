@@ -2,7 +2,7 @@
 
 //! Regions against tests of single pixels.
 
-use crate::picture::{
+use crate::pixel::{
     geometry::{Rect, Size},
     region::{Builder, Region},
 };
@@ -10,7 +10,7 @@ use crate::Dice;
 use std::collections::BTreeSet;
 
 const SCREEN: Size = Size::new(150, 40);
-const PLANE: i64 = 16384;
+const MAX_SCREEN: i64 = 16384;
 
 pub(crate) fn covers(rect: Rect, x: i64, y: i64) -> bool {
     (0..rect.width.into()).contains(&(x - i64::from(rect.left)))
@@ -49,7 +49,7 @@ pub(crate) fn assert_region(region: &Region, shapes: &[Rect], expected: impl Fn(
     );
 
     let (mut most, mut left, mut right) = (0, u32::MAX, 0);
-    for &y in rows.range(0..PLANE) {
+    for &y in rows.range(0..MAX_SCREEN) {
         let spans = region.row(y as u32);
         let edges: Vec<_> = spans.iter().flat_map(|it| [it.start(), it.end()]).collect();
         assert!(edges.is_sorted_by(|a, b| a < b), "row {y}: {spans:?}");
@@ -58,25 +58,27 @@ pub(crate) fn assert_region(region: &Region, shapes: &[Rect], expected: impl Fn(
             .map(|&x| x.into())
             .chain(columns.iter().copied())
         {
-            let wanted = (0..PLANE).contains(&x) && expected(x, y);
+            let wanted = (0..MAX_SCREEN).contains(&x) && expected(x, y);
             assert_eq!(holds(region, x, y), wanted, "({x}, {y}) of {shapes:?}");
         }
         if !spans.is_empty() {
-            let cuts = edges.iter().filter(|&&x| 0 < x && i64::from(x) < PLANE);
+            let cuts = edges
+                .iter()
+                .filter(|&&x| 0 < x && i64::from(x) < MAX_SCREEN);
             most = most.max(cuts.count() + 1);
         }
         left = edges.iter().copied().fold(left, u32::min);
         right = edges.iter().copied().fold(right, u32::max);
     }
 
-    let plane = Rect::new(0, 0, PLANE as u32, PLANE as u32);
+    let plane = Rect::new(0, 0, MAX_SCREEN as u32, MAX_SCREEN as u32);
     assert_eq!(region.is_empty(), most == 0);
     assert!(!region.has_more_runs_than(most, plane));
     assert!(most == 0 || region.has_more_runs_than(most - 1, plane));
     let rows = region.rows();
     if most > 0 {
         assert!(!region.row(rows.start).is_empty() && !region.row(rows.end - 1).is_empty());
-        assert!(i64::from(rows.end) <= PLANE);
+        assert!(i64::from(rows.end) <= MAX_SCREEN);
         let bounds = Rect::new(
             left as i32,
             rows.start as i32,
@@ -149,8 +151,8 @@ pub fn aligning_only_shrinks(dice: &mut Dice<'_>) {
 pub fn pixels_come_back(dice: &mut Dice<'_>) {
     let mut builder = Builder::default();
     let mut expected = Vec::new();
-    let left = dice.pick(&[0, -20, PLANE - 20]);
-    let (mut y, mut bits) = (dice.pick(&[0, -5, PLANE - 5]), 0_u64);
+    let left = dice.pick(&[0, -20, MAX_SCREEN - 20]);
+    let (mut y, mut bits) = (dice.pick(&[0, -5, MAX_SCREEN - 5]), 0_u64);
 
     for _ in 0..dice.roll(0..=12) {
         bits = if dice.any() { dice.any() } else { bits };
@@ -168,7 +170,7 @@ pub fn pixels_come_back(dice: &mut Dice<'_>) {
             );
         }
     }
-    expected.retain(|(x, y)| (0..PLANE).contains(x) && (0..PLANE).contains(y));
+    expected.retain(|(x, y)| (0..MAX_SCREEN).contains(x) && (0..MAX_SCREEN).contains(y));
 
     assert_eq!(pixels(&builder.finish()).collect::<Vec<_>>(), expected);
 }

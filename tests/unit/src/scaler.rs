@@ -2,11 +2,8 @@
 
 //! Crops and scaler settings against what the chip makes of them.
 
-use crate::picture::{
-    geometry::{Rect, Size},
-    scaler::Scaling,
-    standard::Standard,
-};
+use crate::bt8xx::{scaler::Scaling, standard::Standard};
+use crate::pixel::geometry::{Rect, Size};
 use crate::Dice;
 
 /// Checks that `scaling` fits the registers, and turns `crop` into a picture of `size`.
@@ -106,7 +103,7 @@ properties! {
 
 #[test]
 fn whole_pictures_get_the_known_values() {
-    use crate::picture::standard::{NTSC, PAL};
+    use crate::bt8xx::standard::{NTSC, PAL};
 
     for (standard, width, height, both_fields, expected) in [
         (&PAL, 768, 576, true, [0x0341, 0x9a, 0]),

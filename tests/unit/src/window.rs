@@ -2,10 +2,10 @@
 
 //! Windows, clip lists and bitmaps against Documentation/interface.rst.
 
-use crate::picture::{
+use crate::display::window::{self, BitmapStride};
+use crate::pixel::{
     geometry::{Rect, Size},
     region::Region,
-    window::{self, BitmapStride},
 };
 use crate::region::{any_covers, assert_region, covers};
 use crate::Dice;

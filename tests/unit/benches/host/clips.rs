@@ -2,12 +2,12 @@
 
 //! How the work of `VIDIOC_S_FMT` grows with the clip list.
 
-use crate::picture::{
-    bus_map::BusMap,
+use crate::bt8xx::risc::RiscBuilder;
+use crate::memory::bus_map::BusMap;
+use crate::pixel::{
     format::PixelFormat,
     geometry::{Field, Fields, Rect, Size},
     layout::Layout,
-    program::Assembler,
     region::Region,
 };
 use crate::race::{Records, Runner};
@@ -32,7 +32,7 @@ fn set_clips(count: usize, size: Size) -> impl FnMut() {
         let hidden = Region::from_rects(&clips).unwrap();
         let visible = Region::from_rect(WINDOW).unwrap().without(&hidden).unwrap();
         for field in Field::ALL {
-            let mut program = Assembler::default();
+            let mut program = RiscBuilder::default();
             program
                 .window(&map, layout, WINDOW, &visible, Fields::Both, field)
                 .unwrap();

@@ -2,7 +2,7 @@
 
 //! Pictures to work on.
 
-use crate::picture::{format::PixelFormat, geometry::Size};
+use crate::pixel::{format::PixelFormat, geometry::Size};
 use std::cell::{RefCell, RefMut};
 
 /// A picture of noise, without padding. It starts on a page, as the driver's pictures do.

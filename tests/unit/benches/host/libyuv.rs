@@ -3,7 +3,7 @@
 //! libyuv's nearest operations. Its "ARGB" is [`Argb8888`].
 
 use crate::image::Image;
-use crate::picture::format::PixelFormat::{self, *};
+use crate::pixel::format::PixelFormat::{self, *};
 use crate::race::Runner;
 
 const FILTER_BILINEAR: i32 = 2;

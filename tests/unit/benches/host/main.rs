@@ -5,13 +5,9 @@
 //! Prints a line of tab-separated cells for each comparison. An argument keeps only the work whose
 //! name contains it.
 
-// The module's build is the one that knows which items are dead.
-#[allow(dead_code, unused_imports)]
-#[path = "../../../../src"]
-mod driver {
-    pub(crate) mod picture;
-}
-use driver::picture;
+#[path = "../../src/driver.rs"]
+mod driver;
+use driver::*;
 
 mod clips;
 mod image;
@@ -22,23 +18,23 @@ mod pixels;
 mod pixman;
 mod race;
 
-use picture::geometry::Size;
+use pixel::geometry::Size;
 
 const PASSES: usize = 12;
 
 fn main() {
-    let (set, kernels) = instruction_sets::available().pop().unwrap();
+    let (set, ops) = instruction_sets::available().pop().unwrap();
     eprintln!("Host rows use the {set:?} kernels.");
 
     let (pal, hd) = (Size::new(768, 576), Size::new(1920, 1080));
     let mut records = race::Records::default();
     for _ in 0..PASSES {
         for size in [pal, hd] {
-            pixels::mix(&mut records, &kernels, size);
-            pixels::convert(&mut records, &kernels, size);
+            pixels::mix(&mut records, &ops, size);
+            pixels::convert(&mut records, &ops, size);
         }
         for (from, to) in [(Size::new(384, 288), pal), (pal, hd), (hd, pal)] {
-            pixels::scale(&mut records, &kernels, from, to);
+            pixels::scale(&mut records, &ops, from, to);
         }
         clips::growth(&mut records);
     }

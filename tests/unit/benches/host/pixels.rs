@@ -3,11 +3,11 @@
 //! Whole frames through the row operations, a row at a time as in the compositor.
 
 use crate::image::Image;
-use crate::picture::{
+use crate::pixel::{
     bilinear::Bilinear,
     format::PixelFormat::*,
     geometry::Size,
-    pixels::{Kernels, Key, LocalAlpha, Mix},
+    ops::{BlendMode, Key, LocalAlpha, PixelOps},
 };
 use crate::race::{Records, Runner};
 use crate::{libyuv, pixman};
@@ -30,32 +30,32 @@ fn memcpy(touched: usize) -> Runner<'static> {
     )
 }
 
-pub(crate) fn mix(records: &mut Records, kernels: &Kernels, size: Size) {
-    let key = |key| Mix {
+pub(crate) fn mix(records: &mut Records, ops: &PixelOps, size: Size) {
+    let key = |key| BlendMode {
         key,
-        ..Mix::default()
+        ..BlendMode::default()
     };
-    let global = Mix {
+    let global = BlendMode {
         global_alpha: Some(100),
-        ..Mix::default()
+        ..BlendMode::default()
     };
-    let local = Mix {
+    let local = BlendMode {
         local_alpha: LocalAlpha::Straight,
-        ..Mix::default()
+        ..BlendMode::default()
     };
 
     for (name, mix, formats) in [
         (
             "Chroma key",
-            key(Key::Graphics(0)),
+            key(Key::Destination(0)),
             &[Xrgb8888, Rgb888, Rgb565][..],
         ),
-        ("Source key", key(Key::Video(0)), &[Xrgb8888]),
+        ("Source key", key(Key::Source(0)), &[Xrgb8888]),
         ("Global alpha", global, &[Xrgb8888, Rgb888, Rgb565]),
         ("Local alpha", local, &[Argb8888, Argb1555, Argb4444]),
         (
             "Both alphas",
-            Mix {
+            BlendMode {
                 global_alpha: Some(100),
                 ..local
             },
@@ -69,7 +69,7 @@ pub(crate) fn mix(records: &mut Records, kernels: &Kernels, size: Size) {
                 let (video, graphics) = (video.bytes(), graphics.bytes());
                 let sources = video.chunks(pitch).zip(graphics.chunks(pitch));
                 for (out, (video, graphics)) in out.bytes().chunks_mut(pitch).zip(sources) {
-                    kernels.mix(black_box(format), black_box(&mix), out, video, graphics);
+                    ops.mix(black_box(format), black_box(&mix), out, video, graphics);
                 }
             };
 
@@ -90,7 +90,7 @@ pub(crate) fn mix(records: &mut Records, kernels: &Kernels, size: Size) {
     }
 }
 
-pub(crate) fn convert(records: &mut Records, kernels: &Kernels, size: Size) {
+pub(crate) fn convert(records: &mut Records, ops: &PixelOps, size: Size) {
     for &(from, to, function) in libyuv::CONVERSIONS {
         let (source, target) = (Image::new(size, from, 0), Image::new(size, to, 1));
         let ours = || {
@@ -100,8 +100,8 @@ pub(crate) fn convert(records: &mut Records, kernels: &Kernels, size: Size) {
                 .zip(rows.chunks(source.pitch()))
             {
                 match from {
-                    Argb8888 => kernels.pack(to, out, row),
-                    _ => kernels.unpack(from, out, row),
+                    Argb8888 => ops.pack(to, out, row),
+                    _ => ops.unpack(from, out, row),
                 }
             }
         };
@@ -114,7 +114,7 @@ pub(crate) fn convert(records: &mut Records, kernels: &Kernels, size: Size) {
     }
 }
 
-pub(crate) fn scale(records: &mut Records, kernels: &Kernels, from: Size, to: Size) {
+pub(crate) fn scale(records: &mut Records, ops: &PixelOps, from: Size, to: Size) {
     let (source, target) = (Image::new(from, Argb8888, 0), Image::new(to, Argb8888, 1));
     let mut scaler = Bilinear::new(from, to).unwrap();
     let ours = || {
@@ -124,7 +124,7 @@ pub(crate) fn scale(records: &mut Records, kernels: &Kernels, from: Size, to: Si
             let tap = scaler.tap(y);
             let pair =
                 [tap.index, tap.next].map(|y| &pixels[y * source.pitch()..][..source.pitch()]);
-            scaler.span(kernels, out, 0, tap, pair).unwrap();
+            scaler.span(ops, out, 0, tap, pair).unwrap();
         }
     };
     // Each library has a row: libyuv is the quicker to enlarge, and pixman to shrink.

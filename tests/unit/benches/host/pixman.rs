@@ -3,7 +3,7 @@
 //! pixman's nearest operations.
 
 use crate::image::Image;
-use crate::picture::format::PixelFormat::*;
+use crate::pixel::format::PixelFormat::*;
 use crate::race::Runner;
 use std::{ffi::c_void, ptr::null_mut};
 

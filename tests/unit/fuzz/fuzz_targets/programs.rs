@@ -9,7 +9,7 @@ use bt8xx_unit::*;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| check_one_of(PROPERTIES, bytes));
 
 const PROPERTIES: &[Property] = &[
-    program::windows_land_where_visible,
-    program::strays_are_refused,
+    risc::windows_land_where_visible,
+    risc::strays_are_refused,
     capture::fields_fill_their_rows,
 ];

@@ -9,14 +9,14 @@ use bt8xx_unit::*;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| check_one_of(PROPERTIES, bytes));
 
 const PROPERTIES: &[Property] = &[
-    request::windows_are_decoded,
-    request::framebuffers_are_decoded,
-    request::clips_are_decoded,
-    request::short_requests_are_padded,
+    compat::windows_are_decoded,
+    compat::framebuffers_are_decoded,
+    compat::clips_are_decoded,
+    compat::short_requests_are_padded,
     window::windows_are_fitted,
     window::relative_clips_are_noticed,
-    memory::maps_end_at_4_gib,
-    memory::layouts_are_checked,
+    bus_map::maps_end_at_4_gib,
+    bus_map::layouts_are_checked,
     scaler::crops_are_fitted,
     scaler::sizes_are_made,
     capture::formats_are_fitted,

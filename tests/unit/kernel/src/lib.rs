@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The part of the Linux `kernel` crate that `src/picture` uses, with the same signatures.
+//! The part of the Linux `kernel` crate that the pure logic uses, with the same signatures.
 
 pub mod alloc;
 pub mod error;

@@ -98,10 +98,10 @@ fn check_rounded(
     rows: &Rows,
     [out, row]: [&[u8]; 2],
     exact: &[f64],
-    convert: impl Fn(&Kernels, &mut [u8], &[u8]),
+    convert: impl Fn(&PixelOps, &mut [u8], &[u8]),
 ) -> TestCaseResult {
     let mut portable = out.to_vec();
-    convert(&Kernels::PORTABLE, &mut portable, row);
+    convert(&PixelOps::PORTABLE, &mut portable, row);
     for (at, (&byte, exact)) in portable.iter().zip(exact).enumerate() {
         prop_assert!(
             (f64::from(byte) - exact).abs() < 0.6,
@@ -112,8 +112,8 @@ fn check_rounded(
         );
     }
     prop_assert_eq!(&portable[exact.len()..], &out[exact.len()..]);
-    rows.check([out, row, &[]], &portable, |kernels, out, row, _| {
-        convert(kernels, out, row)
+    rows.check([out, row, &[]], &portable, |ops, out, row, _| {
+        convert(ops, out, row)
     })
 }
 

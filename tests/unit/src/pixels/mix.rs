@@ -4,7 +4,7 @@
 
 use super::*;
 use crate::format::any_format;
-use crate::picture::pixels::{Key, LocalAlpha, Mix};
+use crate::pixel::ops::{BlendMode, Key, LocalAlpha};
 use kernel::prelude::EINVAL;
 use proptest::sample::select;
 use PixelFormat::*;
@@ -13,12 +13,12 @@ const BLENDABLE: [PixelFormat; 8] = [
     Xrgb8888, Argb8888, Rgb888, Rgb565, Xrgb1555, Argb1555, Xrgb4444, Argb4444,
 ];
 
-fn reference(format: PixelFormat, mix: &Mix, video: u32, graphics: u32, behind: u32) -> u32 {
+fn reference(format: PixelFormat, mix: &BlendMode, video: u32, graphics: u32, behind: u32) -> u32 {
     let ([blue, green, red, alpha], _) = masks(format).unwrap();
     let colours = blue | green | red;
     match mix.key {
-        Key::Graphics(key) if graphics & colours != key & colours => return behind,
-        Key::Video(key) if video & colours == key & colours => return behind,
+        Key::Destination(key) if graphics & colours != key & colours => return behind,
+        Key::Source(key) if video & colours == key & colours => return behind,
         _ => {}
     }
     let own_alpha = || field(behind, alpha) * 255 / field(alpha, alpha);
@@ -53,7 +53,7 @@ fn resemble(row: &mut [u8], size: usize, mut random: fastrand::Rng, model: impl 
 fn check_mix(
     rows: &Rows,
     format: PixelFormat,
-    mix: &Mix,
+    mix: &BlendMode,
     in_place: bool,
     [out, video, graphics]: [&[u8]; 3],
 ) -> TestCaseResult {
@@ -70,14 +70,14 @@ fn check_mix(
         );
     }
     let operation = if in_place {
-        Kernels::mix_over
+        PixelOps::mix_over
     } else {
-        Kernels::mix
+        PixelOps::mix
     };
     rows.check(
         [out, video, graphics],
         &expected,
-        |kernels, out, video, graphics| operation(kernels, format, mix, out, video, graphics),
+        |ops, out, video, graphics| operation(ops, format, mix, out, video, graphics),
     )
 }
 
@@ -96,7 +96,7 @@ proptest! {
         in_place: bool,
     ) {
         let local_flag = if format.has_alpha() { local_flag } else { 0 };
-        let mix = Mix::from_flags(key_flag | local_flag | global_flag, key, global).unwrap();
+        let mix = BlendMode::from_flags(key_flag | local_flag | global_flag, key, global).unwrap();
         let size = format.bytes_per_pixel();
         let [out, mut video, mut graphics] = [0, 1, 2].map(|number| rows.noise(number, size));
         resemble(&mut video, size, rows.random(3), |_| key);
@@ -127,8 +127,8 @@ proptest! {
                 put(&mut expected, size, x, get(&screen, size, x));
             }
         }
-        rows.check([&graphics, &screen, &written], &expected, |kernels, graphics, screen, written| {
-            kernels.track(format, screen, written, graphics)
+        rows.check([&graphics, &screen, &written], &expected, |ops, graphics, screen, written| {
+            ops.track(format, screen, written, graphics)
         })?;
     }
 
@@ -139,8 +139,8 @@ proptest! {
             let [out, video] = [0, 1].map(|number| rows.noise(number, size));
             let len = out.len().min(video.len()) / size * size;
             let expected = [&video[..len], &out[len..]].concat();
-            rows.check([&out, &video, &out], &expected, |kernels, out, video, graphics| {
-                kernels.mix(format, &Mix::default(), out, video, graphics)
+            rows.check([&out, &video, &out], &expected, |ops, out, video, graphics| {
+                ops.mix(format, &BlendMode::default(), out, video, graphics)
             })?;
         }
     }
@@ -170,7 +170,7 @@ fn blends_are_exact_for_every_weight_and_pair_of_values() {
             put(&mut graphics, size, x, pixel((x % values) as u32, 0));
         }
         for alpha in 0..=255 {
-            let mix = Mix::from_flags(0x10, 0, alpha).unwrap();
+            let mix = BlendMode::from_flags(0x10, 0, alpha).unwrap();
             check_mix(&rows, format, &mix, false, [&video, &video, &graphics]).unwrap();
         }
     }
@@ -187,7 +187,7 @@ fn four_bits_of_alpha_are_exact_for_every_pair_of_pixels() {
     for (alpha, flags) in (0..16).flat_map(|alpha| [(alpha, 0x08), (alpha, 0x20)]) {
         let graphics = (0..=u16::MAX).flat_map(|x| (alpha << 12 | pixel(x >> 8)).to_le_bytes());
         let graphics: Vec<u8> = graphics.collect();
-        let mix = Mix::from_flags(flags, 0, 0).unwrap();
+        let mix = BlendMode::from_flags(flags, 0, 0).unwrap();
         check_mix(&rows, Argb4444, &mix, false, [&video, &video, &graphics]).unwrap();
     }
 }
@@ -199,7 +199,7 @@ fn both_alphas_multiply_exactly() {
     let graphics: Vec<u8> = (0..=255).flat_map(|alpha| [255, 255, 255, alpha]).collect();
     let video = vec![0; graphics.len()];
     for (flags, global) in (0..=255).flat_map(|global| [(0x18, global), (0x30, global)]) {
-        let mix = Mix::from_flags(flags, 0, global).unwrap();
+        let mix = BlendMode::from_flags(flags, 0, global).unwrap();
         check_mix(&rows, Argb8888, &mix, false, [&video, &video, &graphics]).unwrap();
     }
 }
@@ -210,22 +210,25 @@ fn flags_are_kept_or_refused() {
         let clash = flags & 0x44 == 0x44 || flags & 0x28 == 0x28;
         let expected = if clash { Err(EINVAL) } else { Ok(flags & 0x7c) };
         assert_eq!(
-            Mix::from_flags(flags, 1, 2).map(|mix| mix.flags()),
+            BlendMode::from_flags(flags, 1, 2).map(|mix| mix.flags()),
             expected
         );
     }
-    let expected = Mix {
-        key: Key::Video(1),
+    let expected = BlendMode {
+        key: Key::Source(1),
         global_alpha: Some(2),
         local_alpha: LocalAlpha::Inverted,
     };
-    assert_eq!(Mix::from_flags(0x70, 1, 2), Ok(expected));
-    assert_eq!(Mix::from_flags(0x04, 1, 2).unwrap().key, Key::Graphics(1));
+    assert_eq!(BlendMode::from_flags(0x70, 1, 2), Ok(expected));
+    assert_eq!(
+        BlendMode::from_flags(0x04, 1, 2).unwrap().key,
+        Key::Destination(1)
+    );
 }
 
 #[test]
 fn formats_serve_the_methods_that_they_can() {
-    let mix = |flags, alpha| Mix::from_flags(flags, 0, alpha).unwrap();
+    let mix = |flags, alpha| BlendMode::from_flags(flags, 0, alpha).unwrap();
     for (_, format) in PixelFormat::FOURCCS {
         assert!(mix(0, 0).suits(format));
         for flag in [0x04, 0x10, 0x40] {

@@ -3,7 +3,7 @@
 //! Bilinear scaling.
 
 use super::*;
-use crate::picture::pixels::Axis;
+use crate::pixel::ops::Axis;
 
 fn mean(a: u8, b: u8, weight: u8) -> u8 {
     let weight = f64::from(weight) / 128.0;
@@ -48,8 +48,8 @@ proptest! {
         for at in 0..out.len().min(a.len()).min(b.len()) / 4 * 4 {
             expected[at] = mean(a[at], b[at], weight);
         }
-        rows.check([&out, &a, &b], &expected, |kernels, out, a, b| {
-            kernels.interpolate_rows(out, a, b, weight)
+        rows.check([&out, &a, &b], &expected, |ops, out, a, b| {
+            ops.interpolate_rows(out, a, b, weight)
         })?;
     }
 
@@ -68,9 +68,9 @@ proptest! {
         let out = Rows { pixels: (span.1 % (target + 9)) as usize, ..rows.clone() }.noise(0, 4);
 
         let expected = stretched(&out, &between, &axis, first_x..target);
-        rows.check([&out, &upper, &lower], &expected, |kernels, out, upper, lower| {
+        rows.check([&out, &upper, &lower], &expected, |ops, out, upper, lower| {
             let mut scratch = Guarded::new(&vec![0; rows.pixels * 4], 0);
-            kernels.scale_row(out, &mut scratch, [upper, lower], weight, &axis, first_x);
+            ops.scale_row(out, &mut scratch, [upper, lower], weight, &axis, first_x);
         })?;
     }
 
@@ -84,8 +84,8 @@ proptest! {
         let axis = Axis::new(source, target);
         let [out, row] = [0, 1].map(|number| rows.noise(number, 4));
         let expected = stretched(&out, &row, &axis, first_x..target.max(1));
-        rows.check([&out, &row, &[]], &expected, |kernels, out, row, _| {
-            kernels.stretch(out, row, &axis, first_x)
+        rows.check([&out, &row, &[]], &expected, |ops, out, row, _| {
+            ops.stretch(out, row, &axis, first_x)
         })?;
     }
 
@@ -94,8 +94,8 @@ proptest! {
         let rows = Rows { surplus: [0; 3], ..rows };
         let axis = Axis::new(rows.pixels as u32, rows.pixels as u32);
         let [out, row] = [0, 1].map(|number| rows.noise(number, 4));
-        rows.check([&out, &row, &[]], &row, |kernels, out, row, _| {
-            kernels.stretch(out, row, &axis, 0)
+        rows.check([&out, &row, &[]], &row, |ops, out, row, _| {
+            ops.stretch(out, row, &axis, 0)
         })?;
     }
 }

@@ -3,7 +3,7 @@
 //! Copies from and to video memory, for which ordinary memory stands in.
 
 use super::*;
-use crate::picture::pixels::InstructionSet;
+use crate::pixel::ops::InstructionSet;
 
 proptest! {
     #![proptest_config(crate::seeded(2000))]
@@ -13,12 +13,12 @@ proptest! {
         let rows = Rows { surplus: [0; 3], ..rows };
         let [out, row] = [0, 1].map(|number| rows.noise(number, size));
         // SAFETY: Both rows have the same length.
-        rows.check([&out, &row, &[]], &row, |kernels, out, row, _| unsafe {
-            kernels.read_video_memory(out, row.as_ptr())
+        rows.check([&out, &row, &[]], &row, |ops, out, row, _| unsafe {
+            ops.read_video_memory(out, row.as_ptr())
         })?;
         // SAFETY: Likewise.
-        rows.check([&out, &row, &[]], &row, |kernels, out, row, _| unsafe {
-            kernels.write_video_memory(out.as_mut_ptr(), row)
+        rows.check([&out, &row, &[]], &row, |ops, out, row, _| unsafe {
+            ops.write_video_memory(out.as_mut_ptr(), row)
         })?;
     }
 
@@ -30,9 +30,9 @@ proptest! {
             *byte ^= 1 << (rows.seed % 8);
         }
         let equal = changed.min(row.len());
-        for (set, kernels) in available() {
+        for (set, ops) in available() {
             // SAFETY: Both rows have the same length.
-            let found = unsafe { kernels.match_video_memory(memory.as_ptr(), &row) };
+            let found = unsafe { ops.match_video_memory(memory.as_ptr(), &row) };
             prop_assert!(found <= equal, "{:?}: {} of {}", set, found, equal);
             let close = set == InstructionSet::Portable || found + 128 > equal;
             prop_assert!(close, "{:?}: {} of {}", set, found, equal);

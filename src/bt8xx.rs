@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The chip, and the board around it.
+
+pub(crate) mod boards;
+pub(crate) mod capture_format;
+mod chipset;
+mod crosspoint;
+mod decoder;
+pub(crate) mod engine;
+pub(crate) mod field_scheduler;
+mod gpio;
+pub(crate) mod picture_controls;
+mod pll;
+pub(crate) mod regs;
+mod revision;
+pub(crate) mod risc;
+pub(crate) mod scaler;
+pub(crate) mod standard;
+
+pub(crate) use self::{
+    chipset::Chipset,
+    crosspoint::Crosspoints,
+    decoder::{
+        Decoder,
+        Signal, //
+    },
+    gpio::Gpio,
+    revision::ChipRevision, //
+};
+
+use crate::pixel::geometry::Field;
+use kernel::{
+    device::Bound,
+    io::{
+        register::{
+            FixedRegister,
+            RegisterArray,
+            RegisterArrayLoc, //
+        },
+        Io,
+        IoLoc,
+        Region, //
+    },
+    pci,
+    prelude::*,
+    sync::Arc, //
+};
+
+/// The chip's registers, usable from any context.
+///
+/// After unbind they behave as those of a card that has been pulled: reads give all ones, and
+/// writes are lost.
+pub(crate) struct Registers(pci::DevresBar<{ regs::SIZE }>);
+
+impl Registers {
+    pub(crate) fn map(pdev: &pci::Device<Bound>) -> Result<Arc<Self>> {
+        let bar = pdev.iomap_region_sized(0, c"bt8xx_overlay")?;
+        Ok(Arc::new(Self(bar.into_devres()?), GFP_KERNEL)?)
+    }
+
+    #[inline(always)]
+    pub(crate) fn read<T, L>(&self, location: L) -> T
+    where
+        T: From<u32>,
+        L: IoLoc<Region<{ regs::SIZE }>, T, IoType = u32>,
+    {
+        match self.0.try_access() {
+            Some(bar) => bar.read(location),
+            None => u32::MAX.into(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn write<T: FixedRegister<Storage = u32>>(&self, value: T)
+    where
+        u32: From<T>,
+    {
+        if let Some(bar) = self.0.try_access() {
+            bar.write((), value);
+        }
+    }
+
+    /// Writes one field's copy of a register.
+    #[inline(always)]
+    fn write_for<T: RegisterArray<Storage = u32>>(&self, field: Field, value: T)
+    where
+        u32: From<T>,
+    {
+        if let Some(bar) = self.0.try_access() {
+            match field {
+                Field::Bottom => bar.write(RegisterArrayLoc::new(0), value),
+                Field::Top => bar.write(RegisterArrayLoc::new(1), value),
+            }
+        }
+    }
+}

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Frames that the chip writes to RAM for the compositor.
+
+use super::row_source::{
+    Freshness,
+    RowSource, //
+};
+use crate::{
+    bt8xx::{
+        engine::{
+            Consumer,
+            Engine,
+            FieldJobs,
+            Outcome, //
+        },
+        standard::Standard, //
+    },
+    display::{
+        dma_overlay::{
+            self,
+            DmaJob, //
+        },
+        planner::ScalerRequest,
+        Display, //
+    },
+    kapi::coherent,
+    memory::bus_map::BusMap,
+    pixel::{
+        geometry::{
+            quotient,
+            Rect, //
+        },
+        layout::Layout,
+        ops::PixelOps,
+        region::Region, //
+    }, //
+};
+use core::num::NonZeroU32;
+use kernel::{
+    dma::Coherent,
+    prelude::*,
+    sync::{
+        new_spinlock_irq,
+        Arc,
+        SpinLockIrq, //
+    }, //
+};
+
+/// One for the chip, one for the compositor, and one that is whole and waits between them.
+const FRAMES: usize = 3;
+
+/// The most bytes in one allocation.
+const CHUNK_LEN: u32 = 16 << 10;
+
+/// A frame, in chunks of whole rows.
+struct DmaFrame {
+    chunks: KVec<Coherent<[u8]>>,
+    field_jobs: FieldJobs,
+}
+
+impl DmaFrame {
+    fn new(engine: &Engine, job: &DmaJob, rows_per_chunk: NonZeroU32) -> Result<Self> {
+        let (layout, rows) = (job.layout, rows_per_chunk.get());
+        let len = layout.offset(0, rows);
+
+        let mut chunks = KVec::new();
+        let mut map = BusMap::default();
+        engine.binding().with(|device| {
+            for _ in 0..layout.size().height.div_ceil(rows) {
+                let chunk = Coherent::zeroed_slice(device, len, GFP_KERNEL)?;
+                map.push(chunk.dma_address(), len)?;
+                chunks.push(chunk, GFP_KERNEL)?;
+            }
+            Ok(())
+        })?;
+        Ok(Self {
+            chunks,
+            field_jobs: job.field_jobs(engine, &map)?,
+        })
+    }
+}
+
+/// Which frame is in whose hands.
+#[derive(Default)]
+struct Indices {
+    filling: Option<usize>,
+    whole: Option<usize>,
+    read: Option<usize>,
+}
+
+/// The compositor always gets the latest whole frame. Those that it is too slow for are dropped.
+#[pin_data]
+pub(crate) struct TripleBuffer {
+    display: Display,
+    standard: &'static Standard,
+    take: ScalerRequest,
+    layout: Layout,
+    rows_per_chunk: NonZeroU32,
+    frames: KVec<DmaFrame>,
+    #[pin]
+    indices: SpinLockIrq<Indices>,
+}
+
+impl TripleBuffer {
+    pub(crate) fn new(
+        display: &Display,
+        standard: &'static Standard,
+        take: ScalerRequest,
+    ) -> Result<Arc<Self>> {
+        let layout = Layout::new(take.size, take.format, 0).map_err(|_| EINVAL)?;
+        let window = Rect::of(take.size);
+        let job = DmaJob {
+            standard,
+            take,
+            layout,
+            window,
+            visible: Arc::new(Region::from_rect(window)?, GFP_KERNEL)?,
+        };
+
+        let rows_per_chunk = NonZeroU32::new(quotient(CHUNK_LEN, layout.pitch()));
+        let rows_per_chunk = rows_per_chunk.unwrap_or(NonZeroU32::MIN);
+        let mut frames = KVec::new();
+        for _ in 0..FRAMES {
+            let frame = DmaFrame::new(display.engine(), &job, rows_per_chunk)?;
+            frames.push(frame, GFP_KERNEL)?;
+        }
+        let this = pin_init!(Self {
+            display: display.clone(),
+            standard,
+            take,
+            layout,
+            rows_per_chunk,
+            frames,
+            indices <- new_spinlock_irq!(Indices::default()),
+        });
+        Arc::pin_init(this, GFP_KERNEL)
+    }
+
+    pub(crate) fn delivers(&self, standard: &Standard, take: ScalerRequest) -> bool {
+        self.standard == standard && self.take == take
+    }
+
+    pub(crate) fn program_bytes(&self) -> usize {
+        dma_overlay::program_bytes(self.frames.iter().map(|frame| &frame.field_jobs))
+    }
+
+    /// Only the latest picture that was made of `this` may be used.
+    pub(crate) fn picture(this: &Arc<Self>) -> Result<KBox<dyn RowSource>> {
+        let reader = FrameReader {
+            frames: this.clone(),
+            index: None,
+        };
+        Ok(KBox::new(reader, GFP_KERNEL)?)
+    }
+}
+
+impl Consumer for TripleBuffer {
+    fn begin(&self) -> Option<FieldJobs> {
+        let mut indices = self.indices.lock();
+        let taken = [indices.whole, indices.read];
+        indices.filling = (0..FRAMES).find(|&index| !taken.contains(&Some(index)));
+        Some(self.frames.get(indices.filling?)?.field_jobs.clone())
+    }
+
+    fn finish(&self, outcome: Outcome) {
+        if outcome.whole {
+            let mut indices = self.indices.lock();
+            indices.whole = indices.filling.take();
+            self.display.redraw();
+        }
+    }
+}
+
+struct FrameReader {
+    frames: Arc<TripleBuffer>,
+    index: Option<usize>,
+}
+
+impl RowSource for FrameReader {
+    fn layout(&self) -> Layout {
+        self.frames.layout
+    }
+
+    fn advance(&mut self) -> Freshness {
+        let mut indices = self.frames.indices.lock();
+        let new = indices.whole.take();
+        indices.read = new.or(indices.read);
+        self.index = indices.read;
+
+        match (new, self.index) {
+            (Some(_), _) => Freshness::New,
+            (None, Some(_)) => Freshness::Same,
+            (None, None) => Freshness::Missing,
+        }
+    }
+
+    fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
+        let frame = self.index.and_then(|index| self.frames.frames.get(index));
+        let (layout, rows) = (self.frames.layout, self.frames.rows_per_chunk);
+        let chunk = frame.and_then(|frame| frame.chunks.get((y / rows) as usize));
+        coherent::read(ops, chunk.ok_or(EINVAL)?, layout.offset(x, y % rows), out)
+    }
+}

@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Decides what each view shows, and whether the chip or the CPU draws it.
+
+use crate::{
+    bt8xx::scaler::Scaling,
+    pixel::{
+        format::PixelFormat,
+        geometry::{
+            Fields,
+            Rect,
+            Size, //
+        },
+        layout::Layout,
+        ops::BlendMode,
+        region::Region, //
+    }, //
+};
+use kernel::prelude::*;
+
+/// The most instructions in a line that the chip is trusted to fetch in the line's time.
+const MAX_LINE_INSTRUCTIONS: usize = 128;
+
+/// A part of an input's picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Live {
+    pub(crate) input: u32,
+    pub(crate) crop: Rect,
+    /// `None` leaves the choice to the planner.
+    pub(crate) fields: Option<Fields>,
+}
+
+impl Live {
+    /// The fields for a picture of `height` lines, if no other view has taken the top one.
+    pub(crate) fn fields_for(self, height: u32) -> Fields {
+        let by_height = if height > self.crop.height / 2 {
+            Fields::Both
+        } else {
+            Fields::Top
+        };
+        self.fields.unwrap_or(by_height)
+    }
+}
+
+/// A view that is shown.
+pub(crate) struct Layer<'a> {
+    /// Layers with the same number are drawn in the same memory.
+    pub(crate) stack: usize,
+    /// The place in the stack. Of two layers with the same, the later one is in front.
+    pub(crate) order: u32,
+    pub(crate) layout: Layout,
+    /// Whether the card may write to the memory itself.
+    pub(crate) reachable: bool,
+    /// With its left and right edges on dword edges.
+    pub(crate) window: Rect,
+    pub(crate) hidden: &'a Region,
+    /// Whether `hidden` must be kept to the pixel, rather than grow to dword edges.
+    pub(crate) exact: bool,
+    pub(crate) mix: BlendMode,
+    /// Where the graphics held the key when they were latched. It stands in for `mix`.
+    pub(crate) latched_key: Option<&'a Region>,
+    /// `None` for a picture that is already in memory.
+    pub(crate) live: Option<Live>,
+}
+
+/// How a picture reaches the screen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Path {
+    Dma,
+    /// Layers with the same `group` show through each other, and are drawn together.
+    Compositor {
+        group: usize,
+    },
+}
+
+/// The picture that the chip is to deliver for a layer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ScalerRequest {
+    pub(crate) input: u32,
+    pub(crate) crop: Rect,
+    pub(crate) fields: Fields,
+    pub(crate) size: Size,
+    /// One that the chip can write.
+    pub(crate) format: PixelFormat,
+}
+
+impl ScalerRequest {
+    /// The nearest that the chip can come to a picture of `size` and `format`.
+    ///
+    /// What the CPU has to scale or convert comes in 32-bit pixels.
+    pub(crate) fn new(live: Live, size: Size, format: PixelFormat) -> Self {
+        let fields = live.fields_for(size.height);
+        let (least, greatest) = Scaling::limits(live.crop, fields == Fields::Both);
+        let possible = size.within(least, greatest);
+        let as_asked = possible == size && format.chip().is_some();
+
+        Self {
+            input: live.input,
+            crop: live.crop,
+            fields,
+            size: possible,
+            format: if as_asked {
+                format
+            } else {
+                PixelFormat::Xrgb8888
+            },
+        }
+    }
+}
+
+/// What becomes of a layer.
+#[derive(Debug)]
+pub(crate) struct Placement {
+    /// The layer's index.
+    pub(crate) layer: usize,
+    /// Within both the window and the screen.
+    pub(crate) visible: Region,
+    pub(crate) mix: BlendMode,
+    pub(crate) path: Path,
+    /// `None` if the layer is not live, or none of it is visible.
+    pub(crate) take: Option<ScalerRequest>,
+}
+
+/// Places every layer. The result runs from front to back.
+pub(crate) fn plan(layers: &[Layer<'_>]) -> Result<KVec<Placement>> {
+    let mut placements = KVec::<Placement>::with_capacity(layers.len(), GFP_KERNEL)?;
+
+    let mut last = None;
+    while let Some((depth, layer)) = layers
+        .iter()
+        .enumerate()
+        .map(|(index, layer)| ((layer.order, index), layer))
+        .filter(|&(depth, _)| last.is_none_or(|last| depth < last))
+        .max_by_key(|&(depth, _)| depth)
+    {
+        let placement = place(layers, depth.1, layer, &mut placements)?;
+        placements.push(placement, GFP_KERNEL)?;
+        last = Some(depth);
+    }
+
+    share_fields(layers, &mut placements);
+    Ok(placements)
+}
+
+/// Places a layer behind those `in_front`, and draws the ones that it shows through into its stage.
+fn place(
+    layers: &[Layer<'_>],
+    index: usize,
+    layer: &Layer<'_>,
+    in_front: &mut [Placement],
+) -> Result<Placement> {
+    let format = layer.layout.format();
+    let in_stack = |other: &Placement| {
+        layers
+            .get(other.layer)
+            .is_some_and(|it| it.stack == layer.stack)
+    };
+
+    let on_screen = layer.window.intersection(Rect::of(layer.layout.size()));
+    let mut visible = Region::from_rect(on_screen.unwrap_or_default())?.without(layer.hidden)?;
+    let mut mix = layer.mix;
+    if let Some(keyed) = layer.latched_key {
+        visible = visible.intersection(keyed)?;
+        mix = BlendMode::default();
+    }
+    for cover in in_front
+        .iter()
+        .filter(|it| in_stack(it) && it.mix.is_opaque())
+    {
+        visible = visible.without(&cover.visible)?;
+    }
+
+    let own_group = Path::Compositor { group: index };
+    let mut shows_through = false;
+    for at in 0..in_front.len() {
+        let Some(translucent) = in_front.get(at).filter(|it| in_stack(it)) else {
+            continue;
+        };
+        if translucent.mix.is_opaque() || translucent.visible.intersection(&visible)?.is_empty() {
+            continue;
+        }
+
+        shows_through = true;
+        let joined = translucent.path;
+        for member in in_front.iter_mut().filter(|it| it.path == joined) {
+            member.path = own_group;
+        }
+    }
+
+    let size = layer.window.size();
+    let take = layer
+        .live
+        .map(|live| ScalerRequest::new(live, size, format));
+    // A global alpha of 0 stays with the compositor, which keeps the graphics for a later fade.
+    let by_dma = mix == BlendMode::default()
+        && !shows_through
+        && take.is_some_and(|take| take.size == size && take.format == format)
+        && dma_can_draw(layer, &visible);
+    if by_dma {
+        visible = visible.aligned(format.alignment() as u32)?;
+    }
+
+    Ok(Placement {
+        layer: index,
+        take: take.filter(|_| !visible.is_empty()),
+        visible,
+        mix,
+        path: if by_dma { Path::Dma } else { own_group },
+    })
+}
+
+fn dma_can_draw(layer: &Layer<'_>, visible: &Region) -> bool {
+    let format = layer.layout.format();
+    let keyed = layer.latched_key.is_some();
+    let must_be_exact = layer.exact || keyed;
+    // The chip can spare a whole byte of alpha, but not a single bit.
+    let loses_alpha = keyed && format == PixelFormat::Argb1555;
+
+    layer.reachable
+        && !loses_alpha
+        && !visible.has_more_runs_than(MAX_LINE_INSTRUCTIONS, layer.window)
+        && (!must_be_exact || visible.is_aligned(format.alignment() as u32))
+}
+
+/// Moves layers that could use either field to the bottom one where that lets two share a frame.
+fn share_fields(layers: &[Layer<'_>], placements: &mut [Placement]) {
+    for (index, layer) in layers.iter().enumerate() {
+        let Some(live) = layer.live.filter(|live| live.fields.is_none()) else {
+            continue;
+        };
+        let earlier_on = |fields| {
+            let earlier = placements.iter().filter(|it| it.layer < index);
+            earlier
+                .filter_map(|it| it.take)
+                .filter(|take| take.input == live.input && take.fields == fields)
+                .count()
+        };
+        if earlier_on(Fields::Top) <= earlier_on(Fields::Bottom) {
+            continue;
+        }
+
+        let own = placements.iter_mut().find(|it| it.layer == index);
+        match own.and_then(|it| it.take.as_mut()) {
+            Some(take) if take.fields == Fields::Top => take.fields = Fields::Bottom,
+            _ => {}
+        }
+    }
+}

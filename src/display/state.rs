@@ -1,0 +1,272 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What programs have asked to see.
+
+use super::{
+    output::Output,
+    planner::Live,
+    window,
+    Target,
+    CORNER,
+    VIEWS, //
+};
+use crate::{
+    bt8xx::standard::Standard,
+    kapi::v4l2::FileId,
+    pixel::{
+        geometry::{
+            Fields,
+            Rect, //
+        },
+        layout::Layout,
+        ops::BlendMode,
+        region::Region, //
+    }, //
+};
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ViewSource {
+    Input(u32),
+    /// The picture of the output node.
+    Output,
+}
+
+/// When the graphics under keyed or blended video are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tracking {
+    Live,
+    Latched,
+}
+
+/// What a clip list and a clip bitmap hide.
+#[derive(Clone, Default)]
+pub(crate) struct Clipping {
+    pub(crate) hidden: Option<Arc<Region>>,
+    /// Whether it must be kept to the pixel, rather than grow to dword edges.
+    pub(crate) exact: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct View {
+    pub(crate) source: ViewSource,
+    pub(crate) crop: Rect,
+    /// `None` leaves the choice to the planner.
+    pub(crate) fields: Option<Fields>,
+    /// As it was asked for, so that it can be fitted to each new format.
+    pub(crate) window: Rect,
+    pub(crate) clipping: Clipping,
+    /// The keys and kinds of alpha, as `V4L2_FBUF_FLAG_*`.
+    pub(crate) flags: u32,
+    pub(crate) key: u32,
+    pub(crate) alpha: u8,
+    pub(crate) order: u32,
+    /// Stands in for the framebuffer.
+    pub(crate) own_target: Option<Arc<Target>>,
+    /// The handle whose dma-bufs `own_target` holds.
+    pub(crate) lender: Option<FileId>,
+    /// The handle that shows the view. Without one it is hidden.
+    pub(crate) owner: Option<FileId>,
+}
+
+impl View {
+    fn new(index: usize, standard: &Standard) -> Self {
+        Self {
+            source: ViewSource::Input(0),
+            crop: standard.default_crop(),
+            fields: None,
+            window: Rect::new(0, 0, 320, 240),
+            clipping: Clipping::default(),
+            flags: 0,
+            key: 0,
+            alpha: 0,
+            order: index as u32,
+            own_target: None,
+            lender: None,
+            owner: None,
+        }
+    }
+
+    /// Fails with `EINVAL` if the flags exclude each other.
+    pub(crate) fn mix(&self) -> Result<BlendMode> {
+        BlendMode::from_flags(self.flags, self.key, self.alpha)
+    }
+
+    /// Fails with `EBUSY` if the view belongs to another handle than `file`.
+    pub(crate) fn check_free(&self, file: FileId) -> Result {
+        let mut holders = [self.owner, self.lender].into_iter().flatten();
+        holders.all(|it| it == file).then_some(()).ok_or(EBUSY)
+    }
+}
+
+/// Cloning it allocates nothing.
+#[derive(Clone)]
+pub(crate) struct DisplayState {
+    standard: &'static Standard,
+    /// The current input: that of capture, and of view 0.
+    input: u32,
+    pub(crate) tracking: Tracking,
+    /// The target of views that have none of their own.
+    pub(crate) framebuffer: Option<Arc<Target>>,
+    pub(crate) views: [View; VIEWS],
+    pub(crate) output: Output,
+    /// A hot-plug is under way, which may move the memory behind PCI bridges.
+    pub(super) bridges_moving: bool,
+}
+
+impl DisplayState {
+    pub(super) fn new(standard: &'static Standard) -> Self {
+        Self {
+            standard,
+            input: 0,
+            tracking: Tracking::Live,
+            framebuffer: None,
+            views: core::array::from_fn(|index| View::new(index, standard)),
+            output: Output::new(),
+            bridges_moving: false,
+        }
+    }
+
+    pub(crate) fn standard(&self) -> &'static Standard {
+        self.standard
+    }
+
+    /// Resets the crops, unless they mean the same in the new standard.
+    pub(crate) fn set_standard(&mut self, standard: &'static Standard) {
+        if !standard.crops_like(self.standard) {
+            for view in &mut self.views {
+                view.crop = standard.default_crop();
+            }
+        }
+        self.standard = standard;
+    }
+
+    pub(crate) fn input(&self) -> u32 {
+        self.input
+    }
+
+    pub(crate) fn set_input(&mut self, input: u32) {
+        self.input = input;
+        if let ViewSource::Input(shown) = &mut self.views[0].source {
+            *shown = input;
+        }
+    }
+
+    pub(crate) fn view(&self, index: u32) -> Result<&View> {
+        self.views.get(index as usize).ok_or(EINVAL)
+    }
+
+    /// The view at `index`, if `file` may change it.
+    pub(crate) fn view_for(&mut self, file: FileId, index: u32) -> Result<&mut View> {
+        let view = self.views.get_mut(index as usize).ok_or(EINVAL)?;
+        view.check_free(file)?;
+        Ok(view)
+    }
+
+    /// The view at [`CORNER`], if it is needed.
+    pub(super) fn corner(&self) -> Option<View> {
+        let shows_output = |view: &View| view.owner.is_some() && view.source == ViewSource::Output;
+        if self.framebuffer.is_none() || self.views.iter().any(shows_output) {
+            return None;
+        }
+        Some(View {
+            source: ViewSource::Output,
+            window: Rect::of(self.output.natural_size()?),
+            ..View::new(CORNER, self.standard)
+        })
+    }
+
+    /// What `view` needs of the chip. `None` if it shows the output's own video.
+    pub(crate) fn live(&self, view: &View) -> Option<Live> {
+        let (input, crop) = match view.source {
+            ViewSource::Input(input) => (input, view.crop),
+            ViewSource::Output if self.output.loop_through => {
+                (self.input, self.standard.default_crop())
+            }
+            ViewSource::Output => return None,
+        };
+        Some(Live {
+            input,
+            crop,
+            fields: view.fields,
+        })
+    }
+
+    pub(crate) fn target<'a>(&'a self, view: &'a View) -> Option<&'a Arc<Target>> {
+        view.own_target.as_ref().or(self.framebuffer.as_ref())
+    }
+
+    pub(crate) fn layout(&self, view: &View) -> Layout {
+        self.target(view).map_or(Layout::UNSET, |it| it.layout)
+    }
+
+    /// The window in which `view` is shown.
+    pub(crate) fn window(&self, view: &View) -> Rect {
+        window::fit(view.window, self.layout(view).format())
+    }
+
+    /// Fails with `EINVAL` unless the flags of the view at `index` suit each other and its target.
+    pub(crate) fn check_flags(&self, index: u32) -> Result {
+        let view = self.view(index)?;
+        let mix = view.mix()?;
+        match self.target(view) {
+            Some(target) if !mix.suits(target.layout.format()) => Err(EINVAL),
+            _ => Ok(()),
+        }
+    }
+
+    /// Replaces the framebuffer and puts view 0 on it, unless a view of another handle would move.
+    pub(crate) fn set_framebuffer(&mut self, file: FileId, new: Arc<Target>) -> Result {
+        let view = self.view_for(file, 0)?;
+        (view.own_target, view.lender) = (None, None);
+
+        let old = self.framebuffer.as_ref();
+        if !old.is_some_and(|old| old.is_same(&new)) {
+            let mut users = self.views.iter().filter(|it| it.own_target.is_none());
+            users.try_for_each(|view| view.check_free(file))?;
+        }
+        self.framebuffer = Some(new);
+        Ok(())
+    }
+
+    /// Whether `file` shows a view or has lent it buffers.
+    pub(super) fn involves(&self, file: FileId) -> bool {
+        let holds = |view: &View| [view.owner, view.lender].contains(&Some(file));
+        self.views.iter().any(holds)
+    }
+
+    /// Hides the views of `file`, and gives its dma-bufs back.
+    pub(super) fn release(&mut self, file: FileId) {
+        for view in &mut self.views {
+            view.owner.take_if(|owner| *owner == file);
+            if view.lender.take_if(|lender| *lender == file).is_some() {
+                view.own_target = None;
+            }
+        }
+    }
+
+    pub(super) fn targets(&self) -> impl Iterator<Item = &Target> {
+        let own = self.views.iter().filter_map(|it| it.own_target.as_deref());
+        Iterator::chain(own, self.framebuffer.as_deref())
+    }
+
+    /// Whether `view` must stay off its target for the moment.
+    pub(super) fn is_paused(&self, view: &View) -> bool {
+        self.bridges_moving && self.target(view).is_some_and(|it| it.is_behind_bridge())
+    }
+
+    /// Forgets video memory that has gone, and hides the views that were in it.
+    pub(super) fn drop_revoked_targets(&mut self) {
+        let framebuffer_gone = self.framebuffer.take_if(|it| it.is_revoked()).is_some();
+        for view in &mut self.views {
+            let was_on_framebuffer = view.own_target.is_none();
+            let own_gone = view.own_target.take_if(|it| it.is_revoked()).is_some();
+            if own_gone || (was_on_framebuffer && framebuffer_gone) {
+                view.owner = None;
+            }
+        }
+    }
+}

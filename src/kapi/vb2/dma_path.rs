@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The way by which a picture gets from the card into a capture buffer.
+
+use super::{
+    bounce::{
+        self,
+        BounceBuffer, //
+    },
+    mapping::Mapping, //
+};
+use crate::kapi::bindings;
+use kernel::{
+    prelude::*,
+    scatterlist::SGTable, //
+};
+
+pub(super) enum DmaPath {
+    /// Through vb2's mapping. Each buffer starts so.
+    Direct,
+    Mapped(Mapping),
+    Bounced(BounceBuffer),
+}
+
+impl DmaPath {
+    /// The memory that the card is to fill for `buffer`.
+    ///
+    /// # Safety
+    ///
+    /// `buffer` must be a buffer with memory, in a locked capture queue. The route must be new or
+    /// have been used for that memory only, and be dropped before memory that vb2 has allocated.
+    pub(super) unsafe fn table(
+        &mut self,
+        buffer: *mut bindings::vb2_buffer,
+        alignment: u64,
+    ) -> Result<&SGTable> {
+        // SAFETY: The caller vouches for the buffer. The cookie of this allocator is a mapped
+        // table, as are those of the other routes, and the queue allocates with no other.
+        unsafe {
+            let queue = (*buffer).vb2_queue;
+            if matches!(self, Self::Direct) {
+                let is_aligned = |table: &SGTable| {
+                    table
+                        .iter()
+                        .all(|it| it.dma_address() & (alignment - 1) == 0)
+                };
+                if (*queue).memory == bindings::VB2_MEMORY_MMAP {
+                    *self = Self::Mapped(Mapping::new(buffer)?);
+                } else if (*queue).mem_ops != bounce::allocator()
+                    || !is_aligned(SGTable::from_raw(
+                        bindings::vb2_plane_cookie(buffer, 0).cast(),
+                    ))
+                {
+                    *self = Self::Bounced(BounceBuffer::new(buffer)?);
+                }
+            }
+            Ok(SGTable::from_raw(match self {
+                Self::Direct => bindings::vb2_plane_cookie(buffer, 0).cast(),
+                Self::Mapped(mapping) => mapping.table(),
+                Self::Bounced(bounce) => bounce.table(),
+            }))
+        }
+    }
+
+    /// Makes the picture that the card has written appear in `buffer`.
+    ///
+    /// # Safety
+    ///
+    /// `buffer` must be the one of this route, prepared and in a locked queue.
+    pub(super) unsafe fn deliver(&mut self, buffer: *mut bindings::vb2_buffer) {
+        match self {
+            Self::Direct => {}
+            Self::Mapped(mapping) => mapping.sync(),
+            // SAFETY: The caller keeps the same promise to us.
+            Self::Bounced(bounce) => unsafe { bounce.deliver(buffer) },
+        }
+    }
+}

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The decoder's controls. Numbers, ranges and defaults are bttv's, so that saved settings apply.
+
+use crate::{
+    bt8xx::picture_controls::PictureControls,
+    kapi::{
+        uapi::*,
+        v4l2::Control, //
+    }, //
+};
+
+const COMB_FILTER: u32 = V4L2_CID_USER_BTTV_BASE;
+pub(crate) const AUTO_MUTE: u32 = V4L2_CID_USER_BTTV_BASE + 1;
+const LUMA_FILTER: u32 = V4L2_CID_USER_BTTV_BASE + 2;
+const AGC_CRUSH: u32 = V4L2_CID_USER_BTTV_BASE + 3;
+pub(crate) const VCR_HACK: u32 = V4L2_CID_USER_BTTV_BASE + 4;
+const WHITE_CRUSH_LOWER: u32 = V4L2_CID_USER_BTTV_BASE + 5;
+const WHITE_CRUSH_UPPER: u32 = V4L2_CID_USER_BTTV_BASE + 6;
+const UV_RATIO: u32 = V4L2_CID_USER_BTTV_BASE + 7;
+const FULL_LUMA_RANGE: u32 = V4L2_CID_USER_BTTV_BASE + 8;
+const CORING: u32 = V4L2_CID_USER_BTTV_BASE + 9;
+
+pub(crate) const VCR_HACK_CONTROL: Control = Control::boolean(VCR_HACK, c"VCR Hack", false);
+/// The lines at the end of a field that "VCR Hack" leaves out: a recorder switches heads there.
+pub(crate) const VCR_HACK_LINES: usize = 4;
+
+/// Stores a value that the framework has brought into the control's range.
+pub(crate) type Setter = fn(&mut PictureControls, i32);
+
+pub(crate) static DECODER: [(Control, Setter); 15] = [
+    (
+        Control::standard(V4L2_CID_BRIGHTNESS, 0xff00, 0x100, 0x8000),
+        |it, value| it.brightness = value as u16,
+    ),
+    (
+        Control::standard(V4L2_CID_CONTRAST, 0xff80, 0x80, 0x6c00),
+        |it, value| it.contrast = value as u16,
+    ),
+    (
+        Control::standard(V4L2_CID_SATURATION, 0xff80, 0x80, 0x8000),
+        |it, value| it.saturation = value as u16,
+    ),
+    (
+        Control::standard(V4L2_CID_HUE, 0xff00, 0x100, 0x8000),
+        |it, value| it.hue = value as u16,
+    ),
+    (
+        Control::standard(V4L2_CID_CHROMA_AGC, 1, 1, 0),
+        |it, value| it.chroma_agc = value != 0,
+    ),
+    (
+        Control::standard(V4L2_CID_COLOR_KILLER, 1, 1, 0),
+        |it, value| it.colour_killer = value != 0,
+    ),
+    (
+        Control::standard_menu(V4L2_CID_TEST_PATTERN, &[c"Disabled", c"Color Bars"]),
+        |it, value| it.colour_bars = value != 0,
+    ),
+    (
+        Control::boolean(COMB_FILTER, c"Comb Filter", false),
+        |it, value| it.comb_filter = value != 0,
+    ),
+    (
+        Control::boolean(LUMA_FILTER, c"Luma Decimation Filter", false),
+        |it, value| it.luma_filter = value != 0,
+    ),
+    (
+        Control::boolean(AGC_CRUSH, c"AGC Crush", true),
+        |it, value| it.agc_crush = value != 0,
+    ),
+    (
+        Control::integer(WHITE_CRUSH_LOWER, c"Whitecrush Lower", 0xff, 0x7f),
+        |it, value| it.white_crush_lower = value as u8,
+    ),
+    (
+        Control::integer(WHITE_CRUSH_UPPER, c"Whitecrush Upper", 0xff, 0xcf),
+        |it, value| it.white_crush_upper = value as u8,
+    ),
+    (
+        Control::integer(UV_RATIO, c"UV Ratio", 100, 50),
+        |it, value| it.uv_ratio = value as u8,
+    ),
+    (
+        Control::boolean(FULL_LUMA_RANGE, c"Full Luma Range", false),
+        |it, value| it.full_luma_range = value != 0,
+    ),
+    (Control::integer(CORING, c"Coring", 3, 0), |it, value| {
+        it.coring = value as u8
+    }),
+];
+
+/// How the decoder's control `id` is stored, if it is one.
+pub(crate) fn setter(id: u32) -> Option<Setter> {
+    let found = DECODER.iter().find(|(control, _)| control.id() == id);
+    found.map(|&(_, setter)| setter)
+}

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A running capture: the queued buffers, offered to the engine frame by frame.
+
+use super::settings::{
+    field_code,
+    Settings, //
+};
+use crate::{
+    bt8xx::{
+        capture_format::{
+            FieldOrder,
+            Format, //
+        },
+        engine::{
+            Consumer,
+            Engine,
+            FieldJob,
+            FieldJobs,
+            Outcome,
+            RiscProgram, //
+        },
+        scaler::FieldSetup, //
+    },
+    kapi::vb2::{
+        Buffers,
+        Completion, //
+    },
+    memory::bus_map::BusMap,
+    pixel::geometry::Field, //
+};
+use kernel::{
+    prelude::*,
+    scatterlist::SGTable,
+    sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+        Arc, //
+    }, //
+};
+
+/// The programs that fill one buffer.
+pub(crate) struct BufferPrograms {
+    by_field: [Option<Arc<RiscProgram>>; 2],
+    /// The lines that they leave out at the end of each field.
+    pub(super) omitted: usize,
+}
+
+impl BufferPrograms {
+    pub(super) fn new(
+        engine: &Engine,
+        memory: &SGTable,
+        format: Format,
+        omitted: usize,
+    ) -> Result<Self> {
+        let mut map = BusMap::default();
+        for segment in memory.iter() {
+            map.push(segment.dma_address(), segment.dma_len().try_into()?)?;
+        }
+
+        let mut by_field = [None, None];
+        for (field, program) in Field::ALL.into_iter().zip(&mut by_field) {
+            if format.field_order().fields().contains(field) {
+                let write = |builder: &mut _| format.assemble(builder, &map, field, omitted);
+                *program = Some(engine.build(field, write)?);
+            }
+        }
+        Ok(Self { by_field, omitted })
+    }
+}
+
+/// The engine's lock orders all uses of the atomics.
+pub(super) struct CaptureStream {
+    buffers: Arc<Buffers<BufferPrograms>>,
+    field_order: FieldOrder,
+    setup: FieldSetup,
+    field_period_ns: u64,
+    /// With alternate fields: the next buffer is to get a bottom field.
+    bottom_is_next: Atomic<bool>,
+    /// With alternate fields: the running frame fills two buffers.
+    fills_two: Atomic<bool>,
+}
+
+impl CaptureStream {
+    pub(super) fn new(buffers: Arc<Buffers<BufferPrograms>>, settings: &Settings) -> Self {
+        Self {
+            buffers,
+            field_order: settings.format.field_order(),
+            setup: settings.format.setup(settings.standard, settings.crop),
+            field_period_ns: settings.standard.frame_period_ns() / 2,
+            bottom_is_next: Atomic::new(false),
+            fills_two: Atomic::new(false),
+        }
+    }
+
+    /// The pass that puts `field` in the buffer at `position` in the queue.
+    fn job(&self, position: usize, field: Field) -> Option<FieldJob> {
+        let program = |programs: &BufferPrograms| programs.by_field[field as usize].clone();
+        Some(FieldJob {
+            setup: self.setup,
+            program: self.buffers.peek(position, program)??,
+        })
+    }
+
+    /// Gives back the oldest buffer, which holds the fields of `field_order`.
+    fn complete(&self, field_order: FieldOrder, outcome: Outcome) {
+        // A timestamp marks the end of the buffer's last field.
+        let earlier = match (field_order, outcome.last_field) {
+            (FieldOrder::Top, Field::Bottom) => self.field_period_ns,
+            _ => 0,
+        };
+        self.buffers.complete(Completion {
+            sequence: outcome.sequence,
+            timestamp_ns: outcome.timestamp_ns.saturating_sub(earlier),
+            field: field_code(field_order),
+            whole: outcome.whole,
+        });
+    }
+}
+
+impl Consumer for CaptureStream {
+    fn begin(&self) -> Option<FieldJobs> {
+        Some(match self.field_order {
+            FieldOrder::Top => [Some(self.job(0, Field::Top)?), None],
+            FieldOrder::Alternate if !self.bottom_is_next.load(Relaxed) => {
+                let top = self.job(0, Field::Top)?;
+                let bottom = self.job(1, Field::Bottom);
+                self.fills_two.store(bottom.is_some(), Relaxed);
+                [Some(top), bottom]
+            }
+            FieldOrder::Bottom | FieldOrder::Alternate => [None, Some(self.job(0, Field::Bottom)?)],
+            FieldOrder::Interlaced | FieldOrder::Sequential => [
+                Some(self.job(0, Field::Top)?),
+                Some(self.job(0, Field::Bottom)?),
+            ],
+        })
+    }
+
+    fn finish(&self, outcome: Outcome) {
+        if self.field_order != FieldOrder::Alternate {
+            return self.complete(self.field_order, outcome);
+        }
+
+        let had_top = !self.bottom_is_next.load(Relaxed);
+        let had_bottom = !had_top || self.fills_two.load(Relaxed);
+        if had_top {
+            self.complete(FieldOrder::Top, outcome);
+        }
+        if had_bottom {
+            self.complete(FieldOrder::Bottom, outcome);
+        }
+        self.bottom_is_next.store(!had_bottom, Relaxed);
+    }
+}

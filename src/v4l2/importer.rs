@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Makes targets of the buffers that programs name, and logs why if it cannot.
+
+use crate::{
+    bt8xx::Chipset,
+    display::{
+        Buffer,
+        Display,
+        Target, //
+    },
+    kapi::{
+        surface::{
+            MapError,
+            Surface, //
+        },
+        uapi::*,
+        video_memory, //
+    },
+    module_parameters,
+    pixel::{
+        format::PixelFormat,
+        geometry::Size,
+        layout::Layout, //
+    }, //
+};
+use kernel::{
+    device::{
+        Bound,
+        Device, //
+    },
+    prelude::*,
+    sync::Arc, //
+};
+
+/// A layout as a program gives it.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub(super) size: Size,
+    pub(super) fourcc: u32,
+    pub(super) pitch: u32,
+}
+
+/// What programs are told of `target`, or of a missing one.
+pub(super) fn describe(target: Option<&Target>) -> v4l2_pix_format {
+    let layout = target.map_or(Layout::UNSET, |it| it.layout);
+    v4l2_pix_format {
+        width: layout.size().width,
+        height: layout.size().height,
+        pixelformat: target.map_or(PixelFormat::FOURCCS[0].0, |it| it.fourcc),
+        field: V4L2_FIELD_NONE,
+        bytesperline: layout.pitch(),
+        sizeimage: layout.bytes() as u32,
+        colorspace: match layout.format() {
+            PixelFormat::Yuyv | PixelFormat::Uyvy => V4L2_COLORSPACE_SMPTE170M,
+            _ => V4L2_COLORSPACE_SRGB,
+        },
+        ..Default::default()
+    }
+}
+
+pub(super) struct Importer {
+    display: Display,
+    chipset: Chipset,
+}
+
+impl Importer {
+    pub(super) fn new(display: Display, chipset: Chipset) -> Self {
+        Self { display, chipset }
+    }
+
+    pub(super) fn video_memory(&self, shape: Shape, bases: &[u64]) -> Result<Arc<Target>> {
+        video_memory::check_privilege().map_err(|error| self.refuse(error))?;
+        let peer_dma = may_use_dma() && !self.chipset.forbids_peer_dma();
+        self.import(shape, bases, |device, _, base, len| {
+            Surface::video_memory(device, base, len, peer_dma).map_err(|it| self.refuse(it))
+        })
+    }
+
+    pub(super) fn dma_bufs(
+        &self,
+        shape: Shape,
+        offsets: &[u64],
+        fds: &[i32],
+    ) -> Result<Arc<Target>> {
+        self.import(shape, offsets, |device, index, offset, len| {
+            let fd = *fds.get(index).ok_or(EINVAL)?;
+            Surface::dma_buf(device, fd, offset, len, may_use_dma())
+        })
+    }
+
+    /// Logs `error`, and returns its errno.
+    pub(super) fn refuse(&self, error: MapError) -> Error {
+        self.display
+            .warn(fmt!("framebuffer refused: {}", error.why));
+        error.errno
+    }
+
+    /// `map` takes a buffer's index, base and length.
+    fn import(
+        &self,
+        shape: Shape,
+        bases: &[u64],
+        map: impl Fn(&Device<Bound>, usize, u64, usize) -> Result<Surface>,
+    ) -> Result<Arc<Target>> {
+        let invalid = |why| self.refuse(MapError::new(EINVAL, why));
+        let format = PixelFormat::from_fourcc(shape.fourcc);
+        let format = format.ok_or_else(|| invalid("the pixel format is unknown"))?;
+        let layout = Layout::new(shape.size, format, shape.pitch).map_err(invalid)?;
+
+        let mut buffers = KVec::new();
+        for (index, &base) in bases.iter().enumerate() {
+            if base % 4 != 0 {
+                return Err(invalid("the base is not a multiple of 4"));
+            }
+            let binding = self.display.engine().binding();
+            let surface = binding.with(|device| map(device, index, base, layout.bytes()))?;
+            let surface = Arc::new(surface, GFP_KERNEL)?;
+            buffers.push(Buffer { surface, base }, GFP_KERNEL)?;
+        }
+        Target::new(layout, shape.fourcc, buffers)
+    }
+}
+
+fn may_use_dma() -> bool {
+    !module_parameters::force_compositor.value()
+}

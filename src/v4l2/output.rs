@@ -1,0 +1,346 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A card's second node: video output, and the on-screen display over it.
+//!
+//! The node's lock comes before those of the framebuffer device, and those before the display's.
+
+mod framebuffer;
+mod modes;
+mod window;
+
+pub(crate) use self::framebuffer::Framebuffer;
+
+use super::{
+    dispatch,
+    standards::{
+        self,
+        fraction, //
+    }, //
+};
+use crate::{
+    bt8xx::standard::Standard,
+    display::{
+        osd::Osd,
+        output::format::FrameFormat,
+        Display,
+        OutputStream, //
+    },
+    kapi::{
+        fbdev,
+        frame_timer::FrameTimer,
+        uapi::*,
+        v4l2::{
+            Control,
+            Controls,
+            File,
+            Node,
+            NodeInfo, //
+        },
+        vb2::{
+            Buffers,
+            Completion,
+            Direction,
+            QueueOps,
+            Requirements, //
+        }, //
+    },
+    pixel::geometry::{
+        Rect,
+        Size, //
+    }, //
+};
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+
+pub(super) const CAPABILITIES: u32 =
+    V4L2_CAP_VIDEO_OUTPUT | V4L2_CAP_VIDEO_OUTPUT_OVERLAY | V4L2_CAP_STREAMING | V4L2_CAP_READWRITE;
+
+/// What `VIDIOC_S_FMT` sets for the frames.
+#[derive(Clone, Copy)]
+struct OutputFormat {
+    format: FrameFormat,
+    /// `V4L2_FIELD_*`. Interlaced frames are shown as they are.
+    field: u32,
+}
+
+impl From<&v4l2_pix_format> for OutputFormat {
+    fn from(wanted: &v4l2_pix_format) -> Self {
+        Self {
+            format: FrameFormat::fit(wanted.pixelformat, Size::new(wanted.width, wanted.height)),
+            field: match wanted.field {
+                V4L2_FIELD_INTERLACED => wanted.field,
+                _ => V4L2_FIELD_NONE,
+            },
+        }
+    }
+}
+
+impl From<OutputFormat> for v4l2_pix_format {
+    fn from(OutputFormat { format, field }: OutputFormat) -> Self {
+        Self {
+            width: format.size().width,
+            height: format.size().height,
+            pixelformat: format.fourcc(),
+            field,
+            bytesperline: format.pitch(),
+            sizeimage: format.bytes(),
+            colorspace: if format.is_rgb() {
+                V4L2_COLORSPACE_SRGB
+            } else {
+                V4L2_COLORSPACE_SMPTE170M
+            },
+            ..Default::default()
+        }
+    }
+}
+
+struct State {
+    frames: OutputFormat,
+    /// The variants of the standard that were asked for.
+    variants: v4l2_std_id,
+    /// Takes a frame in each period while the queue streams.
+    pace: Option<FrameTimer>,
+}
+
+pub(crate) struct OutputNode {
+    display: Display,
+    framebuffer: Arc<fbdev::Device<Framebuffer>>,
+    state: Pin<KBox<Mutex<State>>>,
+}
+
+impl OutputNode {
+    pub(crate) fn new(
+        display: &Display,
+        framebuffer: &fbdev::Registration<Framebuffer>,
+    ) -> Result<Self> {
+        let size = display.scene(|scene| scene.output.standard.square_size());
+        let state = State {
+            frames: OutputFormat {
+                format: FrameFormat::yuyv(size),
+                field: V4L2_FIELD_NONE,
+            },
+            variants: V4L2_STD_PAL,
+            pace: None,
+        };
+        Ok(Self {
+            display: display.clone(),
+            framebuffer: framebuffer.device().clone(),
+            state: KBox::pin_init(new_mutex!(state), GFP_KERNEL)?,
+        })
+    }
+
+    /// How the node presents itself beside the card's first one.
+    pub(crate) fn info(first: &NodeInfo) -> NodeInfo {
+        NodeInfo {
+            capabilities: CAPABILITIES,
+            card_capabilities: first.capabilities,
+            ..*first
+        }
+    }
+
+    fn frames(&self) -> OutputFormat {
+        self.state.lock().frames
+    }
+
+    fn osd(&self) -> Osd {
+        self.display.scene(|scene| scene.output.osd)
+    }
+
+    fn signal(&self) -> &'static Standard {
+        self.display.scene(|scene| scene.output.standard)
+    }
+}
+
+impl QueueOps for OutputNode {
+    const DIRECTION: Direction = Direction::Output;
+
+    type Buffer = ();
+
+    fn requirements(&self) -> Requirements {
+        let frames = self.frames();
+        Requirements {
+            buffers: 2,
+            size: frames.format.bytes(),
+            field: frames.field,
+        }
+    }
+
+    fn start(&self, buffers: &Arc<Buffers<()>>) -> Result {
+        let OutputFormat { format, field } = self.frames();
+        let stream = OutputStream::new(format)?;
+        self.display.change(|scene| {
+            scene.output.stream = Some(stream.clone());
+            Ok(())
+        })?;
+
+        let (buffers, display) = (buffers.clone(), self.display.clone());
+        let mut sequence = 0u32;
+        let pace = FrameTimer::start(self.signal().frame_period_ns(), move |timestamp_ns| {
+            let taken = buffers.consume(|frame| Completion {
+                sequence,
+                timestamp_ns,
+                field,
+                whole: stream.put(frame),
+            });
+            sequence = sequence.wrapping_add(taken.into());
+            stream.send(&display);
+        });
+        self.state.lock().pace = Some(pace.inspect_err(|_| self.display.end_stream())?);
+        Ok(())
+    }
+
+    fn stop(&self) {
+        self.state.lock().pace = None;
+        self.display.end_stream();
+    }
+}
+
+impl Node for OutputNode {
+    fn intercept(&self, file: &File, command: u32, arg: UserPtr) -> Option<Result> {
+        dispatch::intercept(self, file, command, arg)
+    }
+
+    fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result {
+        controls.add(&Control::boolean(
+            BT8XX_CID_LOOP_THROUGH,
+            c"Loop Through",
+            false,
+        ))
+    }
+
+    fn set_control(&self, _id: u32, value: i32) -> Result {
+        self.display.change(|scene| {
+            scene.output.loop_through = value != 0;
+            Ok(())
+        })
+    }
+
+    fn log_status(&self) {
+        let output = self.display.scene(|scene| scene.output.clone());
+        let yes_or_no = |yes| if yes { "yes" } else { "no" };
+        dev_info!(
+            self.display.engine().binding().device(),
+            "output: {}, streaming: {}, OSD on fb{}, blanked: {}\n",
+            output.standard.name,
+            yes_or_no(output.stream.is_some()),
+            self.framebuffer.number(),
+            yes_or_no(output.osd.blanked)
+        );
+    }
+
+    fn enum_format(&self, index: u32) -> Result<u32> {
+        Ok(FrameFormat::fourccs().nth(index as usize).ok_or(EINVAL)?.0)
+    }
+
+    fn format(&self) -> v4l2_pix_format {
+        self.frames().into()
+    }
+
+    fn try_format(&self, wanted: &v4l2_pix_format) -> v4l2_pix_format {
+        OutputFormat::from(wanted).into()
+    }
+
+    fn set_format(&self, file: &File, wanted: &v4l2_pix_format) -> Result<v4l2_pix_format> {
+        if file.has_buffers() {
+            return Err(EBUSY);
+        }
+        self.state.lock().frames = wanted.into();
+        Ok(self.format())
+    }
+
+    fn frame_sizes(&self, fourcc: u32) -> Result<v4l2_frmsize_stepwise> {
+        let least = FrameFormat::fit(fourcc, FrameFormat::LEAST);
+        if least.fourcc() != fourcc {
+            return Err(EINVAL);
+        }
+        Ok(v4l2_frmsize_stepwise {
+            min_width: least.size().width,
+            max_width: FrameFormat::GREATEST.width,
+            step_width: least.step().width,
+            min_height: least.size().height,
+            max_height: FrameFormat::GREATEST.height,
+            step_height: least.step().height,
+        })
+    }
+
+    fn frame_interval(&self) -> v4l2_fract {
+        fraction(self.signal().frame_period())
+    }
+
+    fn pixel_aspect(&self, kind: u32) -> Result<v4l2_fract> {
+        let square = fraction((1, 1));
+        (kind == V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY)
+            .then_some(square)
+            .ok_or(EINVAL)
+    }
+
+    fn selection(&self, kind: u32, target: u32) -> Result<v4l2_rect> {
+        let osd = self.osd();
+        match target {
+            _ if kind != V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY => Err(EINVAL),
+            V4L2_SEL_TGT_COMPOSE => Ok(osd.target().into()),
+            V4L2_SEL_TGT_COMPOSE_DEFAULT | V4L2_SEL_TGT_COMPOSE_BOUNDS => {
+                Ok(Rect::of(osd.layout().size()).into())
+            }
+            _ => Err(EINVAL),
+        }
+    }
+
+    fn set_selection(&self, _file: &File, wanted: &v4l2_selection) -> Result<v4l2_rect> {
+        if (wanted.type_, wanted.target)
+            != (V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY, V4L2_SEL_TGT_COMPOSE)
+        {
+            return Err(EINVAL);
+        }
+        self.display.change(|scene| {
+            scene.output.osd.set_target(wanted.r.into());
+            Ok(scene.output.osd.target().into())
+        })
+    }
+
+    fn standard(&self) -> v4l2_std_id {
+        self.state.lock().variants
+    }
+
+    fn set_standard(&self, file: &File, id: v4l2_std_id) -> Result {
+        let (new, variants) = standards::choose(id).ok_or(EINVAL)?;
+        let old = self.signal();
+        if new != old {
+            if file.has_buffers() {
+                return Err(EBUSY);
+            }
+            self.framebuffer.restart(|it| it.set_standard(new))?;
+        }
+
+        let mut state = self.state.lock();
+        state.variants = variants;
+        if new.square_size() != old.square_size() {
+            state.frames.format = FrameFormat::fit(state.frames.format.fourcc(), new.square_size());
+        }
+        Ok(())
+    }
+
+    fn enum_output(&self, output: &mut v4l2_output) -> Result {
+        if output.index != 0 {
+            return Err(EINVAL);
+        }
+        set_name(&mut output.name, fmt!("Screen"));
+        output.type_ = V4L2_OUTPUT_TYPE_ANALOGVGAOVERLAY;
+        output.std = standards::all();
+        Ok(())
+    }
+
+    fn output(&self) -> Result<u32> {
+        Ok(0)
+    }
+
+    fn set_output(&self, index: u32) -> Result {
+        (index == 0).then_some(()).ok_or(EINVAL)
+    }
+}

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The OSD's `/dev/fbN`.
+
+use super::modes::{
+    self,
+    OsdMode, //
+};
+use crate::{
+    bt8xx::standard::Standard,
+    display::Display,
+    kapi::{
+        fbdev,
+        frame_timer,
+        uapi::fb_var_screeninfo, //
+    }, //
+};
+use kernel::{
+    device::Device,
+    prelude::*, //
+};
+
+#[derive(Clone)]
+pub(crate) struct Framebuffer(Display);
+
+impl Framebuffer {
+    pub(crate) fn register(dev: &Device, display: &Display) -> Result<fbdev::Registration<Self>> {
+        let memory = fbdev::Memory::new(modes::MEMORY_LEN)?;
+        let mode = display.change(|scene| {
+            let output = &mut scene.output;
+            output.memory = Some(memory.clone());
+            Ok(OsdMode::new(output.standard, output.osd.layout().format()))
+        })?;
+        fbdev::Registration::new(dev, memory, mode.into(), Self(display.clone()))
+    }
+
+    /// Changes the output's standard, and returns the mode that follows from it.
+    pub(super) fn set_standard(&self, standard: &'static Standard) -> Result<fbdev::Mode> {
+        self.0.change(|scene| {
+            let output = &mut scene.output;
+            let mode = OsdMode::new(standard, output.osd.layout().format());
+            if standard.square_size() != output.standard.square_size() {
+                output.hidden = None;
+            }
+            output.standard = standard;
+            output.osd.set_layout(mode.layout);
+            Ok(mode.into())
+        })
+    }
+
+    fn standard(&self) -> &'static Standard {
+        self.0.scene(|scene| scene.output.standard)
+    }
+}
+
+impl fbdev::Operations for Framebuffer {
+    const NAME: &'static str = "bt8xx OSD";
+
+    fn check_mode(&self, wanted: &fb_var_screeninfo) -> Result<fbdev::Mode> {
+        Ok(OsdMode::decode(self.standard(), wanted)?.into())
+    }
+
+    fn set_mode(&self, mode: &fb_var_screeninfo) -> Result {
+        self.0.change(|scene| {
+            let output = &mut scene.output;
+            output
+                .osd
+                .set_layout(OsdMode::decode(output.standard, mode)?.layout);
+            Ok(())
+        })
+    }
+
+    fn blank(&self, blanked: bool) -> Result {
+        self.0.change(|scene| {
+            scene.output.osd.blanked = blanked;
+            Ok(())
+        })
+    }
+
+    fn wait_for_vsync(&self) -> Result {
+        frame_timer::wait_for_tick(self.standard().frame_period_ns())?;
+        // A frame that was begun before the last pan still reads the old page.
+        self.0.finish_drawing();
+        Ok(())
+    }
+}

@@ -1,0 +1,322 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The video overlay interface, which is a way to use view 0.
+
+use super::{
+    clips::{
+        ClipOrigin,
+        ClipRules,
+        Clips, //
+    },
+    compat::{
+        FramebufferRequest,
+        WindowRequest, //
+    },
+    dispatch::OverlayCalls,
+    importer::{
+        self,
+        Importer,
+        Shape, //
+    }, //
+};
+use crate::{
+    bt8xx::Chipset,
+    display::{
+        planner::Path,
+        window::BitmapStride,
+        Display,
+        DisplayState,
+        Tracking,
+        View, //
+    },
+    kapi::{
+        surface::MapError,
+        uapi::*,
+        v4l2::{
+            Control,
+            File, //
+        }, //
+    },
+    module_parameters,
+    pixel::geometry::{
+        Fields,
+        Rect,
+        Size, //
+    }, //
+};
+use kernel::{
+    prelude::*,
+    sync::atomic::{
+        AtomicFlag,
+        Relaxed, //
+    }, //
+};
+
+// The header hides these two from the kernel, which no longer has a driver that clips.
+const V4L2_FBUF_CAP_LIST_CLIPPING: u32 = 0x4;
+const V4L2_FBUF_CAP_BITMAP_CLIPPING: u32 = 0x8;
+
+/// Every way of clipping and blending.
+pub(super) const CAPABILITIES: u32 = V4L2_FBUF_CAP_LIST_CLIPPING
+    | V4L2_FBUF_CAP_BITMAP_CLIPPING
+    | V4L2_FBUF_CAP_CHROMAKEY
+    | V4L2_FBUF_CAP_SRC_CHROMAKEY
+    | V4L2_FBUF_CAP_GLOBAL_ALPHA
+    | V4L2_FBUF_CAP_LOCAL_ALPHA
+    | V4L2_FBUF_CAP_LOCAL_INV_ALPHA;
+
+/// The flags that choose keys and alpha.
+pub(super) const BLEND_FLAGS: u32 = V4L2_FBUF_FLAG_CHROMAKEY
+    | V4L2_FBUF_FLAG_SRC_CHROMAKEY
+    | V4L2_FBUF_FLAG_GLOBAL_ALPHA
+    | V4L2_FBUF_FLAG_LOCAL_ALPHA
+    | V4L2_FBUF_FLAG_LOCAL_INV_ALPHA;
+
+const FIELDS: [(u32, Fields); 3] = [
+    (V4L2_FIELD_TOP, Fields::Top),
+    (V4L2_FIELD_BOTTOM, Fields::Bottom),
+    (V4L2_FIELD_INTERLACED, Fields::Both),
+];
+
+/// The `BT8XX_PATH_*` of `path`.
+pub(super) fn path_code(path: Option<Path>) -> u32 {
+    match path {
+        None => BT8XX_PATH_OFF,
+        Some(Path::Dma) => BT8XX_PATH_DMA,
+        Some(Path::Compositor { .. }) => BT8XX_PATH_COMPOSITOR,
+    }
+}
+
+pub(super) struct Overlay {
+    pub(super) display: Display,
+    pub(super) importer: Importer,
+    clips_from_window: AtomicFlag,
+    bitmap_rows_of_width: AtomicFlag,
+    has_hinted: AtomicFlag,
+}
+
+impl Overlay {
+    pub(super) fn new(display: Display, chipset: Chipset) -> Self {
+        Self {
+            importer: Importer::new(display.clone(), chipset),
+            display,
+            clips_from_window: AtomicFlag::new(false),
+            bitmap_rows_of_width: AtomicFlag::new(false),
+            has_hinted: AtomicFlag::new(false),
+        }
+    }
+
+    pub(super) fn controls() -> [Control; 5] {
+        let origin = i32::from(module_parameters::clip_origin.value() != 0);
+        let origins = &[c"Framebuffer", c"Window"];
+        let (strides, tracking) = (&[c"Packed", c"Width"], &[c"Live", c"Latched"]);
+        let paths = &[c"Off", c"DMA", c"Compositor"];
+        [
+            Control::menu(BT8XX_CID_CLIP_ORIGIN, c"Clip Origin", origins, origin),
+            Control::menu(BT8XX_CID_BITMAP_STRIDE, c"Bitmap Stride", strides, 0),
+            Control::menu(
+                BT8XX_CID_GRAPHICS_TRACKING,
+                c"Graphics Tracking",
+                tracking,
+                0,
+            ),
+            Control::button(BT8XX_CID_LATCH_GRAPHICS, c"Latch Graphics"),
+            Control::menu(BT8XX_CID_OVERLAY_PATH, c"Overlay Path", paths, 0).read_only(),
+        ]
+    }
+
+    /// Applies control `id`, if it is one of [`Self::controls`].
+    pub(super) fn set_control(&self, id: u32, value: i32) -> Option<Result> {
+        let value = value as u32;
+        let store = |flag: &AtomicFlag, on| {
+            flag.store(on, Relaxed);
+            Ok(())
+        };
+        Some(match id {
+            BT8XX_CID_CLIP_ORIGIN => {
+                store(&self.clips_from_window, value == BT8XX_CLIP_ORIGIN_WINDOW)
+            }
+            BT8XX_CID_BITMAP_STRIDE => store(
+                &self.bitmap_rows_of_width,
+                value == BT8XX_BITMAP_STRIDE_WIDTH,
+            ),
+            BT8XX_CID_GRAPHICS_TRACKING => self.display.change(|scene| {
+                scene.tracking = match value {
+                    BT8XX_TRACKING_LATCHED => Tracking::Latched,
+                    _ => Tracking::Live,
+                };
+                Ok(())
+            }),
+            // Every change reads the graphics.
+            BT8XX_CID_LATCH_GRAPHICS => self.display.change(|_| Ok(())),
+            _ => return None,
+        })
+    }
+
+    pub(super) fn read_control(&self, id: u32) -> Result<i32> {
+        match id {
+            BT8XX_CID_OVERLAY_PATH => Ok(path_code(self.display.path(0)) as i32),
+            _ => Err(EINVAL),
+        }
+    }
+
+    /// `VIDIOC_OVERLAY`.
+    pub(super) fn switch(&self, file: &File, on: bool) -> Result {
+        if !on {
+            return self.display.hide(file.id(), 0);
+        }
+        self.display.change(|scene| {
+            scene.view_for(file.id(), 0)?.owner = Some(file.id());
+            Ok(())
+        })
+    }
+
+    pub(super) fn selection(&self, target: u32) -> Result<Rect> {
+        self.display.scene(|scene| match target {
+            V4L2_SEL_TGT_CROP => Ok(scene.views[0].crop),
+            V4L2_SEL_TGT_CROP_DEFAULT => Ok(scene.standard().default_crop()),
+            V4L2_SEL_TGT_CROP_BOUNDS => Ok(scene.standard().crop_bounds()),
+            _ => Err(EINVAL),
+        })
+    }
+
+    pub(super) fn set_crop(&self, file: &File, wanted: Rect) -> Result<Rect> {
+        self.display.change(|scene| {
+            let crop = scene.standard().fit_crop(wanted);
+            scene.view_for(file.id(), 0)?.crop = crop;
+            Ok(crop)
+        })
+    }
+
+    fn hint_at_clip_origin(&self) {
+        if !self.has_hinted.xchg(true, Relaxed) {
+            dev_notice!(
+                self.display.engine().binding().device(),
+                "clips look window-relative; if so, set Clip Origin to Window (clip_origin=1)\n"
+            );
+        }
+    }
+}
+
+/// Gives `view` the window that is `wanted`, but for its clips.
+fn apply(view: &mut View, wanted: &WindowRequest) {
+    let fields = FIELDS.into_iter().find(|&(code, _)| code == wanted.field);
+    view.window = wanted.rect;
+    view.fields = fields.map(|(_, fields)| fields);
+    view.key = wanted.key;
+    view.alpha = wanted.global_alpha;
+}
+
+fn describe(scene: &DisplayState, view: &View) -> WindowRequest {
+    let rect = scene.window(view);
+    let fields = scene.live(view).map(|live| live.fields_for(rect.height));
+    let field = FIELDS.into_iter().find(|&(_, it)| Some(it) == fields);
+    WindowRequest {
+        rect,
+        field: field.map_or(V4L2_FIELD_INTERLACED, |(code, _)| code),
+        key: view.key,
+        global_alpha: view.alpha,
+        ..WindowRequest::default()
+    }
+}
+
+impl OverlayCalls for Overlay {
+    const BUFFER_TYPE: u32 = V4L2_BUF_TYPE_VIDEO_OVERLAY;
+
+    fn clip_rules(&self) -> ClipRules {
+        let layout = self.display.scene(|scene| scene.layout(&scene.views[0]));
+        ClipRules {
+            origin: match self.clips_from_window.load(Relaxed) {
+                true => ClipOrigin::Window,
+                false => ClipOrigin::Framebuffer,
+            },
+            stride: match self.bitmap_rows_of_width.load(Relaxed) {
+                true => BitmapStride::Width,
+                false => BitmapStride::Packed,
+            },
+            size: layout.size(),
+        }
+    }
+
+    fn window(&self) -> WindowRequest {
+        self.display.scene(|scene| describe(scene, &scene.views[0]))
+    }
+
+    fn try_window(&self, wanted: &WindowRequest) -> WindowRequest {
+        self.display.scene(|scene| {
+            let mut view = scene.views[0].clone();
+            apply(&mut view, wanted);
+            describe(scene, &view)
+        })
+    }
+
+    fn set_window(
+        &self,
+        file: &File,
+        wanted: &WindowRequest,
+        clips: &mut Clips,
+    ) -> Result<WindowRequest> {
+        let clipping = clips.take_clipping()?;
+        let window = self.display.change(|scene| {
+            let view = scene.view_for(file.id(), 0)?;
+            apply(view, wanted);
+            view.clipping = clipping;
+            Ok(describe(scene, &scene.views[0]))
+        })?;
+        if clips.look_window_relative() {
+            self.hint_at_clip_origin();
+        }
+        Ok(window)
+    }
+
+    fn framebuffer(&self) -> FramebufferRequest {
+        self.display.scene(|scene| {
+            let view = &scene.views[0];
+            let target = scene.target(view).map(|it| &**it);
+            let first = target.and_then(|it| it.buffers().first());
+            let format = importer::describe(target);
+            FramebufferRequest {
+                capability: CAPABILITIES,
+                flags: V4L2_FBUF_FLAG_PRIMARY | view.flags,
+                base: first.and_then(|it| it.surface.base()).unwrap_or(0),
+                size: Size::new(format.width, format.height),
+                fourcc: format.pixelformat,
+                field: format.field,
+                pitch: format.bytesperline,
+                image_len: format.sizeimage,
+                colorspace: format.colorspace,
+            }
+        })
+    }
+
+    fn set_framebuffer(&self, file: &File, wanted: &FramebufferRequest) -> Result {
+        let on_dma_bufs = self.display.scene(|scene| scene.views[0].lender.is_some());
+        let shape = Shape {
+            size: wanted.size,
+            fourcc: wanted.fourcc,
+            pitch: wanted.pitch,
+        };
+        let target = match wanted.base {
+            0 if on_dma_bufs => None,
+            base => Some(self.importer.video_memory(shape, &[base])?),
+        };
+        let invalid = |why| self.importer.refuse(MapError::new(EINVAL, why));
+        if wanted.flags & !(BLEND_FLAGS | V4L2_FBUF_FLAG_PRIMARY | V4L2_FBUF_FLAG_OVERLAY) != 0 {
+            return Err(invalid("unknown flags"));
+        }
+
+        self.display.change(|scene| {
+            scene.view_for(file.id(), 0)?.flags = wanted.flags & BLEND_FLAGS;
+            if let Some(target) = target {
+                scene.set_framebuffer(file.id(), target)?;
+            }
+            if wanted.flags & V4L2_FBUF_FLAG_OVERLAY != 0 {
+                let whole = Rect::of(scene.layout(&scene.views[0]).size());
+                let view = &mut scene.views[0];
+                (view.window, view.fields, view.clipping) = (whole, None, Default::default());
+            }
+            let why = "the flags exclude each other, or the format cannot serve them";
+            scene.check_flags(0).map_err(|_| invalid(why))
+        })
+    }
+}

@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The tuner and the sound of a television card.
+
+use super::capture::controls::AUTO_MUTE;
+use crate::{
+    bt8xx::{
+        boards::Identity,
+        Gpio, //
+    },
+    kapi::{
+        uapi::*,
+        v4l2::{
+            Control,
+            Subdevices, //
+        }, //
+    }, //
+};
+use kernel::{
+    device::Device,
+    prelude::*,
+    sync::Arc, //
+};
+
+const MSP3400: &[u16] = &[0x40];
+const TVAUDIO: &[u16] = &[0x40, 0x41, 0x42, 0x4b, 0x4c, 0x58, 0x5a, 0x5b];
+const TDA7432: &[u16] = &[0x45];
+const DEMODULATOR: &[u16] = &[0x42, 0x43, 0x4a, 0x4b];
+const TUNER: &[u16] = &[0x60, 0x61, 0x62, 0x63, 0x64];
+
+/// 61.25 MHz, in the unit of 62.5 kHz.
+const FIRST_FREQUENCY: u32 = 980;
+
+const AUDIO_INPUTS: [&str; 2] = ["Television", "Line In"];
+const AUDIO_TUNER: u32 = 0;
+const AUDIO_LINE: u32 = 1;
+
+/// The controls that are offered if a sound chip has them.
+const TONE_CONTROLS: [u32; 5] = [
+    V4L2_CID_AUDIO_VOLUME,
+    V4L2_CID_AUDIO_BALANCE,
+    V4L2_CID_AUDIO_BASS,
+    V4L2_CID_AUDIO_TREBLE,
+    V4L2_CID_AUDIO_LOUDNESS,
+];
+
+pub(crate) struct TunerAudio {
+    chips: Arc<Subdevices>,
+    gpio: Arc<Gpio>,
+    has_tuner: bool,
+    has_msp: bool,
+}
+
+impl TunerAudio {
+    /// Finds the chips of a card, if it is a television card.
+    pub(crate) fn probe(
+        dev: &Device,
+        identity: &Identity,
+        chips: Arc<Subdevices>,
+        gpio: Arc<Gpio>,
+    ) -> Result<Option<Self>> {
+        if identity.tuner.is_none() && !identity.board.has_sound() {
+            return Ok(None);
+        }
+
+        let has_msp = chips.attach(c"msp3400", MSP3400)?;
+        if !has_msp {
+            // A board may have two of these.
+            if chips.attach(c"tvaudio", TVAUDIO)? {
+                chips.attach(c"tvaudio", TVAUDIO)?;
+            }
+            chips.attach(c"tda7432", TDA7432)?;
+        }
+
+        let mut has_tuner = false;
+        if let Some(tuner) = identity.tuner {
+            chips.attach(c"tuner", DEMODULATOR)?;
+            has_tuner = chips.attach(c"tuner", TUNER)?;
+            chips.set_tuner_type(tuner);
+        }
+        match (identity.tuner, has_tuner) {
+            (None, _) => dev_info!(dev, "unknown tuner; choose one with tuner=NUMBER\n"),
+            (Some(_), false) => dev_warn!(dev, "the tuner does not answer\n"),
+            (Some(_), true) => {}
+        }
+
+        let this = Self {
+            chips,
+            gpio,
+            has_tuner,
+            has_msp,
+        };
+        this.set_standard(V4L2_STD_PAL);
+        this.chips.set_frequency(&v4l2_frequency {
+            type_: V4L2_TUNER_ANALOG_TV,
+            frequency: FIRST_FREQUENCY,
+            ..Default::default()
+        });
+        this.follow_input(0);
+        Ok(Some(this))
+    }
+
+    pub(super) fn capabilities(&self) -> u32 {
+        V4L2_CAP_AUDIO | if self.has_tuner { V4L2_CAP_TUNER } else { 0 }
+    }
+
+    pub(super) fn feeds(&self, input: u32) -> bool {
+        self.has_tuner && input == 0
+    }
+
+    /// The audio inputs that go with any video input, as a mask.
+    pub(super) fn audio_set(&self) -> u32 {
+        1 << AUDIO_TUNER | 1 << AUDIO_LINE
+    }
+
+    /// Chooses the sound that belongs to a video input.
+    pub(super) fn follow_input(&self, input: u32) {
+        self.listen(self.feeds(input));
+    }
+
+    pub(super) fn set_standard(&self, id: v4l2_std_id) {
+        self.chips.set_standard(id);
+    }
+
+    pub(super) fn log_status(&self) {
+        self.chips.log_status();
+    }
+
+    pub(super) fn controls(&self) -> impl Iterator<Item = Control> + '_ {
+        let switches = [
+            Control::standard(V4L2_CID_AUDIO_MUTE, 1, 1, 0),
+            Control::boolean(AUTO_MUTE, c"Auto Mute", true),
+        ];
+        let tone = TONE_CONTROLS
+            .iter()
+            .filter_map(|&id| self.chips.control(id));
+        Iterator::chain(switches.into_iter(), tone)
+    }
+
+    pub(super) fn set_control(&self, id: u32, value: i32) -> Result {
+        self.gpio.change_sound(|sound| match id {
+            V4L2_CID_AUDIO_MUTE => sound.muted = value != 0,
+            AUTO_MUTE => sound.auto_mute = value != 0,
+            _ => {}
+        });
+        self.chips.set_control(id, value)
+    }
+
+    pub(super) fn opened(&self) {
+        self.gpio.change_sound(|sound| sound.open_files += 1);
+    }
+
+    pub(super) fn closed(&self) {
+        self.gpio.change_sound(|sound| sound.open_files -= 1);
+    }
+
+    /// `locked` says that the decoder has locked to the tuner's picture.
+    pub(super) fn tuner(&self, tuner: &mut v4l2_tuner, locked: bool) -> Result {
+        check_tuner(tuner.index, tuner.type_)?;
+        tuner.capability = V4L2_TUNER_CAP_NORM;
+        tuner.rxsubchans = V4L2_TUNER_SUB_MONO;
+        self.chips.tuner(tuner);
+        set_name(&mut tuner.name, fmt!("Television"));
+        // Most tuners cannot measure a television signal.
+        if locked {
+            tuner.signal = u16::MAX.into();
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_tuner(&self, tuner: &v4l2_tuner) -> Result {
+        check_tuner(tuner.index, tuner.type_)?;
+        self.chips.set_tuner(tuner);
+        Ok(())
+    }
+
+    pub(super) fn frequency(&self, frequency: &mut v4l2_frequency) -> Result {
+        check_tuner(frequency.tuner, frequency.type_)?;
+        self.chips.frequency(frequency);
+        Ok(())
+    }
+
+    pub(super) fn set_frequency(&self, frequency: &v4l2_frequency) -> Result {
+        check_tuner(frequency.tuner, frequency.type_)?;
+        self.chips.set_frequency(frequency);
+        Ok(())
+    }
+
+    pub(super) fn enum_audio(&self, audio: &mut v4l2_audio) -> Result {
+        let name = AUDIO_INPUTS.get(audio.index as usize).ok_or(EINVAL)?;
+        set_name(&mut audio.name, fmt!("{}", *name));
+        if self.has_msp || audio.index == AUDIO_LINE {
+            audio.capability = V4L2_AUDCAP_STEREO;
+        }
+        Ok(())
+    }
+
+    pub(super) fn audio(&self, audio: &mut v4l2_audio) -> Result {
+        audio.index = if self.gpio.sound().from_tuner {
+            AUDIO_TUNER
+        } else {
+            AUDIO_LINE
+        };
+        self.enum_audio(audio)
+    }
+
+    pub(super) fn set_audio(&self, audio: &v4l2_audio) -> Result {
+        AUDIO_INPUTS.get(audio.index as usize).ok_or(EINVAL)?;
+        self.listen(audio.index == AUDIO_TUNER);
+        Ok(())
+    }
+
+    fn listen(&self, to_tuner: bool) {
+        self.gpio.change_sound(|sound| sound.from_tuner = to_tuner);
+        if self.has_msp {
+            self.chips.route_msp(to_tuner);
+        } else {
+            self.chips.route_tvaudio(to_tuner);
+        }
+    }
+}
+
+fn check_tuner(index: u32, kind: u32) -> Result {
+    (index == 0 && kind == V4L2_TUNER_ANALOG_TV)
+        .then_some(())
+        .ok_or(EINVAL)
+}

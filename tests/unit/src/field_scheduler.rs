@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The rota against the rules for sharing the chip in Documentation/interface.rst.
+
+use crate::bt8xx::field_scheduler::{Demand, FieldScheduler, Share, Step, TimeSlot};
+use crate::pixel::geometry::{Field, Fields};
+use crate::Dice;
+
+const FIELDS: [Fields; 3] = [Fields::Top, Fields::Bottom, Fields::Both];
+const RATE: u32 = 25;
+/// Frames after which an input counts as having no signal.
+const PATIENCE: u32 = 5;
+
+fn any_feeds(dice: &mut Dice<'_>) -> Vec<(u32, Fields)> {
+    let last_input = dice.pick(&[0, 1, 3]);
+    dice.list(5, |dice| (dice.roll(0..=last_input), dice.pick(&FIELDS)))
+}
+
+fn clash(turn: TimeSlot, fields: Fields) -> bool {
+    let mut slots = Field::ALL.into_iter().zip(turn.clients);
+    slots.any(|(field, client)| client.is_some() && fields.contains(field))
+}
+
+/// Each feed gets its fields once, in the fewest turns and with the fewest switches.
+pub fn feeds_are_packed(dice: &mut Dice<'_>) {
+    let clients = any_feeds(dice);
+    let turns = TimeSlot::arrange(clients.iter().copied()).unwrap();
+
+    for (index, &(input, fields)) in clients.iter().enumerate() {
+        let own = turns
+            .iter()
+            .filter(|turn| turn.clients.contains(&Some(index)));
+        let own = own.map(|turn| (turn.input, turn.clients.map(|client| client == Some(index))));
+        assert!(own.eq([(input, Field::ALL.map(|field| fields.contains(field)))]));
+    }
+    for run in turns.chunk_by(|a, b| a.input == b.input) {
+        let users = |field| {
+            clients
+                .iter()
+                .filter(|it| it.0 == run[0].input && it.1.contains(field))
+                .count()
+        };
+        assert_eq!(run.len(), users(Field::Top).max(users(Field::Bottom)));
+    }
+}
+
+/// A rota with a decoder behind it.
+struct Chip {
+    rota: FieldScheduler,
+    home: u32,
+    demand: Option<Demand>,
+    /// The frames that each input takes to lock.
+    lock_times: [u32; 4],
+    /// Frames since the multiplexer switched.
+    dwell: u32,
+}
+
+impl Chip {
+    fn new(dice: &mut Dice<'_>) -> Self {
+        let lock_times = [(); 4].map(|()| dice.pick(&[1, 2, 4, u32::MAX]));
+        Self {
+            rota: FieldScheduler::default(),
+            home: 0,
+            demand: None,
+            lock_times,
+            dwell: PATIENCE,
+        }
+    }
+
+    /// Replaces all that is asked of the chip, and returns the turns that may run.
+    fn change(&mut self, dice: &mut Dice<'_>) -> Vec<TimeSlot> {
+        let dropped = if dice.any() {
+            dice.roll(0..=RATE - 1)
+        } else {
+            0
+        };
+        let demand = Demand {
+            fields: dice.pick(&FIELDS),
+            rate: RATE,
+            dropped,
+        };
+        self.demand = dice.any::<bool>().then_some(demand);
+        self.home = dice.pick(&[0, 0, 1]);
+
+        let turns = TimeSlot::arrange(any_feeds(dice).into_iter()).unwrap();
+        let eligible = turns
+            .iter()
+            .filter(|it| self.demand.is_none() || it.input == self.home);
+        let eligible = eligible.copied().collect();
+        self.rota.set_turns(turns, self.home);
+        self.rota.set_demand(self.demand);
+        eligible
+    }
+
+    /// Deals a frame, and checks that nobody gets a picture that is not theirs.
+    fn frame(&mut self, has_buffer: bool) -> Option<Step> {
+        let before = self.rota.input();
+        let locked = self.dwell >= self.lock_times[before as usize];
+        let mut taken = false;
+        let take = || {
+            taken = has_buffer;
+            taken
+        };
+        let step = self.rota.next(|| locked, take);
+        let input = self.rota.input();
+        if input != before {
+            self.dwell = 0;
+        }
+        let settled = self.dwell >= self.lock_times[input as usize].min(PATIENCE);
+        self.dwell += 1;
+
+        let turn = step.and_then(|step| step.turn);
+        assert!(turn.is_none_or(|turn| turn.input == input && settled));
+        assert_eq!(taken, step.is_some_and(|step| step.capture == Share::Taken));
+        if taken {
+            let fields = self.demand.unwrap().fields;
+            assert!(input == self.home && settled && !turn.is_some_and(|it| clash(it, fields)));
+        }
+        step
+    }
+}
+
+/// Whatever changes when, each frame goes to a user of the input that the decoder has locked on.
+pub fn pictures_never_stray(dice: &mut Dice<'_>) {
+    let mut chip = Chip::new(dice);
+    for _ in 0..8 {
+        let eligible = chip.change(dice);
+        for _ in 0..dice.roll(0..=12) {
+            let Some(step) = chip.frame(dice.any()) else {
+                assert!(eligible.is_empty() && chip.demand.is_none());
+                continue;
+            };
+            assert!(step.turn.is_none_or(|turn| eligible.contains(&turn)));
+            assert!(!step.steady || (chip.demand.is_none() && eligible == step.turn.as_slice()));
+        }
+    }
+}
+
+/// Views take equal turns, and beside capture each side keeps half the frames that it wants.
+pub fn nobody_starves(dice: &mut Dice<'_>) {
+    const FRAMES: u32 = 8 * RATE;
+
+    let mut chip = Chip::new(dice);
+    let (eligible, has_buffers) = (chip.change(dice), !dice.one_in(4));
+    let steps = (0..PATIENCE + FRAMES).map(|_| chip.frame(has_buffers));
+    let steps: Vec<_> = steps.skip(PATIENCE as usize).flatten().collect();
+    let count = |test: &dyn Fn(&Step) -> bool| steps.iter().filter(|it| test(it)).count() as u32;
+
+    let capturing = chip.demand.filter(|_| has_buffers);
+    let contested = capturing.is_some_and(|it| eligible.iter().any(|&turn| clash(turn, it.fields)));
+    let switches = eligible.iter().any(|turn| turn.input != eligible[0].input);
+    let frames_per_turn = match (switches, contested) {
+        (true, _) => PATIENCE + 1,
+        (_, true) => 2,
+        _ => 1,
+    };
+    for &turn in &eligible {
+        let least = FRAMES / frames_per_turn / eligible.len() as u32;
+        assert!(
+            count(&|step| step.turn == Some(turn)) >= least,
+            "{turn:?} of {eligible:?}"
+        );
+    }
+
+    if let Some(demand) = capturing {
+        let by_rota = demand.dropped - chip.rota.dropped_by_chip();
+        let wanted = FRAMES / RATE * (RATE - by_rota);
+        let least = if contested {
+            wanted.div_ceil(2)
+        } else {
+            wanted
+        };
+        assert!((least..=wanted).contains(&count(&|step| step.capture == Share::Taken)));
+        assert_eq!(count(&|step| step.capture != Share::Unwanted), wanted);
+    } else if chip.demand.is_none() && eligible.len() == 1 {
+        assert_eq!(count(&|step| step.steady), FRAMES);
+    }
+}
+
+properties! {
+    feeds_are_packed: 1000,
+    pictures_never_stray: 3000,
+    nobody_starves: 2000,
+}
