@@ -16,28 +16,12 @@ use self::models::Wiring;
 use self::sound::SoundProcessor;
 use self::tuner::Tuner;
 use crate::chip::regs::*;
-use crate::video::standard::{self, Standard};
+use crate::video::signal::{Kind, Signal};
 
 const INPUTS: usize = 16;
 
 const CROSSPOINT_STROBE: u32 = 1 << 8;
 const CROSSPOINT_RESET: u32 = 1 << 9;
-
-/// What is plugged into an input.
-#[derive(Clone, Copy)]
-pub struct Signal {
-    pub present: bool,
-    pub standard: &'static Standard,
-}
-
-impl Default for Signal {
-    fn default() -> Self {
-        Self {
-            present: true,
-            standard: standard::PAL,
-        }
-    }
-}
 
 pub struct Board {
     pub model: &'static Model,
@@ -94,11 +78,12 @@ impl Board {
     /// The number and the signal of the source that reaches the decoder.
     pub fn route(&mut self, regs: &Registers) -> Option<(u8, Signal)> {
         let input = self.selected_input(regs)?;
+        let signal = self.signals[input];
         let number = match self.i2c.tuner() {
-            Some(tuner) if input == 0 => tuner.station()?,
+            Some(tuner) if input == 0 && signal.kind != Kind::NoStation => tuner.station()?,
             _ => input as u8,
         };
-        Some((number, self.signals[input]))
+        Some((number, signal))
     }
 
     fn selected_input(&mut self, regs: &Registers) -> Option<usize> {

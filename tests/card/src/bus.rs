@@ -2,6 +2,8 @@
 
 //! Guest memory as the card sees it, through the files that QEMU shares.
 
+mod speed;
+
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io;
@@ -12,6 +14,7 @@ use std::sync::atomic::Ordering;
 
 use vm_memory::{Bytes, FileOffset, MmapRegion, VolatileMemory};
 
+pub use self::speed::Speed;
 use crate::guard::{Guard, Place};
 use crate::stats::Traffic;
 
@@ -50,6 +53,10 @@ struct Window {
 pub struct Bus {
     memories: Vec<Memory>,
     windows: BTreeMap<u64, Window>,
+    /// `None` is the ideal bus.
+    pub speed: Option<Speed>,
+    /// The host bridge throws writes to video memory away, and tells nobody.
+    pub drops_peer_writes: bool,
     pub guard: Guard,
     pub traffic: Traffic,
 }
@@ -130,11 +137,15 @@ impl Bus {
         })
     }
 
+    pub fn is_video(&self, address: u32) -> bool {
+        let window = self.window_at(address.into());
+        window.is_some_and(|window| self.memories[window.memory].is_video)
+    }
+
     /// Reads a dword of a program in one access, as the driver may be storing it.
-    pub fn fetch(&mut self, address: u32) -> Result<u32, Abort> {
+    pub fn fetch(&self, address: u32) -> Result<u32, Abort> {
         let window = self.window_at(address.into()).ok_or(Abort)?;
         let memory = self.memories[window.memory].region.as_volatile_slice();
-        self.traffic.fetched += 4;
         let dword = memory.load(window.offset as usize, Ordering::Acquire);
         dword.map(u32::from_le).map_err(|_| Abort)
     }
@@ -159,11 +170,14 @@ impl Bus {
                 physical: memory.physical(window.offset),
                 video: memory.is_video.then_some(window.offset),
             };
-            let target = memory.region.get_slice(window.offset as usize, part.len());
-            target.map_err(|_| Abort)?.copy_from(part);
-
-            self.traffic.bytes += length;
-            self.traffic.video_bytes += if memory.is_video { length } else { 0 };
+            if memory.is_video && self.drops_peer_writes {
+                self.traffic.lost_bytes += length;
+            } else {
+                let target = memory.region.get_slice(window.offset as usize, part.len());
+                target.map_err(|_| Abort)?.copy_from(part);
+                self.traffic.bytes += length;
+                self.traffic.video_bytes += if memory.is_video { length } else { 0 };
+            }
             self.check(&place, length);
             (address, data) = (address + length, rest);
         }

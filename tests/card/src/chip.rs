@@ -2,9 +2,14 @@
 
 //! The chip on its board, as the guest's register accesses see it.
 
+mod capture;
 pub mod config;
 mod decoder;
+mod dma;
+mod fifo;
 mod instruction;
+mod pace;
+mod queue;
 pub mod regs;
 mod risc;
 mod stream;
@@ -13,6 +18,7 @@ use std::collections::VecDeque;
 
 use self::config::Config;
 use self::decoder::Decoder;
+use self::pace::Pace;
 use self::regs::*;
 use self::risc::Engine;
 use self::stream::Stream;
@@ -21,6 +27,7 @@ use crate::bus::Bus;
 use crate::fault::{Fault, Faults};
 use crate::intx::Intx;
 use crate::stats::{self, Stats};
+use crate::timing::Timing;
 use crate::video::film::Film;
 use crate::video::painter::Painter;
 
@@ -36,8 +43,11 @@ pub struct Chip {
     pub board: Board,
     pub decoder: Decoder,
     pub faults: Faults,
+    pub timing: Timing,
+    /// Which defaults [`Self::timing`] goes back to.
+    lenient: bool,
     pub still: Option<u16>,
-    /// The number of the field whose end the control socket waits for.
+    /// The number of the field that the control socket waits for.
     pub alarm: Option<u64>,
     pub writes: VecDeque<(u32, u32)>,
     /// A test demands [`Self::is_quiet`] when the machine goes off.
@@ -45,6 +55,7 @@ pub struct Chip {
     regs: Registers,
     engine: Engine,
     stream: Stream,
+    pace: Pace,
     painter: Painter,
     stats: Stats,
 }
@@ -58,13 +69,16 @@ impl Chip {
             board: Board::new(model),
             decoder: Decoder::new(),
             faults: Faults::default(),
+            timing: Timing::default(),
+            lenient: false,
             still: None,
             alarm: None,
             writes: VecDeque::new(),
             must_end_quiet: false,
             regs: Registers::new(),
             engine: Engine::default(),
-            stream: Stream::new(),
+            stream: Stream::default(),
+            pace: Pace::new(),
             painter: Painter::new(film),
             stats: Stats::default(),
         };
@@ -93,13 +107,21 @@ impl Chip {
         self.writes.clear();
     }
 
+    pub fn set_lenient(&mut self, lenient: bool) {
+        self.lenient = lenient;
+        self.timing.latency = Timing::new(lenient).latency;
+    }
+
     /// Undoes whatever a test has set up around the chip.
     pub fn reset_surroundings(&mut self) {
         self.board.signals = Default::default();
         self.decoder.relock_fields = decoder::RELOCK_FIELDS;
         self.faults = Faults::default();
         self.bus.guard = Default::default();
+        self.bus.speed = None;
+        self.timing = Timing::new(self.lenient);
         self.still = None;
+        self.resume();
         self.clear_records();
     }
 
@@ -107,6 +129,7 @@ impl Chip {
         let state = [
             ("frame", self.frame().into()),
             ("running", self.dma_enabled(dma_ctl::RISC_ENABLE).into()),
+            ("line", self.stream.line.max(0) as u64),
         ];
         let counts = stats::list(&self.stats, &self.bus.traffic);
         counts.into_iter().chain(state)
@@ -120,7 +143,7 @@ impl Chip {
     /// A register's value, without the effects of reading it.
     pub fn peek(&self, offset: u32) -> u32 {
         let flag = |bit, set| if set { bit } else { 0 };
-        let even = self.stream.is_even();
+        let even = self.stream.even;
         match Registers::unmirror(offset) {
             DSTATUS => self.regs.get(DSTATUS) | self.decoder.status() | flag(dstatus::FIELD, even),
             INT_STAT => {
@@ -199,23 +222,8 @@ impl Chip {
         }
     }
 
-    fn dma_enabled(&self, bit: u32) -> bool {
-        self.regs.get(GPIO_DMA_CTL) & bit != 0
-    }
-
-    fn switch_dma(&mut self, old: u32, new: u32) {
-        if new & dma_ctl::FIFO_ENABLE == 0 {
-            self.stream.empty_fifo();
-        }
-        if new & dma_ctl::RISC_ENABLE == 0 {
-            self.engine.halt();
-        } else if old & dma_ctl::RISC_ENABLE == 0 {
-            self.engine.start(self.regs.get(RISC_STRT_ADD));
-            self.run_engine(VecDeque::new());
-        }
-    }
-
     fn raise(&mut self, sources: u32) {
+        self.stream.overran |= sources & (int::FBUS | int::FTRGT) != 0;
         self.regs.set(INT_STAT, self.regs.get(INT_STAT) | sources);
     }
 
@@ -226,15 +234,11 @@ impl Chip {
     /// Brings the decoder's status and the interrupt line up to date.
     pub fn settle(&mut self) {
         let changes = self.decoder.observe(&self.regs, &mut self.board);
+        self.stats.presence_changes += u64::from(changes & int::VPRES != 0);
         self.raise(changes);
         if self.faults.has(Fault::IrqStorm) {
             self.raise(STORM);
         }
         self.drive_line();
-    }
-
-    fn drive_line(&mut self) {
-        let active = self.pending() != 0 && !self.faults.has(Fault::AllOnes);
-        self.stats.irqs += u64::from(self.intx.drive(active));
     }
 }

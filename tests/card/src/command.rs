@@ -2,10 +2,16 @@
 
 //! The commands of the control socket.
 
-use crate::board::{Model, Signal};
+use std::num::NonZeroU64;
+use std::ops::RangeInclusive;
+
+use crate::board::Model;
+use crate::bus::Speed;
 use crate::chip::{Chip, regs};
 use crate::fault::{Fault, Faults};
 use crate::guard::{Area, Guard, Scope, Space};
+use crate::timing::{GAPS, Latch, Latency};
+use crate::video::signal::{Kind, Parity, Signal};
 use crate::video::standard::Standard;
 
 type Result<T> = std::result::Result<T, String>;
@@ -50,13 +56,17 @@ pub fn run(chip: &mut Chip, request: &str) -> Result<String> {
 fn change(chip: &mut Chip, words: &[&str]) -> Result<()> {
     match *words {
         ["wait", fields] => chip.set_alarm(number(fields)?),
+        ["step", fields] => chip.step(number(fields)?),
         ["clear"] => chip.clear_records(),
         ["reset"] => chip.reset_surroundings(),
         ["still", "off"] => chip.still = None,
         ["still", frame] => chip.still = Some(number(frame)?),
-        ["signal", input, state @ ("on" | "off")] => {
+        ["signal", input, ref description @ ..] => {
+            let (kind, standard) = signal_kind(description)?;
+            let since = chip.field();
             for signal in signals(chip, input)? {
-                signal.present = state == "on";
+                (signal.kind, signal.since) = (kind, since);
+                signal.standard = standard.unwrap_or(signal.standard);
             }
         }
         ["standard", input, name] => {
@@ -73,14 +83,81 @@ fn change(chip: &mut Chip, words: &[&str]) -> Result<()> {
             }
         }
         ["allow", ref areas @ ..] => chip.bus.guard.areas.extend(each(areas, area)?),
-        ["fault", name, "forever"] => chip.faults.inject(Fault::named(name)?, u64::MAX),
-        ["fault", name, fields] => chip.faults.inject(Fault::named(name)?, number(fields)?),
+        ["fault", name, fields] => inject(chip, name, fields, "1")?,
+        ["fault", name, fields, "every", every] => inject(chip, name, fields, every)?,
+        ["latency", "field"] => chip.timing.latency = Latency::Field,
+        ["latency", lines] => chip.timing.latency = Latency::Lines(number(lines)?),
+        ["lenient", state @ ("on" | "off")] => chip.set_lenient(state == "on"),
+        ["prefetch", state @ ("on" | "off")] => chip.timing.prefetch = state == "on",
+        ["gap", lines] => chip.timing.gap = number_in(lines, GAPS)?,
+        ["latch", "field"] => chip.timing.latch = Latch::Field,
+        ["latch", "line"] => chip.timing.latch = Latch::Line,
+        ["bus", name, ref settings @ ..] => chip.bus.speed = speed(name, settings)?,
         ["expect-quiet-end"] => chip.must_end_quiet = true,
         ["lose-registers"] => chip.reset_registers(),
         ["board", name] => chip.become_board(Model::named(name)?),
         _ => return Err("unknown command, or the wrong arguments".into()),
     }
     Ok(())
+}
+
+fn inject(chip: &mut Chip, name: &str, fields: &str, every: &str) -> Result<()> {
+    let fields = match fields {
+        "forever" => u64::MAX,
+        _ => number(fields)?,
+    };
+    let every: NonZeroU64 = number(every)?;
+    chip.faults.inject(Fault::named(name)?, fields, every);
+    Ok(())
+}
+
+/// A kind of signal, and the standard that its name implies.
+fn signal_kind(words: &[&str]) -> Result<(Kind, Option<&'static Standard>)> {
+    let kind = match *words {
+        ["on"] => Kind::Clean,
+        ["off"] => Kind::Absent,
+        ["worn-tape"] => Kind::WornTape,
+        ["no-station"] => Kind::NoStation,
+        ["free-running"] => Kind::FreeRunning,
+        ["240p" | "288p"] | ["240p" | "288p", "odd"] => Kind::Progressive(Parity::Odd),
+        ["240p" | "288p", "even"] => Kind::Progressive(Parity::Even),
+        ["240p" | "288p", "alternate"] => Kind::Progressive(Parity::Alternate),
+        _ => {
+            let kinds = "on off worn-tape no-station free-running 240p|288p [odd|even|alternate]";
+            return Err(format!("no such signal; there are: {kinds}"));
+        }
+    };
+    let standard = match words[0] {
+        "240p" => Some("ntsc"),
+        "288p" => Some("pal"),
+        _ => None,
+    };
+    Ok((kind, standard.map(Standard::named).transpose()?))
+}
+
+fn speed(profile: &str, settings: &[&str]) -> Result<Option<Speed>> {
+    let mut speed = Speed::named(profile)?;
+    for setting in settings {
+        let speed = speed.as_mut().ok_or("the ideal bus has no settings")?;
+        match setting.split_once('=') {
+            Some(("rate", rate)) => speed.rate = number_in(rate, 1..=u32::MAX)?,
+            Some(("peer", rate)) => speed.peer_rate = Some(number_in(rate, 1..=u32::MAX)?),
+            Some(("fetch", time)) => speed.fetch = number(time)?,
+            Some(("stall", time)) => speed.stall = number(time)?,
+            Some(("period", time)) => speed.period = number(time)?,
+            _ => {
+                return Err(format!(
+                    "{setting} is not rate|peer|fetch|stall|period=NUMBER"
+                ));
+            }
+        }
+    }
+    match speed {
+        Some(speed) if speed.stall >= speed.period => {
+            Err("a stall must be shorter than its period".into())
+        }
+        _ => Ok(speed),
+    }
 }
 
 fn each<T>(words: &[&str], parse: fn(&str) -> Result<T>) -> Result<Vec<T>> {
@@ -115,6 +192,11 @@ fn number<T: TryFrom<u64>>(word: &str) -> Result<T> {
     };
     let value = value.ok().and_then(|value| value.try_into().ok());
     value.ok_or_else(|| format!("{word} is not a number in range"))
+}
+
+fn number_in(word: &str, range: RangeInclusive<u32>) -> Result<u32> {
+    let value = number(word).ok().filter(|value| range.contains(value));
+    value.ok_or_else(|| format!("{word} is not from {} to {}", range.start(), range.end()))
 }
 
 fn signals<'a>(chip: &'a mut Chip, input: &str) -> Result<&'a mut [Signal]> {

@@ -2,6 +2,8 @@
 
 //! The faults that a test can inject, each for a number of fields.
 
+use std::num::NonZeroU64;
+
 #[derive(Clone, Copy)]
 pub enum Fault {
     ShortField,
@@ -18,9 +20,14 @@ pub enum Fault {
     IrqStorm,
     ForeignIrq,
     AllOnes,
+    LostLine,
+    Restart,
+    DecimationFdsr,
+    LostPeerWrites,
+    NoDma,
 }
 
-const NAMES: [(&str, Fault); 14] = [
+const NAMES: [(&str, Fault); 19] = [
     ("short-field", Fault::ShortField),
     ("long-field", Fault::LongField),
     ("overrun", Fault::Overrun),
@@ -35,6 +42,11 @@ const NAMES: [(&str, Fault); 14] = [
     ("irq-storm", Fault::IrqStorm),
     ("foreign-irq", Fault::ForeignIrq),
     ("all-ones", Fault::AllOnes),
+    ("lost-line", Fault::LostLine),
+    ("restart", Fault::Restart),
+    ("decimation-fdsr", Fault::DecimationFdsr),
+    ("lost-peer-writes", Fault::LostPeerWrites),
+    ("no-dma", Fault::NoDma),
 ];
 
 impl Fault {
@@ -45,11 +57,36 @@ impl Fault {
             format!("no fault is called {wanted}; there are: {names}")
         })
     }
+
+    /// Whether it happens once in a field. The others are states, which begin at once.
+    fn is_event(self) -> bool {
+        use Fault::*;
+        matches!(
+            self,
+            ShortField | LongField | Overrun | Scerr | Ocerr | Riperr | Pperr | LostLine
+        )
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Injection {
+    /// The fields that it lasts, and those of them that have opened.
+    fields: u64,
+    opened: u64,
+    /// It hits one field in this many.
+    every: u64,
+    active: bool,
+}
+
+impl Injection {
+    fn hits_next_field(&self) -> bool {
+        self.opened < self.fields && self.opened % self.every == 0
+    }
 }
 
 #[derive(Default)]
 pub struct Faults {
-    fields_left: [u64; NAMES.len()],
+    injections: [Injection; NAMES.len()],
     /// The fields until the engine stalls for good.
     deadline: Option<u32>,
 }
@@ -63,19 +100,31 @@ impl Faults {
         }
     }
 
-    pub fn inject(&mut self, fault: Fault, fields: u64) {
-        self.fields_left[fault as usize] = fields;
+    pub fn inject(&mut self, fault: Fault, fields: u64, every: NonZeroU64) {
+        self.injections[fault as usize] = Injection {
+            fields,
+            opened: 0,
+            every: every.get(),
+            active: fields > 0 && !fault.is_event(),
+        };
     }
 
     pub fn has(&self, fault: Fault) -> bool {
-        self.fields_left[fault as usize] > 0
+        self.injections[fault as usize].active
             || matches!((fault, self.deadline), (Fault::Stall, Some(0)))
+    }
+
+    pub fn begin_field(&mut self) {
+        for injection in &mut self.injections {
+            injection.active = injection.hits_next_field();
+            injection.opened += 1;
+        }
     }
 
     pub fn end_field(&mut self) {
         self.deadline = self.deadline.map(|fields| fields.saturating_sub(1));
-        for left in &mut self.fields_left {
-            *left = left.saturating_sub(1);
+        for injection in &mut self.injections {
+            injection.active &= injection.hits_next_field();
         }
     }
 }

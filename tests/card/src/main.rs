@@ -19,6 +19,7 @@ mod intx;
 mod stats;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod vfio;
 mod video;
 
@@ -51,12 +52,17 @@ struct Options {
     /// a file that ffmpeg reads, to show on input 0 in place of the test card
     #[argh(option)]
     video: Option<PathBuf>,
+    /// call the interrupt handler in time unless told otherwise, as bttv needs
+    #[argh(switch)]
+    lenient: bool,
 }
 
 fn serve(options: &Options) -> Result<(), Box<dyn Error>> {
     let model = Model::named(&options.board)?;
     let film = options.video.as_deref().map(Film::open).transpose()?;
-    let card = Arc::new(Card::new(Chip::new(model, film)));
+    let mut chip = Chip::new(model, film);
+    chip.set_lenient(options.lenient);
+    let card = Arc::new(Card::new(chip));
 
     let control = UnixListener::bind(&options.control)
         .map_err(|error| format!("{}: {error}", options.control.display()))?;

@@ -11,6 +11,9 @@ pub struct Stats {
     pub accesses: u64,
     pub late: u64,
     pub stale_starts: u64,
+    pub overruns: u64,
+    pub starts: u64,
+    pub presence_changes: u64,
 }
 
 /// The figures of the chip's DMA.
@@ -22,9 +25,11 @@ pub struct Traffic {
     pub first_stray: u64,
     pub unaligned: u64,
     pub fetched: u64,
+    pub bad_fetches: u64,
+    pub lost_bytes: u64,
 }
 
-pub fn list(stats: &Stats, traffic: &Traffic) -> [(&'static str, u64); 13] {
+pub fn list(stats: &Stats, traffic: &Traffic) -> [(&'static str, u64); 18] {
     [
         ("fields", stats.fields),
         ("irqs", stats.irqs),
@@ -39,5 +44,10 @@ pub fn list(stats: &Stats, traffic: &Traffic) -> [(&'static str, u64); 13] {
         ("late", stats.late),
         ("stale_starts", stats.stale_starts),
         ("first_stray", traffic.first_stray),
+        ("overruns", stats.overruns),
+        ("lost_bytes", traffic.lost_bytes),
+        ("bad_fetches", traffic.bad_fetches),
+        ("starts", stats.starts),
+        ("presence_changes", stats.presence_changes),
     ]
 }

@@ -4,16 +4,19 @@
 //! memory and commands. Numbers are written out as the datasheet has them.
 
 mod boards;
+mod bus;
 mod control;
 mod decoder;
 mod engine;
 mod faults;
 mod pixels;
+mod queue;
+mod signals;
 mod timing;
 
 use std::fs::File;
 use std::os::unix::fs::FileExt;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use vmm_sys_util::tempfile::TempFile;
 
@@ -49,18 +52,29 @@ const YELLOW_X: u32 = 72;
 struct Bench {
     chip: Chip,
     ram: File,
+    /// When the chip wants its next turn, and when it had the last.
     now: Instant,
+    then: Instant,
 }
 
 impl Bench {
     fn new(board: &str) -> Self {
+        let now = Instant::now();
         let mut chip = Chip::new(Model::named(board).unwrap(), None);
         let ram = memory(RAM_SIZE);
         let shared = ram.try_clone().unwrap();
         chip.bus.map(0..RAM_SIZE.into(), shared, 0, true).unwrap();
         chip.write_config(0x04, 0x06, u32::MAX);
-        let now = Instant::now();
-        Self { chip, ram, now }
+        let mut bench = Self {
+            chip,
+            ram,
+            now,
+            then: now,
+        };
+        // Whatever the defaults, a test says which timing it is about.
+        bench.command("latency 0");
+        bench.command("prefetch off");
+        bench
     }
 
     /// Locked to input 0, with both fields set for grey pixels.
@@ -125,7 +139,21 @@ impl Bench {
     }
 
     fn tick(&mut self) {
+        self.then = self.now;
         self.now = self.chip.advance(self.now);
+    }
+
+    /// Lines of PAL.
+    fn pass_lines(&mut self, lines: u32) {
+        self.now = self.then + Duration::from_micros(64) * lines;
+        self.tick();
+    }
+
+    fn run_to_line(&mut self, line: u32) {
+        while self.stat("line") != line {
+            self.now = self.then + Duration::from_micros(32);
+            self.tick();
+        }
     }
 
     fn run(&mut self, fields: u32) {
@@ -135,9 +163,23 @@ impl Bench {
         }
     }
 
+    fn store(&self, address: u32, dwords: &[u32]) {
+        let bytes: Vec<u8> = dwords.iter().flat_map(|it| it.to_le_bytes()).collect();
+        self.ram.write_all_at(&bytes, address.into()).unwrap();
+    }
+
+    /// The model knows video memory by its file's name.
+    fn map_video_memory_at_buffer(&mut self) -> File {
+        let file = TempFile::new_with_prefix(std::env::temp_dir().join("vram"));
+        let file = file.unwrap().into_file();
+        file.set_len(BUFFER.into()).unwrap();
+        let (at, shared) = (BUFFER.into()..(2 * BUFFER).into(), file.try_clone());
+        self.chip.bus.map(at, shared.unwrap(), 0, true).unwrap();
+        file
+    }
+
     fn start(&mut self, program: &[u32]) {
-        let bytes: Vec<u8> = program.iter().flat_map(|it| it.to_le_bytes()).collect();
-        self.ram.write_all_at(&bytes, PROGRAM.into()).unwrap();
+        self.store(PROGRAM, program);
         self.set_all(&[(GPIO_DMA_CTL, 0), (CAP_CTL, 3), (RISC_STRT_ADD, PROGRAM)]);
         self.set(GPIO_DMA_CTL, 3);
     }
@@ -158,6 +200,12 @@ impl Bench {
         let mut bytes = vec![0; length as usize];
         self.ram.read_exact_at(&mut bytes, address.into()).unwrap();
         bytes
+    }
+
+    /// The bits of the upper stamp.
+    fn stamp(&self) -> u32 {
+        let bits = (0..28).map(|cell| u32::from(self.grey_at(25 + 10 * cell, 15) > 128));
+        bits.fold(0, |stamp, bit| (stamp << 1) | bit)
     }
 
     fn grey_at(&self, x: u32, y: u32) -> u8 {

@@ -8,6 +8,7 @@ use std::os::fd::AsRawFd;
 use std::path::Path;
 use std::sync::Arc;
 use std::thread;
+use std::time::Instant;
 
 use vfio_bindings::bindings::vfio::*;
 use vfio_user::{DmaMapFlags, DmaUnmapFlags, IrqInfo, Server, ServerBackend, ServerRegion};
@@ -95,6 +96,7 @@ impl ServerBackend for Device {
     fn region_read(&mut self, region: u32, offset: u64, data: &mut [u8]) -> io::Result<()> {
         check_access(region, offset, data.len())?;
         let mut chip = self.0.chip();
+        chip.catch_up(Instant::now());
         for (dword, first, bytes) in dwords(offset, data.len()) {
             let value = match region {
                 VFIO_PCI_CONFIG_REGION_INDEX => chip.config.read(dword),
@@ -109,6 +111,7 @@ impl ServerBackend for Device {
     fn region_write(&mut self, region: u32, offset: u64, data: &[u8]) -> io::Result<()> {
         check_access(region, offset, data.len())?;
         let mut chip = self.0.chip();
+        chip.catch_up(Instant::now());
         for (dword, first, bytes) in dwords(offset, data.len()) {
             let (mut value, mut lanes) = ([0; 4], [0; 4]);
             lanes[first..][..bytes.len()].fill(0xff);

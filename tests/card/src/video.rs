@@ -6,6 +6,7 @@ pub mod film;
 pub mod format;
 pub mod painter;
 pub mod scaler;
+pub mod signal;
 pub mod standard;
 pub mod testcard;
 pub mod tone;

@@ -5,19 +5,29 @@
 use super::regs::*;
 use crate::board::{Board, Model};
 use crate::video::painter::{Picture, Source};
+use crate::video::signal::{Kind, Signal};
 use crate::video::standard::{self, Standard, XT0, XT1};
 
 /// The fields that it takes to lock to another source.
 pub const RELOCK_FIELDS: u32 = 3;
 
+/// The lines that it takes to lock to the lines of a camera that is not in step.
+const LINE_LOCK_LINES: u32 = 64;
+
 pub struct Decoder {
     pub relock_fields: u32,
     /// The number of the source at the decoder's pin.
     selected: Option<u8>,
+    signal: Signal,
+    /// The signal is there, but has no sync pulses at present.
+    lacks_sync: bool,
     picture: Picture,
     /// What was showing before the last switch, and for how many more fields.
     previous: Picture,
     fields_to_lock: u32,
+    lines_to_lock: u32,
+    /// A switch has put the fields out of step, and the stream has yet to follow.
+    slipped: bool,
     /// Whose lines and fields the chip keeps to.
     timing: &'static Standard,
     status: u32,
@@ -58,9 +68,13 @@ impl Decoder {
         Self {
             relock_fields: RELOCK_FIELDS,
             selected: None,
+            signal: Signal::NONE,
+            lacks_sync: false,
             picture: Picture::Blue,
             previous: Picture::Blue,
             fields_to_lock: 0,
+            lines_to_lock: 0,
+            slipped: false,
             timing: standard::PAL,
             status: 0,
         }
@@ -69,18 +83,24 @@ impl Decoder {
     /// Looks at the signal afresh, and returns the interrupts that its changes raise.
     pub fn observe(&mut self, regs: &Registers, board: &mut Board) -> u32 {
         let (selected, signal) = board.route(regs).unzip();
+        let signal = signal.unwrap_or(Signal::NONE);
+        let kind = signal.kind;
         if selected != self.selected {
             self.selected = selected;
             self.previous = self.picture;
             self.fields_to_lock = self.relock_fields;
+            self.lines_to_lock = LINE_LOCK_LINES;
+            self.slipped |= [kind, self.signal.kind].contains(&Kind::FreeRunning);
         }
+        self.signal = signal;
 
-        let signal = signal.filter(|signal| signal.present).map(|s| s.standard);
+        let signal = (kind != Kind::Absent).then_some(signal.standard);
         let chosen = chosen_standard(regs).or(signal).unwrap_or(self.timing);
         let clock = clock(regs, board.model, chosen.clock);
         let clocked = clock.abs_diff(chosen.clock) < chosen.clock / 10_000;
         self.timing = signal.unwrap_or(chosen);
         self.picture = match selected.zip(signal) {
+            _ if kind == Kind::NoStation => Picture::Snow,
             Some((number, standard)) if clocked => Picture::Live(Source {
                 number,
                 standard,
@@ -89,9 +109,14 @@ impl Decoder {
             _ => Picture::Blue,
         };
 
-        let locked = self.picture != Picture::Blue && self.fields_to_lock == 0;
+        let present = signal.is_some() && !self.lacks_sync;
+        let settled = match kind {
+            Kind::FreeRunning => self.lines_to_lock == 0,
+            _ => self.fields_to_lock == 0,
+        };
+        let locked = present && settled && matches!(self.picture, Picture::Live(_));
         let flags = [
-            (dstatus::PRES, int::VPRES, signal.is_some()),
+            (dstatus::PRES, int::VPRES, present),
             (dstatus::HLOC, int::HLOCK, locked),
             (dstatus::NUML, int::FMTCHG, self.timing.has_625_lines()),
             (dstatus::CSEL, 0, uses_xt1(regs, chosen.clock)),
@@ -104,6 +129,22 @@ impl Decoder {
             }
         }
         interrupts
+    }
+
+    /// Returns whether the signal has to be observed afresh.
+    pub fn pass_line(&mut self, field: u64, line: i32) -> bool {
+        let before = (self.lacks_sync, self.lines_to_lock == 0);
+        self.lacks_sync = self.signal.lacks_sync(field, line);
+        self.lines_to_lock = self.lines_to_lock.saturating_sub(1);
+        before != (self.lacks_sync, self.lines_to_lock == 0)
+    }
+
+    pub fn take_slip(&mut self) -> bool {
+        std::mem::take(&mut self.slipped)
+    }
+
+    pub fn signal(&self) -> Signal {
+        self.signal
     }
 
     pub fn selected(&self) -> Option<u8> {

@@ -2,8 +2,6 @@
 
 //! RISC instructions, and the status codes that they synchronise on.
 
-use crate::bus::{Abort, Bus};
-
 #[derive(Clone, Copy, PartialEq)]
 pub enum Code {
     /// FM1: packed data follows.
@@ -45,31 +43,21 @@ pub enum Action {
     Sync(Code),
 }
 
-pub enum Refusal {
-    Unreadable,
-    Illegal,
-}
-
-impl From<Abort> for Refusal {
-    fn from(_: Abort) -> Self {
-        Self::Unreadable
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct Instruction {
     first: u32,
     pub action: Action,
-    pub bytes: u32,
+    pub dwords: usize,
 }
 
 impl Instruction {
-    pub fn fetch(bus: &mut Bus, address: u32) -> Result<Self, Refusal> {
-        let first = bus.fetch(address)?;
-        let mut bytes = 4;
+    /// `None` if the instruction is illegal, or `dword` cannot give all of it.
+    pub fn decode(mut dword: impl FnMut(usize) -> Option<u32>) -> Option<Self> {
+        let first = dword(0)?;
+        let mut dwords = 1;
         let mut next = || {
-            bytes += 4;
-            bus.fetch(address.wrapping_add(bytes - 4))
+            dwords += 1;
+            dword(dwords - 1)
         };
         let part = |count: u32, target| Part {
             count: count as usize & 0xfff,
@@ -93,18 +81,18 @@ impl Instruction {
                     0xe => Code::Planar,
                     0x4 => Code::EvenEnd,
                     0xc => Code::OddEnd,
-                    _ => return Err(Refusal::Illegal),
+                    _ => return None,
                 })
             }
             0x9 => planar(next()?, [next()?, next()?, next()?].map(Address)),
             0xa => planar(next()?, [Nowhere; 3]),
             0xb => planar(next()?, [Address(next()?), Nowhere, Nowhere]),
-            _ => return Err(Refusal::Illegal),
+            _ => return None,
         };
-        Ok(Self {
+        Some(Self {
             first,
             action,
-            bytes,
+            dwords,
         })
     }
 

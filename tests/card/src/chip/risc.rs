@@ -2,22 +2,31 @@
 
 //! The RISC engine, which moves the FIFO's contents where its program says.
 
-use std::collections::VecDeque;
-use std::sync::Arc;
+use std::ops::Range;
 
-use super::instruction::{Action, Code, Instruction, Part, Refusal, Target};
+use super::fifo::{Fifo, Inflow, Overrun};
+use super::instruction::{Action, Code, Instruction, Part, Target};
+use super::queue::Queue;
 use super::regs::int;
 use crate::bus::{Abort, Bus};
 use crate::video::format::Line;
 
 /// More than any field's program has, so it only ends a loop that takes no data.
-const INSTRUCTIONS_PER_RUN: u32 = 400_000;
+const INSTRUCTIONS_PER_FIELD: u32 = 400_000;
 
-pub enum Entry {
+#[derive(Clone, Copy)]
+pub struct Pixels<'a> {
+    pub line: &'a Line,
+    pub inflow: Inflow,
+    /// They never reach memory, though the program stays in step.
+    pub lost: bool,
+}
+
+/// What is at the head of the FIFO.
+#[derive(Clone, Copy)]
+pub enum Entry<'a> {
     Code(Code),
-    Line(Arc<Line>),
-    /// A line that never reaches memory, though the program stays in step.
-    Lost(Arc<Line>),
+    Line(Pixels<'a>),
 }
 
 /// How far the engine passes over instructions to get back in step with the stream.
@@ -31,8 +40,9 @@ enum Abandon {
 #[derive(Default)]
 pub struct Engine {
     running: bool,
-    address: u32,
-    /// Fetched from `address`, and waiting for the FIFO.
+    queue: Queue,
+    fifo: Fifo,
+    /// The queue's first instruction, while it waits for the FIFO.
     waiting: Option<Instruction>,
     abandon: Option<Abandon>,
     /// The bytes already taken from each plane of the line at the FIFO's head.
@@ -40,16 +50,18 @@ pub struct Engine {
     write_address: u32,
     status: u32,
     raised: u32,
+    /// The instructions that have run in this field.
+    executed: u32,
 }
 
 impl Engine {
     pub fn start(&mut self, address: u32) {
         *self = Self {
             running: true,
-            address: address & !3,
             status: self.status,
             ..Self::default()
         };
+        self.queue.jump(address);
     }
 
     pub fn halt(&mut self) {
@@ -62,21 +74,35 @@ impl Engine {
     }
 
     pub fn counter(&self) -> u32 {
-        let ahead = if self.waiting.is_some() { 4 } else { 0 };
-        self.address.wrapping_add(ahead)
+        self.queue.counter()
     }
 
-    /// Runs until an instruction has to wait for more than `fifo` holds, and
-    /// returns the interrupts raised on the way.
-    pub fn run(&mut self, mut fifo: VecDeque<Entry>, bus: &mut Bus) -> u32 {
-        for _ in 0..INSTRUCTIONS_PER_RUN {
-            let Some(instruction) = self.next(bus) else {
+    pub fn begin_field(&mut self, time: u64) {
+        self.executed = 0;
+        self.fifo.begin_field(time as f64);
+    }
+
+    /// Runs from `time` until an instruction has to wait for more than `head`,
+    /// and returns the interrupts raised on the way.
+    pub fn run(
+        &mut self,
+        mut head: Option<Entry<'_>>,
+        bus: &mut Bus,
+        time: u64,
+        prefetch: bool,
+    ) -> u32 {
+        self.fifo.idle_until(time as f64);
+        while self.running && self.executed < INSTRUCTIONS_PER_FIELD {
+            let Some(instruction) = self.waiting.take().or_else(|| self.fetch(bus, prefetch))
+            else {
+                self.raised |= int::OCERR;
+                self.halt();
                 break;
             };
             let done = match instruction.action {
                 Action::Jump(_) => true,
-                Action::Sync(code) => self.sync(&instruction, code, &mut fifo),
-                Action::Move(parts) => self.transfer(&instruction, parts, &mut fifo, bus),
+                Action::Sync(code) => self.sync(&instruction, code, &mut head),
+                Action::Move(parts) => self.transfer(&instruction, &parts, &mut head, bus),
             };
             if !done {
                 self.waiting = Some(instruction);
@@ -84,48 +110,49 @@ impl Engine {
             }
             self.complete(&instruction);
         }
+        if self.queue.take_abort() {
+            self.raised |= int::PABORT;
+        }
         self.taken = [0; 3];
         std::mem::take(&mut self.raised)
     }
 
-    fn next(&mut self, bus: &mut Bus) -> Option<Instruction> {
-        if !self.running {
-            return None;
+    fn fetch(&mut self, bus: &mut Bus, prefetch: bool) -> Option<Instruction> {
+        if let Some(speed) = &bus.speed {
+            self.fifo.fetch(speed);
         }
-        let fetch = || Instruction::fetch(bus, self.address);
-        self.raised |= match self.waiting.take().map_or_else(fetch, Ok) {
-            Ok(instruction) => return Some(instruction),
-            Err(Refusal::Illegal) => int::OCERR,
-            Err(Refusal::Unreadable) => int::OCERR | int::PABORT,
-        };
-        self.halt();
-        None
+        if prefetch {
+            self.queue.prefetch(bus);
+        }
+        let instruction = Instruction::decode(|index| self.queue.dword(bus, index).ok())?;
+        bus.traffic.fetched += 4 * instruction.dwords as u64;
+        Some(instruction)
     }
 
     fn complete(&mut self, instruction: &Instruction) {
-        self.address = match instruction.action {
-            Action::Jump(target) => target & !3,
-            _ => self.address.wrapping_add(instruction.bytes),
-        };
+        match instruction.action {
+            Action::Jump(target) => self.queue.jump(target),
+            _ => self.queue.advance(instruction.dwords),
+        }
+        self.executed += 1;
         self.status = instruction.update_status(self.status);
         if instruction.interrupts() {
             self.raised |= int::RISCI;
         }
     }
 
-    fn sync(&mut self, instruction: &Instruction, code: Code, fifo: &mut VecDeque<Entry>) -> bool {
+    fn sync(&mut self, instruction: &Instruction, code: Code, head: &mut Option<Entry>) -> bool {
         if matches!(self.abandon, Some(Abandon::UntilSync(arrived)) if arrived != code) {
             return true;
         }
         self.abandon = None;
         self.taken = [0; 3];
-        while let Some(entry) = fifo.pop_front() {
-            match entry {
-                Entry::Code(found) if found == code => return true,
-                _ if instruction.resyncs() => {}
-                Entry::Code(_) => self.raised |= int::SCERR,
-                Entry::Line(_) | Entry::Lost(_) => self.raised |= int::FDSR,
-            }
+        match head.take() {
+            Some(Entry::Code(found)) if found == code => return true,
+            None => {}
+            Some(_) if instruction.resyncs() => {}
+            Some(Entry::Code(_)) => self.raised |= int::SCERR,
+            Some(Entry::Line(_)) => self.raised |= int::FDSR,
         }
         false
     }
@@ -133,8 +160,8 @@ impl Engine {
     fn transfer(
         &mut self,
         instruction: &Instruction,
-        parts: [Part; 3],
-        fifo: &mut VecDeque<Entry>,
+        parts: &[Part; 3],
+        head: &mut Option<Entry>,
         bus: &mut Bus,
     ) -> bool {
         if let Some(abandon) = self.abandon {
@@ -145,35 +172,32 @@ impl Engine {
         }
         if instruction.starts_line() && self.taken != [0; 3] {
             self.raised |= int::FDSR;
-            self.next_line(fifo);
+            self.next_line(head);
         }
-        let (line, lost) = match fifo.front() {
+        let pixels = match head {
             None => return false,
-            Some(Entry::Line(line)) => (line, false),
-            Some(Entry::Lost(line)) => (line, true),
-            Some(&Entry::Code(code)) => {
+            Some(Entry::Line(pixels)) => pixels,
+            Some(Entry::Code(code)) => {
                 self.raised |= int::FDSR;
                 self.abandon = Some(match code.ends_field() {
-                    true => Abandon::UntilSync(code),
+                    true => Abandon::UntilSync(*code),
                     false => Abandon::UntilAnySync,
                 });
                 return true;
             }
         };
 
+        let overrun = self.occupy_bus(parts, pixels, bus);
+        self.raised |= overrun.sources;
         let (mut short, mut surplus) = (false, false);
         for (plane, part) in parts.iter().enumerate() {
-            let left = &line.planes[plane][self.taken[plane]..];
+            let left = &pixels.line.planes[plane][self.taken[plane]..];
             let data = &left[..part.count.min(left.len())];
             short |= part.count > left.len();
             surplus |= part.count < left.len();
             self.taken[plane] += data.len();
 
-            let address = match part.target {
-                Target::Address(address) => Some(address),
-                Target::Onward => Some(self.write_address),
-                Target::Nowhere => None,
-            };
+            let address = self.address_of(part);
             if plane == 0 {
                 let start = address.unwrap_or(self.write_address);
                 self.write_address = start.wrapping_add(part.count as u32);
@@ -181,10 +205,16 @@ impl Engine {
             if (address.unwrap_or(0) as usize | part.count) % 4 != 0 {
                 bus.traffic.unaligned += 1;
             }
-            if let Some(address) = address.filter(|_| !lost) {
-                if write(bus, address, data, instruction.suppressed_lanes()).is_err() {
-                    self.raised |= int::PABORT;
-                }
+            let Some(address) = address else { continue };
+            if pixels.lost {
+                bus.traffic.lost_bytes += data.len() as u64;
+                continue;
+            }
+            // All planes lose the same pixels.
+            let scale = |byte: usize| (byte * part.count / parts[0].count).min(data.len());
+            let gaps = (overrun.gaps.iter()).map(|gap| scale(gap.start)..scale(gap.end));
+            if write_around(bus, address, data, gaps, instruction.suppressed_lanes()).is_err() {
+                self.raised |= int::PABORT;
             }
         }
 
@@ -195,15 +225,58 @@ impl Engine {
             self.abandon = Some(Abandon::ThroughEndOfLine);
         }
         if short || instruction.ends_line() {
-            self.next_line(fifo);
+            self.next_line(head);
         }
         true
     }
 
-    fn next_line(&mut self, fifo: &mut VecDeque<Entry>) {
-        fifo.pop_front();
+    fn address_of(&self, part: &Part) -> Option<u32> {
+        match part.target {
+            Target::Address(address) => Some(address),
+            Target::Onward => Some(self.write_address),
+            Target::Nowhere => None,
+        }
+    }
+
+    /// Spends the time that an instruction takes. On the ideal bus there is nothing to work out.
+    fn occupy_bus(&mut self, parts: &[Part; 3], pixels: &Pixels, bus: &Bus) -> Overrun {
+        let inflow = &pixels.inflow;
+        let bytes = self.taken[0]..inflow.bytes.min(self.taken[0] + parts[0].count);
+        let Some(speed) = bus.speed.as_ref().filter(|_| !bytes.is_empty()) else {
+            return Overrun::default();
+        };
+        let Some(address) = self.address_of(&parts[0]) else {
+            self.fifo.skip(inflow, bytes);
+            return Overrun::default();
+        };
+        let written = parts.iter().filter(|part| self.address_of(part).is_some());
+        let with_chroma = written.map(|part| part.count as f64).sum::<f64>();
+        let byte_time = speed.byte_time(bus.is_video(address)) * with_chroma;
+        (self.fifo).write(speed, inflow, bytes, byte_time / parts[0].count as f64)
+    }
+
+    fn next_line(&mut self, head: &mut Option<Entry>) {
+        *head = None;
         self.taken = [0; 3];
     }
+}
+
+/// Writes all of `data` but its `gaps`, where memory keeps what it had.
+fn write_around(
+    bus: &mut Bus,
+    address: u32,
+    data: &[u8],
+    gaps: impl Iterator<Item = Range<usize>>,
+    suppressed_lanes: u32,
+) -> Result<(), Abort> {
+    let mut start = 0;
+    for gap in gaps.chain(std::iter::once(data.len()..data.len())) {
+        let at = address.wrapping_add(start as u32);
+        write(bus, at, &data[start..gap.start], suppressed_lanes)?;
+        bus.traffic.lost_bytes += gap.len() as u64;
+        start = gap.end;
+    }
+    Ok(())
 }
 
 fn write(bus: &mut Bus, address: u32, data: &[u8], suppressed_lanes: u32) -> Result<(), Abort> {

@@ -49,6 +49,15 @@ fn bad_commands_say_what_is_wrong() {
         ("signal 16 on", "no input 16"),
         ("still 65536", "in range"),
         ("fault gremlin 1", "there are: short-field"),
+        ("fault scerr 1 every 0", "in range"),
+        ("signal 0 vhs", "worn-tape"),
+        ("gap 9", "from 2 to 8"),
+        ("latency soon", "not a number"),
+        ("bus isa", "there are: ideal"),
+        ("bus ideal rate=1", "no settings"),
+        ("bus pci rate=0", "not from 1"),
+        ("bus pci speed=1", "rate|peer"),
+        ("bus busy period=20000", "shorter than its period"),
         ("board bt999", "there are: pv143"),
         ("standard all mac", "there are: pal"),
         ("guard all bus:0:8:2:4", "START:BYTES"),
@@ -67,4 +76,22 @@ fn the_log_of_writes_is_taken_once() {
     bench.set_all(&[(BRIGHT, 5), (INT_STAT, 1), (GPIO_DATA + 8, 0x20)]);
     assert_eq!(bench.command("writes"), "028=05 200=20");
     assert_eq!(bench.command("writes"), "");
+}
+
+#[test]
+fn a_step_pauses_the_video_until_it_is_told_to_go_on() {
+    for request in ["step 1", "wait 0", "reset"] {
+        let mut bench = Bench::pal();
+        bench.command("clear");
+        bench.command("step 3");
+        for _ in 0..50 {
+            assert_eq!(bench.chip.alarm_is_due(), bench.stat("fields") == 3);
+            bench.tick();
+        }
+        assert_eq!(bench.stat("fields"), 3);
+        bench.command("clear");
+        bench.command(request);
+        bench.tick();
+        assert_eq!(bench.stat("fields"), 1, "{request}");
+    }
 }

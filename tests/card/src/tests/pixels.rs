@@ -129,7 +129,6 @@ fn the_stamp_tells_frame_and_input() {
     bench.command("relock 0");
     bench.set(IFORM, 0x33);
     bench.capture(WIDTH, LINES);
-    let bits = (0..28).map(|cell| u32::from(bench.grey_at(25 + 10 * cell, 15) > 128));
-    let stamp = bits.fold(0, |stamp, bit| (stamp << 1) | bit);
+    let stamp = bench.stamp();
     assert_eq!((stamp >> 12, (stamp >> 7) & 31), (1234, 2));
 }

@@ -2,8 +2,6 @@
 
 //! The pace of fields, and the interrupt line.
 
-use std::time::Duration;
-
 use super::*;
 
 /// Returns a function that counts the signals sent to QEMU.
@@ -53,7 +51,7 @@ fn temporal_decimation_drops_frames() {
     bench.capture(WIDTH, 1);
     bench.set_all(&[(TDEC, 40), (FCNTR, 0)]);
     bench.run(100);
-    assert_eq!(bench.get(FCNTR), 20 + 2);
+    assert_eq!(bench.get(FCNTR), 20);
 }
 
 #[test]
@@ -61,8 +59,10 @@ fn the_stream_waits_until_the_handler_finds_no_more_work() {
     let mut bench = interrupted();
     bench.take_interrupts();
     assert_eq!(fields_within(&mut bench, 200), 0);
+    let fields = bench.stat("fields");
     bench.get(INT_STAT);
-    assert_eq!(fields_within(&mut bench, 5), 1);
+    fields_within(&mut bench, 5);
+    assert_eq!(bench.stat("fields"), fields + 1);
     assert_eq!(bench.stat("late"), 0);
 }
 
@@ -94,4 +94,101 @@ fn the_line_is_level_triggered() {
     bench.set(INT_STAT, int::HLOCK);
     bench.run(10);
     assert_eq!(signals(), 3);
+}
+
+#[test]
+fn lines_reach_memory_one_by_one() {
+    let mut bench = Bench::pal();
+    bench.set_scalers(&[(VSCALE_HI, 0x20), (VSCALE_LO, 0)]);
+    bench.start_field(SYNC_FM1, &whole_lines(WIDTH, 288));
+    bench.run(2);
+    for (line, rows) in [(16, 0), (17, 1), (116, 100), (304, 288)] {
+        bench.run_to_line(line);
+        assert_eq!(bench.stat("bytes"), rows * WIDTH);
+    }
+}
+
+#[test]
+fn the_field_closes_the_gap_after_its_picture() {
+    for (standard, gap, last) in [("pal", 2, 305), ("pal", 8, 311), ("ntsc", 3, 255)] {
+        let mut bench = Bench::pal();
+        bench.command(&format!("standard all {standard}"));
+        bench.command(&format!("gap {gap}"));
+        bench.run(1);
+        bench.command("clear");
+        bench.run_to_line(last);
+        assert_eq!(bench.stat("fields"), 0);
+        bench.pass_lines(1);
+        assert_eq!(bench.stat("fields"), 1);
+    }
+}
+
+#[test]
+fn the_handler_is_exactly_as_late_as_it_is_set_to_be() {
+    // The interrupt comes with the picture's first line, which is 16.
+    for (latency, line, fields) in [("0", 17, 0), ("100", 117, 0), ("field", 16, 1)] {
+        // The host may be late too.
+        for oversleep in [0, 3, 70] {
+            let mut bench = Bench::pal();
+            bench.command(&format!("latency {latency}"));
+            bench.set(INT_MASK, int::RISCI);
+            bench.start(&[SYNC_VRE, 0, SYNC_FM1, 0, SKIP | SOL | EOL | IRQ | WIDTH]);
+            bench.store(PROGRAM + 20, &[JUMP, PROGRAM]);
+            bench.run(2);
+            bench.command("clear");
+            while bench.stat("irqs") == 0 {
+                bench.now += Duration::from_millis(oversleep);
+                bench.tick();
+            }
+            fields_within(&mut bench, 100);
+            let found = (bench.stat("line"), bench.stat("fields"));
+            assert_eq!(found, (line, fields), "{latency}");
+        }
+    }
+}
+
+#[test]
+fn the_status_shows_a_delayed_interrupt_and_a_poll_can_take_it() {
+    let mut bench = Bench::pal();
+    bench.command("latency 50");
+    bench.set(INT_MASK, int::VPRES);
+    bench.command("signal 0 off");
+    bench.pass_lines(49);
+    assert_ne!(bench.take_interrupts() & int::VPRES, 0);
+    bench.run(2);
+    assert_eq!(bench.stat("irqs"), 0);
+}
+
+#[test]
+fn masking_all_interrupts_lets_the_stream_go_on() {
+    let mut bench = interrupted();
+    bench.set(INT_MASK, 0);
+    assert!(fields_within(&mut bench, 100) >= 4);
+    assert_eq!(bench.stat("late"), 0);
+}
+
+#[test]
+fn leniency_outlasts_a_reset_and_a_latency_does_not() {
+    let mut bench = Bench::pal();
+    for request in ["lenient on", "latency 50", "reset"] {
+        bench.command(request);
+    }
+    bench.set(INT_MASK, int::VPRES);
+    bench.command("signal 0 off");
+    assert_eq!(bench.stat("irqs"), 1);
+}
+
+#[test]
+fn the_scaler_is_latched_for_the_field_or_for_the_line() {
+    for (latch, grey) in [("field", 162), ("line", 131)] {
+        let mut bench = Bench::pal();
+        bench.command(&format!("latch {latch}"));
+        bench.start_field(SYNC_FM1, &whole_lines(WIDTH, LINES));
+        bench.run(2);
+        bench.run_to_line(20);
+        // One bar on, from yellow to cyan.
+        bench.set_scalers(&[(HDELAY_LO, 0x40 + 36)]);
+        bench.run(1);
+        assert_eq!(bench.grey_at(YELLOW_X, BARS_LINE), grey, "{latch}");
+    }
 }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::film::Film;
 use super::format::Line;
 use super::scaler::Columns;
+use super::signal::noise;
 use super::standard::Standard;
 use super::testcard::{self, BARS, Row};
 use super::tone::Tone;
@@ -16,6 +17,9 @@ use super::{Colour, HEIGHT, WIDTH};
 
 /// Enough for four cameras, each in two sizes and formats.
 const REMEMBERED_LOOKS: usize = 16;
+
+/// Snow repeats after this many lines.
+const SNOW_LINES: u32 = 31;
 
 const BLUE: Colour = Colour::new(41, 240, 110);
 
@@ -32,6 +36,10 @@ pub enum Picture {
     Blue,
     /// The chip's own colour bars.
     Bars,
+    /// A tape's drop-out.
+    White,
+    /// A tuner's noise.
+    Snow,
     Live(Source),
 }
 
@@ -57,10 +65,12 @@ impl Look {
         Arc::new(line)
     }
 
-    fn generate(&self) -> Arc<Line> {
+    fn generate(&self, seed: u32) -> Arc<Line> {
         let width = self.columns.active as usize;
         let colour = |x| match self.picture {
             Picture::Bars => BARS[x * BARS.len() / width],
+            Picture::White => Colour::grey(235),
+            Picture::Snow => Colour::grey(16 + (noise(seed.into(), x as u64) % 220) as u8),
             _ => BLUE,
         };
         self.encode((0..width).map(colour), None)
@@ -84,8 +94,15 @@ impl Look {
     }
 }
 
+/// What sets the lines of one look apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Key {
+    Seed(u32),
+    Row(Row),
+}
+
 /// The lines made for one look, each with the moment that it is good for, if it moves.
-type Lines = HashMap<Option<Row>, (Option<Moment>, Arc<Line>)>;
+type Lines = HashMap<Key, (Option<Moment>, Arc<Line>)>;
 
 pub struct Painter {
     film: Option<Film>,
@@ -121,7 +138,11 @@ impl Painter {
             tone,
         };
         let Picture::Live(source) = picture else {
-            return self.recall(look, None, None, || look.generate());
+            let seed = match picture {
+                Picture::Snow => noise(moment.frame.into(), source_line as u64) % SNOW_LINES,
+                _ => 0,
+            };
+            return self.recall(look, Key::Seed(seed), None, || look.generate(seed));
         };
         let standard = source.standard;
         let v = ((source_line - standard.top) * HEIGHT).div_euclid(standard.height);
@@ -129,7 +150,7 @@ impl Painter {
             return look.decode(source, |u| film.colour(u, v));
         }
         let row = Row::at(v);
-        self.recall(look, Some(row), row.moves().then_some(moment), || {
+        self.recall(look, Key::Row(row), row.moves().then_some(moment), || {
             look.decode(source, |u| testcard::colour(source.number, moment, row, u))
         })
     }
@@ -137,7 +158,7 @@ impl Painter {
     fn recall(
         &mut self,
         look: Look,
-        row: Option<Row>,
+        key: Key,
         moment: Option<Moment>,
         make: impl FnOnce() -> Arc<Line>,
     ) -> Arc<Line> {
@@ -149,11 +170,11 @@ impl Painter {
             }
         }
         let lines = &mut self.looks[0].1;
-        if let Some((_, line)) = lines.get(&row).filter(|(when, _)| *when == moment) {
+        if let Some((_, line)) = lines.get(&key).filter(|(when, _)| *when == moment) {
             return line.clone();
         }
         let line = make();
-        lines.insert(row, (moment, line.clone()));
+        lines.insert(key, (moment, line.clone()));
         line
     }
 }

@@ -57,6 +57,14 @@ impl Scaler {
         }
     }
 
+    /// The same for a source that sends the odd field's lines in every field.
+    pub fn on_odd_lines(self) -> Self {
+        Self {
+            even: false,
+            ..self
+        }
+    }
+
     /// An odd VDELAY swaps the fields.
     pub fn shows_bottom_field(&self) -> bool {
         self.even != (self.delay % 2 == 1)
@@ -73,9 +81,13 @@ impl Scaler {
             .div_ceil(self.step)
     }
 
+    /// The line of the field, from the end of vertical sync, that gives output line `y`.
+    pub fn field_line(&self, y: u32) -> u32 {
+        self.delay / 2 + y * self.step / 512
+    }
+
     /// The line of the frame, from the end of vertical sync, that output line `y` shows.
     pub fn source_line(&self, y: u32) -> i32 {
-        let in_field = self.delay / 2 + y * self.step / 512;
-        (2 * in_field + u32::from(self.shows_bottom_field())) as i32
+        (2 * self.field_line(y) + u32::from(self.shows_bottom_field())) as i32
     }
 }

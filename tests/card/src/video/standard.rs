@@ -86,11 +86,21 @@ impl Standard {
         if self.has_625_lines() { 650 } else { 434 }
     }
 
-    pub fn field_period(&self) -> Duration {
-        Duration::from_nanos(if self.has_625_lines() {
-            20_000_000
-        } else {
-            16_683_333
-        })
+    pub fn frame_lines(&self) -> u32 {
+        if self.has_625_lines() { 625 } else { 525 }
+    }
+
+    /// The line of a field, from the end of vertical sync, that follows the usual picture.
+    pub fn picture_end(&self) -> u32 {
+        if self.has_625_lines() { 304 } else { 253 }
+    }
+
+    pub fn line_period(&self) -> Duration {
+        Duration::from_nanos(if self.has_625_lines() { 64_000 } else { 63_556 })
+    }
+
+    /// The nanoseconds from the start of a line to `position`, in 4096ths of a half clock.
+    pub fn time_of(&self, position: i64) -> f64 {
+        position as f64 * (2e9 / 4096.0) / self.clock as f64
     }
 }
