@@ -94,10 +94,14 @@ wait_until() {
 
 # use_driver bt8xx_overlay|bttv|none [PARAMETER...]: hands the cards to a freshly loaded driver.
 use_driver() {
-	local loaded
+	local loaded port lenient=off
 
 	for loaded in bt8xx_overlay bttv; do
 		[[ ! -d /sys/module/$loaded ]] || rmmod "$loaded" || return
+	done
+	[[ $1 != bttv ]] || lenient=on
+	for port in /dev/virtio-ports/bt878.*; do
+		[[ ! -e $port ]] || cardctl -c "${port##*.}" lenient "$lenient" || return
 	done
 	[[ $1 == none ]] || modprobe "$@"
 }

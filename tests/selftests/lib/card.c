@@ -161,6 +161,8 @@ int card_stats(int card, struct card_stats *stats)
 		STAT(fields), STAT(irqs), STAT(bytes), STAT(video_bytes), STAT(stray),
 		STAT(unaligned), STAT(errors), STAT(resyncs), STAT(fetched), STAT(accesses),
 		STAT(late), STAT(stale_starts), STAT(first_stray), STAT(frame), STAT(running),
+		STAT(overruns), STAT(lost_bytes), STAT(bad_fetches), STAT(starts),
+		STAT(presence_changes), STAT(line),
 	};
 #undef STAT
 	const size_t count = sizeof(wanted) / sizeof(wanted[0]);

@@ -37,14 +37,20 @@ struct card_stats {
 	uint64_t unaligned;	/* instructions with an address or count off a dword */
 	uint64_t errors;	/* SCERR, OCERR and PABORT, other than injected */
 	uint64_t resyncs;	/* FDSR: a line or field did not fit the program */
-	uint64_t fetched;	/* bytes of instructions read */
+	uint64_t fetched;	/* bytes of instructions that have run */
 	uint64_t accesses;	/* register reads and writes */
 	uint64_t late;		/* interrupts that the model gave up waiting for */
 	uint64_t stale_starts;	/* times that an enabled engine was given the bus */
+	uint64_t overruns;	/* fields with FBUS or FTRGT */
+	uint64_t lost_bytes;	/* what write instructions did not get into memory */
+	uint64_t bad_fetches;	/* dwords fetched where no memory is mapped */
+	uint64_t starts;	/* times that the driver enabled the engine */
+	uint64_t presence_changes;	/* of PRES */
 	/* Not counts: */
 	uint64_t first_stray;	/* its offset in video memory, or else its bus address */
 	uint64_t frame;		/* the number that the test card shows */
 	uint64_t running;	/* 1 if the RISC engine is enabled */
+	uint64_t line;		/* the field's next, from the end of vertical sync */
 };
 
 int card_stats(int card, struct card_stats *stats);
@@ -117,11 +123,7 @@ int card_writes(int card, struct card_write *writes, size_t capacity);
 
 #define CARD_FOREVER	(-1)
 
-/*
- * Injects a fault for @fields fields; 0 ends it. Names: short-field,
- * long-field, overrun, scerr, ocerr, pabort, riperr, pperr, stall, lost-irq,
- * late-irq, irq-storm, foreign-irq, all-ones.
- */
+/* Injects a fault for @fields fields; 0 ends it. */
 int card_fault(int card, const char *name, int fields);
 
 /*

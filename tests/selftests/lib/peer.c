@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -28,6 +29,7 @@ void peer_load(const char *driver, const char *parameters)
 	unplug();
 	unload("bttv");
 	unload("bt8xx_overlay");
+	require(!card_command(0, NULL, "lenient %s", strcmp(driver, "bttv") ? "off" : "on"));
 	require(asprintf(&command, "modprobe %s %s", driver, parameters) > 0 && !system(command));
 	free(command);
 }
