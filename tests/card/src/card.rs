@@ -3,15 +3,18 @@
 //! The chip as the threads share it, and the thread that keeps its time.
 
 use std::sync::{Condvar, Mutex, MutexGuard};
-use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::chip::Chip;
+
+const LEAST_REST: Duration = Duration::from_micros(100);
 
 pub struct Card {
     chip: Mutex<Chip>,
     /// Signalled when the field that the control socket waits for has ended.
     alarm: Condvar,
+    /// Signalled when a paused video may have to go on.
+    clock: Condvar,
 }
 
 impl Card {
@@ -19,6 +22,7 @@ impl Card {
         Self {
             chip: Mutex::new(chip),
             alarm: Condvar::new(),
+            clock: Condvar::new(),
         }
     }
 
@@ -26,15 +30,35 @@ impl Card {
         self.chip.lock().expect("a panic ends the process")
     }
 
+    /// Lets the guest at the chip as it is now.
+    pub fn access(&self, access: impl FnOnce(&mut Chip)) {
+        let mut chip = self.chip();
+        chip.catch_up(Instant::now());
+        access(&mut chip);
+        self.check_alarm(&chip);
+    }
+
     pub fn keep_time(&self) {
+        let mut chip = self.chip();
         loop {
-            let mut chip = self.chip();
             let next = chip.advance(Instant::now());
-            if chip.alarm_is_due() {
-                self.alarm.notify_all();
-            }
-            drop(chip);
-            thread::sleep(next.saturating_duration_since(Instant::now()));
+            self.check_alarm(&chip);
+            // However far behind the video is, the other threads get their turn.
+            let rest = next
+                .saturating_duration_since(Instant::now())
+                .max(LEAST_REST);
+            let woken = self.clock.wait_timeout(chip, rest);
+            chip = woken.expect("a panic ends the process").0;
+        }
+    }
+
+    pub fn wake_clock(&self) {
+        self.clock.notify_one();
+    }
+
+    fn check_alarm(&self, chip: &Chip) {
+        if chip.alarm_is_due() {
+            self.alarm.notify_all();
         }
     }
 

@@ -40,12 +40,16 @@ pub fn converse(stream: &UnixStream, card: &Card) {
             let (tag, request) = line.split_once(' ').unwrap_or((line, ""));
 
             let mut chip = card.chip();
+            let was_paused = chip.is_paused();
             let answer = match command::run(&mut chip, request) {
                 Ok(text) => format!("\n{tag} ok {text}\n"),
                 Err(text) => format!("\n{tag} error {text}\n"),
             };
             let waits = chip.alarm.is_some();
             drop(chip);
+            if was_paused {
+                card.wake_clock();
+            }
 
             // If the client has gone, the next read says so.
             let send = move || drop({ stream }.write_all(answer.as_bytes()));

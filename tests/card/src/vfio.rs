@@ -8,7 +8,6 @@ use std::os::fd::AsRawFd;
 use std::path::Path;
 use std::sync::Arc;
 use std::thread;
-use std::time::Instant;
 
 use vfio_bindings::bindings::vfio::*;
 use vfio_user::{DmaMapFlags, DmaUnmapFlags, IrqInfo, Server, ServerBackend, ServerRegion};
@@ -95,33 +94,33 @@ struct Device(Arc<Card>);
 impl ServerBackend for Device {
     fn region_read(&mut self, region: u32, offset: u64, data: &mut [u8]) -> io::Result<()> {
         check_access(region, offset, data.len())?;
-        let mut chip = self.0.chip();
-        chip.catch_up(Instant::now());
-        for (dword, first, bytes) in dwords(offset, data.len()) {
-            let value = match region {
-                VFIO_PCI_CONFIG_REGION_INDEX => chip.config.read(dword),
-                _ => chip.read(dword),
-            };
-            let length = bytes.len();
-            data[bytes].copy_from_slice(&value.to_le_bytes()[first..][..length]);
-        }
+        self.0.access(|chip| {
+            for (dword, first, bytes) in dwords(offset, data.len()) {
+                let value = match region {
+                    VFIO_PCI_CONFIG_REGION_INDEX => chip.config.read(dword),
+                    _ => chip.read(dword),
+                };
+                let length = bytes.len();
+                data[bytes].copy_from_slice(&value.to_le_bytes()[first..][..length]);
+            }
+        });
         Ok(())
     }
 
     fn region_write(&mut self, region: u32, offset: u64, data: &[u8]) -> io::Result<()> {
         check_access(region, offset, data.len())?;
-        let mut chip = self.0.chip();
-        chip.catch_up(Instant::now());
-        for (dword, first, bytes) in dwords(offset, data.len()) {
-            let (mut value, mut lanes) = ([0; 4], [0; 4]);
-            lanes[first..][..bytes.len()].fill(0xff);
-            value[first..][..bytes.len()].copy_from_slice(&data[bytes]);
-            let (value, lanes) = (u32::from_le_bytes(value), u32::from_le_bytes(lanes));
-            match region {
-                VFIO_PCI_CONFIG_REGION_INDEX => chip.write_config(dword, value, lanes),
-                _ => chip.write(dword, value, lanes),
+        self.0.access(|chip| {
+            for (dword, first, bytes) in dwords(offset, data.len()) {
+                let (mut value, mut lanes) = ([0; 4], [0; 4]);
+                lanes[first..][..bytes.len()].fill(0xff);
+                value[first..][..bytes.len()].copy_from_slice(&data[bytes]);
+                let (value, lanes) = (u32::from_le_bytes(value), u32::from_le_bytes(lanes));
+                match region {
+                    VFIO_PCI_CONFIG_REGION_INDEX => chip.write_config(dword, value, lanes),
+                    _ => chip.write(dword, value, lanes),
+                }
             }
-        }
+        });
         Ok(())
     }
 

@@ -19,8 +19,6 @@ use crate::fault::Fault;
 
 /// How long the video waits for a handler.
 const PATIENCE: Duration = Duration::from_millis(250);
-/// How soon the clock looks again while the video stands still.
-const POLL: Duration = Duration::from_millis(4);
 /// More lines than there are between two fields' pictures and the next one's start.
 const LATE_IRQ_LINES: u32 = 16;
 
@@ -87,8 +85,12 @@ impl Chip {
         self.alarm.is_some_and(|field| self.field() >= field) && !serving
     }
 
+    pub fn is_paused(&self) -> bool {
+        self.pace.pause_at == Some(self.field())
+    }
+
     fn stands_still(&self) -> bool {
-        self.pace.awaits_handler() || self.pace.pause_at == Some(self.field())
+        self.pace.awaits_handler() || self.is_paused()
     }
 
     /// Works off the lines that are due, and returns when to call again.
@@ -96,7 +98,7 @@ impl Chip {
         self.intx.repeat_if_ignored(now);
         self.catch_up(now);
         if self.stands_still() {
-            return now + POLL;
+            return now + self.decoder.timing().line_period() * self.batch_lines();
         }
 
         // A batch ends with its field, and the one before it half-way there.

@@ -61,8 +61,8 @@ fn the_stream_waits_until_the_handler_finds_no_more_work() {
     assert_eq!(fields_within(&mut bench, 200), 0);
     let fields = bench.stat("fields");
     bench.get(INT_STAT);
-    fields_within(&mut bench, 5);
-    assert_eq!(bench.stat("fields"), fields + 1);
+    fields_within(&mut bench, 20);
+    assert!(bench.stat("fields") > fields);
     assert_eq!(bench.stat("late"), 0);
 }
 

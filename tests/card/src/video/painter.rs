@@ -79,15 +79,19 @@ impl Look {
     fn decode(&self, source: Source, colour_at: impl Fn(i32) -> Colour) -> Arc<Line> {
         let standard = source.standard;
         let adjust = self.tone.adjuster(standard.is_ntsc());
+        // Most pixels have the colour of the one before.
+        let mut last = None;
         let pixels = (0..self.columns.active).map(|x| {
             let position = self.columns.position(x) - i64::from(standard.left) * 4096;
             let u = (position * i64::from(WIDTH)).div_euclid(i64::from(standard.width) * 4096);
             let colour = colour_at(u as i32);
-            adjust(if source.in_colour {
-                colour
-            } else {
-                Colour::grey(colour.y)
-            })
+            let adjusted = match last {
+                Some((same, adjusted)) if same == colour => adjusted,
+                _ if source.in_colour => adjust(colour),
+                _ => adjust(Colour::grey(colour.y)),
+            };
+            last = Some((colour, adjusted));
+            adjusted
         });
         let gamma = if standard.is_ntsc() { 2.2 } else { 2.8 };
         self.encode(pixels, self.tone.removes_gamma.then_some(gamma))
