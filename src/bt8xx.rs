@@ -10,12 +10,14 @@ mod decoder;
 pub(crate) mod engine;
 pub(crate) mod field_scheduler;
 mod gpio;
+pub(crate) mod irq;
 pub(crate) mod picture_controls;
 mod pll;
 pub(crate) mod regs;
 mod revision;
 pub(crate) mod risc;
 pub(crate) mod scaler;
+pub(crate) mod signal;
 pub(crate) mod standard;
 
 pub(crate) use self::{

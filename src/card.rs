@@ -5,8 +5,10 @@
 use crate::{
     bt8xx::{
         boards::Identity,
-        engine::Engine,
+        engine,
+        irq,
         regs,
+        signal::SignalChanges,
         Chipset,
         Decoder,
         Gpio,
@@ -21,7 +23,6 @@ use crate::{
     kapi::{
         fbdev,
         i2c,
-        interrupt::Interrupt,
         pci::Enabled,
         v4l2, //
     },
@@ -46,15 +47,6 @@ use kernel::{
     sync::Arc, //
 };
 
-/// Closes the engine, whose other handles may live on in open files.
-struct EngineOwner(Engine);
-
-impl Drop for EngineOwner {
-    fn drop(&mut self) {
-        self.0.close();
-    }
-}
-
 /// Fields are dropped in their order: first what programs can reach, last the device itself.
 pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
@@ -63,8 +55,8 @@ pub(crate) struct Card<'bound> {
     _node: v4l2::Registration<InputNode>,
     _subdevices: v4l2::SubdevicesOwner,
     display: display::Opened,
-    engine: EngineOwner,
-    _interrupt: Interrupt<Engine>,
+    engine: engine::Registration<'bound>,
+    irq: irq::Registration<'bound>,
     decoder: Arc<Decoder>,
     chipset: Chipset,
     pdev: &'bound pci::Device<Bound>,
@@ -97,13 +89,20 @@ impl<'bound> Card<'bound> {
         let events = v4l2::Events::new()?;
         let watcher = SourceWatcher::new(events.clone(), decoder.clone())?;
         let triton = chipset.interrupt_mask_needs_triton();
-        let engine = Engine::new(pdev, regs, decoder.clone(), watcher, triton)?;
-        let interrupt = Interrupt::request(pdev, engine.clone())?;
-        let engine = EngineOwner(engine);
-        engine.0.resume();
+        let interrupts = irq::Interrupts::new(dev, regs.clone(), triton)?;
+        let engine = engine::Registration::new(pdev, regs, &interrupts, &decoder, watcher)?;
+        let signal = SignalChanges {
+            interrupts: interrupts.clone(),
+            engine: engine.clone(),
+        };
+        let clients: [Arc<dyn irq::Client>; 2] = [
+            Arc::new(engine.clone(), GFP_KERNEL)?,
+            Arc::new(signal, GFP_KERNEL)?,
+        ];
+        let irq = irq::Registration::new(pdev, interrupts, &clients)?;
+        engine.resume();
         let queue = Shared::with(|it| Ok(it.queue.clone()))?;
-        let display =
-            display::Opened::new(engine.0.clone(), decoder.clone(), events.clone(), queue)?;
+        let display = display::Opened::new(engine.clone(), decoder.clone(), events.clone(), queue)?;
 
         let status = Status {
             identity,
@@ -137,7 +136,7 @@ impl<'bound> Card<'bound> {
             _subdevices: subdevices,
             display,
             engine,
-            _interrupt: interrupt,
+            irq,
             decoder,
             chipset,
             pdev,
@@ -148,14 +147,16 @@ impl<'bound> Card<'bound> {
     /// Stops all DMA and interrupts.
     pub(crate) fn suspend(&self) {
         self.display.set_suspended(true);
-        self.engine.0.suspend();
+        self.engine.suspend();
+        self.irq.set_suspended(true);
     }
 
     /// The drivers of the tuner and the sound chips restore those afterwards.
     pub(crate) fn resume(&self) {
         self.chipset.apply(self.pdev);
         self.decoder.restore();
-        self.engine.0.resume();
+        self.irq.set_suspended(false);
+        self.engine.resume();
         self.display.set_suspended(false);
     }
 }

@@ -1,15 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The DMA engine: runs its consumers' programs frame by frame, and gets over its faults.
+//! The DMA engine: runs its consumers' RISC programs frame by frame, and gets over its faults.
+//!
+//! This file is the engine as the rest of the driver sees it, with its lock, its waits and its
+//! watchdog. The decisions are made in `sequencer`, which reaches the chip through `hardware`.
+//! Documentation/engine.rst explains the whole.
 
+mod chip;
 mod counters;
-mod dma;
+mod hardware;
 mod main_loop;
 mod program;
 mod schedule;
 mod sequencer;
 
 pub(crate) use self::{
+    chip::Listener,
     counters::Counters,
     program::RiscProgram,
     schedule::{
@@ -19,21 +25,26 @@ pub(crate) use self::{
         FieldJob,
         FieldJobs,
         Outcome, //
-    }, //
+    },
 };
 
 use self::{
-    dma::Dma,
+    chip::Chip,
+    hardware::Hardware,
     main_loop::MainLoop,
     schedule::Schedule,
     sequencer::{
         Health,
-        Sequencer,
         TICK_MS, //
-    }, //
+    },
 };
 use super::{
     field_scheduler::Demand,
+    irq::{
+        self,
+        Interrupts, //
+    },
+    regs::INT_STAT,
     risc::RiscBuilder,
     Decoder,
     Registers,
@@ -47,12 +58,9 @@ use crate::{
     },
     pixel::geometry::Field, //
 };
+use core::marker::PhantomData;
 use kernel::{
     device::Bound,
-    irq::{
-        self,
-        IrqReturn, //
-    },
     pci,
     prelude::*,
     sync::{
@@ -75,11 +83,7 @@ use kernel::{
     }, //
 };
 
-/// Hears of changes of the signal, with interrupts off.
-pub(crate) trait Listener: Send + Sync {
-    /// The signal on the current `input` has come, gone, or changed its number of lines.
-    fn source_changed(&self, input: u32);
-}
+type Sequencer = sequencer::Sequencer<Chip>;
 
 /// A handle of the engine. Methods that change what it does may sleep.
 #[derive(Clone)]
@@ -89,9 +93,10 @@ pub(crate) struct Engine(Arc<Inner>);
 struct Inner {
     binding: Arc<Binding>,
     decoder: Arc<Decoder>,
+    interrupts: Arc<Interrupts>,
     /// Where the programs of each field end.
     exits: [u32; 2],
-    /// `None` after [`Engine::close`].
+    /// `None` once the [`Registration`] is gone.
     #[pin]
     sequencer: SpinLockIrq<Option<Sequencer>>,
     #[pin]
@@ -108,25 +113,29 @@ impl_has_delayed_work! {
     impl HasDelayedWork<Self> for Inner { self.watchdog }
 }
 
-impl Engine {
-    /// The engine starts suspended. `triton` turns the Bt848's chipset workaround on.
+/// Keeps the engine open. It holds DMA memory, so it cannot outlive the binding of the device.
+///
+/// Handles may live on in open files, and do nothing afterwards.
+pub(crate) struct Registration<'bound>(Engine, PhantomData<&'bound pci::Device<Bound>>);
+
+impl<'bound> Registration<'bound> {
+    /// The engine starts suspended.
     pub(crate) fn new(
-        pdev: &pci::Device<Bound>,
+        pdev: &'bound pci::Device<Bound>,
         regs: Arc<Registers>,
-        decoder: Arc<Decoder>,
+        interrupts: &Arc<Interrupts>,
+        decoder: &Arc<Decoder>,
         listener: Arc<dyn Listener>,
-        triton: bool,
     ) -> Result<Self> {
         let binding = Binding::new(pdev.as_ref())?;
-        let main_loop = MainLoop::new(pdev.as_ref())?;
-        let exits = Field::ALL.map(|field| main_loop.exit(field));
-        let dma = Dma::new(pdev, regs, triton);
-        let mut sequencer = Sequencer::new(dma, main_loop, decoder.clone(), listener);
-        sequencer.suspend();
+        let chip = Chip::new(pdev, regs, interrupts.clone(), decoder.clone(), listener)?;
+        let exits = Field::ALL.map(|field| MainLoop(&chip).exit(field));
+        let sequencer = Sequencer::new(chip);
 
         let inner = pin_init!(Inner {
             binding,
-            decoder,
+            decoder: decoder.clone(),
+            interrupts: interrupts.clone(),
             exits,
             sequencer <- new_spinlock_irq!(Some(sequencer)),
             frame_ended <- new_condvar!(),
@@ -134,9 +143,28 @@ impl Engine {
             was_silent: AtomicFlag::new(false),
             log <- RateLimit::new(),
         });
-        Arc::pin_init(inner, GFP_KERNEL).map(Self)
+        Ok(Self(Engine(Arc::pin_init(inner, GFP_KERNEL)?), PhantomData))
     }
+}
 
+impl core::ops::Deref for Registration<'_> {
+    type Target = Engine;
+
+    fn deref(&self) -> &Engine {
+        &self.0
+    }
+}
+
+impl Drop for Registration<'_> {
+    fn drop(&mut self) {
+        self.suspend();
+        // Freeing the main loop sleeps, so it comes after the lock is released.
+        let sequencer = self.0 .0.sequencer.lock().take();
+        drop(sequencer);
+    }
+}
+
+impl Engine {
     pub(crate) fn binding(&self) -> &Binding {
         &self.0.binding
     }
@@ -153,14 +181,17 @@ impl Engine {
         Ok(Arc::new(program, GFP_KERNEL)?)
     }
 
-    /// Replaces the feeds and the current input. On return the old feeds are out of use.
+    /// Replaces the clients and the current input. On return the old clients are out of use.
     pub(crate) fn set_clients(&self, clients: DmaClients, input: u32) {
-        self.change(|schedule| schedule.set_clients(clients, input));
+        self.change(|schedule| {
+            schedule.scheduler.set_current_input(input);
+            schedule.set_clients(clients)
+        });
     }
 
     /// Replaces the current input alone.
     pub(crate) fn set_input(&self, input: u32) {
-        self.change(|schedule| schedule.set_home(input));
+        self.change(|schedule| schedule.scheduler.set_current_input(input));
     }
 
     /// Offers frames of the current input to `consumer`, until [`Self::stop_capture`].
@@ -186,17 +217,23 @@ impl Engine {
 
     /// Fails with `EIO` if the card does not answer.
     pub(crate) fn check(&self) -> Result {
-        let answers = self.with(|sequencer| sequencer.answers());
+        let answers = self.with(|sequencer| sequencer.hardware.status().is_some());
         answers.ok_or(ENODEV)?.then_some(()).ok_or(EIO)
     }
 
-    /// The signal on the current input.
+    /// The signal on the current input. While views keep the decoder elsewhere, the latest known.
     pub(crate) fn signal(&self) -> Signal {
-        self.with(Sequencer::signal).unwrap_or_default()
+        let signal = self.with(|sequencer| {
+            sequencer.sample_signal();
+            sequencer.hardware.signal
+        });
+        signal.unwrap_or_default()
     }
 
     pub(crate) fn counters(&self) -> Counters {
-        self.with(|it| it.counters).unwrap_or_default()
+        let mut counters = self.with(|it| it.counters).unwrap_or_default();
+        (counters.interrupts, counters.interrupt_storms) = self.0.interrupts.totals();
+        counters
     }
 
     /// What the engine is doing, in a word.
@@ -204,22 +241,15 @@ impl Engine {
         self.with(|it| it.mode_name()).unwrap_or("closed")
     }
 
-    /// Stops DMA and interrupts. The frame that is running ends as damaged.
+    /// Stops DMA. The frame that is running ends as damaged.
     pub(crate) fn suspend(&self) {
         self.with(Sequencer::suspend);
         task::flush_delayed(&self.0.watchdog);
     }
 
-    /// Goes on with the feeds and the capture that are set.
+    /// Goes on with the clients and the capture that are set.
     pub(crate) fn resume(&self) {
         self.with(Sequencer::resume);
-    }
-
-    /// Stops for good, and frees the engine's DMA memory.
-    pub(crate) fn close(&self) {
-        self.suspend();
-        let sequencer = self.0.sequencer.lock().take();
-        drop(sequencer);
     }
 
     /// Runs `work` under the lock, and then wakes those who must know what it did.
@@ -276,12 +306,18 @@ impl Engine {
     }
 }
 
-impl irq::Handler for Engine {
-    fn handle(&self) -> IrqReturn {
-        match self.with(Sequencer::interrupt) {
-            Some(true) => IrqReturn::Handled,
-            _ => IrqReturn::None,
-        }
+impl irq::Client for Engine {
+    /// The other errors are found when the frame ends.
+    fn sources(&self) -> INT_STAT {
+        INT_STAT::zeroed()
+            .with_risc(true)
+            .with_opcode_error(true)
+            .with_fetch_parity_error(true)
+            .with_sync_error(true)
+    }
+
+    fn interrupt(&self) {
+        self.with(Sequencer::interrupt);
     }
 }
 
@@ -302,6 +338,7 @@ impl WorkItem for Inner {
             if was_silent {
                 inner.decoder.restore();
             }
+            inner.interrupts.restore();
             if inner.log.allows() {
                 dev_warn!(device, "restarting the DMA engine\n");
             }

@@ -1,9 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Who gets the chip in the next frame.
+//! Decides who gets the chip in each frame.
 //!
-//! The chip has one decoder and a scaler for each field. Views and capture that fit together share
-//! a frame, and the others take turns.
+//! The chip has one decoder, and a scaler for each field. Views of one input that need different
+//! fields share a *time slot*, and the slots take turns, a frame each. Capture joins a slot that
+//! leaves its fields free, and alternates with one that does not.
+//!
+//! The *current input* is the one that `VIDIOC_S_INPUT` chose. When a slot needs another, the
+//! scheduler is *multiplexing*: it switches the input, and gives nobody a frame until the decoder has
+//! locked.
 
 use crate::pixel::geometry::{
     Field,
@@ -14,38 +19,38 @@ use kernel::prelude::*;
 /// Frames after which an input that does not lock is taken to have no signal.
 const SETTLE_FRAMES: u8 = 5;
 
-/// Feeds of one input that run in the same frame.
+/// Clients of one input that run in the same frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TimeSlot {
     pub(crate) input: u32,
-    /// For each field, the index of the feed that takes it.
+    /// For each field, the index of the client that takes it.
     pub(crate) clients: [Option<usize>; 2],
 }
 
 impl TimeSlot {
-    /// Packs feeds, given by input and fields, into turns.
+    /// Packs clients, given by input and fields, into slots.
     ///
-    /// The turns of one input follow each other, since every switch costs frames.
+    /// The slots of one input follow each other, since every switch costs frames.
     pub(crate) fn arrange(clients: impl Iterator<Item = (u32, Fields)>) -> Result<KVec<Self>> {
-        let mut turns = KVec::<Self>::new();
+        let mut slots = KVec::<Self>::new();
 
         for (index, (input, fields)) in clients.enumerate() {
-            let fits = |turn: &&mut Self| turn.input == input && turn.has_room(fields);
-            if let Some(turn) = turns.iter_mut().find(fits) {
-                turn.assign(fields, index);
+            let fits = |slot: &&mut Self| slot.input == input && slot.has_room(fields);
+            if let Some(slot) = slots.iter_mut().find(fits) {
+                slot.assign(fields, index);
                 continue;
             }
 
-            let mut turn = Self {
+            let mut slot = Self {
                 input,
                 clients: [None; 2],
             };
-            turn.assign(fields, index);
-            let peer = turns.iter().rposition(|turn| turn.input == input);
-            turns.reserve(1, GFP_KERNEL)?;
-            turns.insert_within_capacity(peer.map_or(turns.len(), |peer| peer + 1), turn)?;
+            slot.assign(fields, index);
+            let peer = slots.iter().rposition(|slot| slot.input == input);
+            slots.reserve(1, GFP_KERNEL)?;
+            slots.insert_within_capacity(peer.map_or(slots.len(), |peer| peer + 1), slot)?;
         }
-        Ok(turns)
+        Ok(slots)
     }
 
     fn has_room(&self, fields: Fields) -> bool {
@@ -86,7 +91,7 @@ pub(crate) enum Share {
 /// What to do in a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Step {
-    pub(crate) turn: Option<TimeSlot>,
+    pub(crate) slot: Option<TimeSlot>,
     pub(crate) capture: Share,
     /// Every later frame would be the same, so the chip may repeat this one by itself.
     pub(crate) steady: bool,
@@ -103,27 +108,30 @@ enum Lock {
     Settled,
 }
 
-/// Deals out frames.
+/// Hands out frames.
 #[derive(Default)]
 pub(crate) struct FieldScheduler {
-    turns: KVec<TimeSlot>,
-    next_turn: usize,
+    slots: KVec<TimeSlot>,
+    next_slot: usize,
     /// The current input, which capture uses and on which the multiplexer rests.
-    home: u32,
+    current_input: u32,
     input: u32,
     lock: Lock,
     demand: Option<Demand>,
     /// Grows by the wanted rate in each frame; capture is due when it reaches the full rate.
     credit: u32,
-    /// Capture pushed a turn out of the last frame.
-    turn_is_owed: bool,
+    /// Capture pushed a slot out of the last frame.
+    slot_is_owed: bool,
 }
 
 impl FieldScheduler {
-    /// Replaces the turns and the current input, and returns the old turns.
-    pub(crate) fn set_turns(&mut self, turns: KVec<TimeSlot>, home: u32) -> KVec<TimeSlot> {
-        self.home = home;
-        core::mem::replace(&mut self.turns, turns)
+    /// Replaces the time slots, and returns the old ones.
+    pub(crate) fn set_slots(&mut self, slots: KVec<TimeSlot>) -> KVec<TimeSlot> {
+        core::mem::replace(&mut self.slots, slots)
+    }
+
+    pub(crate) fn set_current_input(&mut self, input: u32) {
+        self.current_input = input;
     }
 
     pub(crate) fn set_demand(&mut self, demand: Option<Demand>) {
@@ -144,24 +152,25 @@ impl FieldScheduler {
     }
 
     /// Whether the decoder's status is that of the current input.
-    pub(crate) fn is_home(&self) -> bool {
-        self.input == self.home && (self.lock == Lock::Settled || !self.is_roaming())
+    pub(crate) fn is_on_current_input(&self) -> bool {
+        self.input == self.current_input && (self.lock == Lock::Settled || !self.is_multiplexing())
     }
 
     /// Whether views take the multiplexer away from the current input.
-    pub(crate) fn is_roaming(&self) -> bool {
-        self.eligible().any(|(_, turn)| turn.input != self.home)
+    pub(crate) fn is_multiplexing(&self) -> bool {
+        self.eligible()
+            .any(|(_, slot)| slot.input != self.current_input)
     }
 
     /// The frames a second that the chip itself is to drop.
     ///
-    /// It would drop them for the overlay too, so beside one the rota drops them instead.
+    /// It would drop them for the overlay too, so beside one the scheduler drops them instead.
     pub(crate) fn dropped_by_chip(&self) -> u32 {
         let alone = self.eligible().next().is_none() && self.lock == Lock::Settled;
         self.demand.filter(|_| alone).map_or(0, |it| it.dropped)
     }
 
-    /// Deals the next frame, or returns `None` if nobody wants any.
+    /// Schedules the next frame, or returns `None` if nobody wants any.
     ///
     /// `locked` reads the decoder's line lock. `take` starts a capture if there is a buffer.
     pub(crate) fn next(
@@ -170,7 +179,7 @@ impl FieldScheduler {
         take: impl FnOnce() -> bool,
     ) -> Option<Step> {
         let upcoming = self.eligible().next();
-        let input = upcoming.map_or(self.home, |(_, turn)| turn.input);
+        let input = upcoming.map_or(self.current_input, |(_, slot)| slot.input);
         if input != self.input {
             self.input = input;
             self.lock = Lock::Switched;
@@ -189,31 +198,31 @@ impl FieldScheduler {
 
         let contested = upcoming
             .zip(self.demand)
-            .is_some_and(|((_, turn), demand)| !turn.has_room(demand.fields));
+            .is_some_and(|((_, slot), demand)| !slot.has_room(demand.fields));
         let capture = match self.capture_is_due() {
             false => Share::Unwanted,
-            true if settled && !(contested && self.turn_is_owed) && take() => Share::Taken,
+            true if settled && !(contested && self.slot_is_owed) && take() => Share::Taken,
             true => Share::Missed,
         };
-        self.turn_is_owed = contested && capture == Share::Taken;
+        self.slot_is_owed = contested && capture == Share::Taken;
 
-        let turn = upcoming.filter(|_| !self.turn_is_owed);
-        if let Some((index, _)) = turn {
-            self.next_turn = index + 1;
+        let slot = upcoming.filter(|_| !self.slot_is_owed);
+        if let Some((index, _)) = slot {
+            self.next_slot = index + 1;
         }
         Some(Step {
-            turn: turn.map(|(_, turn)| turn),
+            slot: slot.map(|(_, slot)| slot),
             capture,
-            steady: settled && self.demand.is_none() && self.turns.len() == 1,
+            steady: settled && self.demand.is_none() && self.slots.len() == 1,
         })
     }
 
-    /// The turns that may run, starting with the next. Capture keeps the multiplexer at home.
+    /// The slots that may run, starting with the next. Capture keeps the multiplexer on the current input.
     fn eligible(&self) -> impl Iterator<Item = (usize, TimeSlot)> + '_ {
-        let all = self.turns.iter().copied().enumerate();
-        let from_next = Iterator::chain(all.clone().skip(self.next_turn), all);
+        let all = self.slots.iter().copied().enumerate();
+        let from_next = Iterator::chain(all.clone().skip(self.next_slot), all);
 
-        from_next.filter(|(_, turn)| self.demand.is_none() || turn.input == self.home)
+        from_next.filter(|(_, slot)| self.demand.is_none() || slot.input == self.current_input)
     }
 
     fn capture_is_due(&mut self) -> bool {

@@ -243,6 +243,8 @@ register! {
     }
 
     pub(crate) GPIO_DMA_CTL(u32) @ 0x10c {
+        /// The modes of the GPIO pins, and the edge or level that raises GPINT.
+        15:8 gpio;
         /// This and the next two: the FIFO asks for the bus at 4 << n dwords.
         7:6 chroma_threshold;
         5:4 luma_threshold;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <linux/console.h>
-#include <linux/kthread.h>
 #include <linux/vmalloc.h>
 
 #include "helpers.h"
@@ -88,11 +87,6 @@ void *bt8xx_vmalloc_user(size_t len)
 int bt8xx_remap_vmalloc(struct vm_area_struct *area, void *start)
 {
 	return remap_vmalloc_range(area, start, area->vm_pgoff);
-}
-
-struct task_struct *bt8xx_kthread_run(int (*run)(void *), void *data)
-{
-	return kthread_run(run, data, "bt8xx_overlay");
 }
 
 struct workqueue_struct *bt8xx_alloc_workqueue(void)

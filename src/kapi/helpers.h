@@ -38,7 +38,6 @@ u64 bt8xx_screen_info_lfb_size(const struct screen_info *screen);
 
 void *bt8xx_vmalloc_user(size_t len);
 int bt8xx_remap_vmalloc(struct vm_area_struct *area, void *start);
-struct task_struct *bt8xx_kthread_run(int (*run)(void *), void *data);
 struct workqueue_struct *bt8xx_alloc_workqueue(void);
 int bt8xx_sleep_until(ktime_t time);
 void bt8xx_fb_lock(struct fb_info *info);

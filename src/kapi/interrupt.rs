@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! A PCI device's shared interrupt line, as one movable value.
+//!
+//! The `kernel` crate's registration borrows from the device's interrupt vectors, so no struct can
+//! hold both in safe code.
 
 use kernel::{
     device::Bound,
@@ -28,7 +31,11 @@ pub(crate) struct Interrupt<T: irq::Handler + Send + 'static> {
 }
 
 impl<T: irq::Handler + Send + 'static> Interrupt<T> {
-    pub(crate) fn request(pdev: &pci::Device<Bound>, handler: T) -> Result<Self> {
+    pub(crate) fn request(
+        pdev: &pci::Device<Bound>,
+        name: &'static CStr,
+        handler: T,
+    ) -> Result<Self> {
         // SAFETY: Only the line keeps this reference, and `Devres` drops it before unbinding ends.
         let pdev: &'static _ = unsafe { &*core::ptr::from_ref(pdev) };
         let vectors = pdev.alloc_irq_vectors(1, 1, IrqTypes::default().with(IrqType::Intx))?;
@@ -36,7 +43,7 @@ impl<T: irq::Handler + Send + 'static> Interrupt<T> {
         // SAFETY: The allocation stays in place until after its only borrower has been dropped.
         let vector = unsafe { &*Arc::as_ptr(&vectors) }.index(0)?;
 
-        let (flags, name) = (irq::Flags::SHARED, c"bt8xx_overlay");
+        let flags = irq::Flags::SHARED;
         // SAFETY: `Devres` drops the registration even if it is leaked itself.
         let init = unsafe { irq::Registration::new(vector.into(), flags, name, Ok(handler)) };
         let line = Line {

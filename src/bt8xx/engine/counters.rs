@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the engine has been through.
+//! The counts of errors and recoveries that debugfs shows.
 
-use crate::bt8xx::regs::INT_STAT;
+use super::hardware::Status;
 
 /// Errors count once for each interrupt that finds them.
 #[derive(Clone, Copy, Default)]
@@ -23,18 +23,15 @@ pub(crate) struct Counters {
 
 impl Counters {
     /// Counts the errors in `status`, and tells whether there were any.
-    pub(super) fn count_errors(&mut self, status: INT_STAT) -> bool {
-        let parity = status.parity_error() || status.fetch_parity_error();
-        let overrun = status.bus_overrun() || status.target_overrun();
-
+    pub(super) fn count_errors(&mut self, status: Status) -> bool {
         let mut any = false;
         for (counter, happened) in [
-            (&mut self.sync_errors, status.sync_error()),
-            (&mut self.opcode_errors, status.opcode_error()),
-            (&mut self.abort_errors, status.pci_abort()),
-            (&mut self.parity_errors, parity),
-            (&mut self.fifo_overruns, overrun),
-            (&mut self.fifo_resyncs, status.fifo_resync()),
+            (&mut self.sync_errors, status.sync_error),
+            (&mut self.opcode_errors, status.opcode_error),
+            (&mut self.abort_errors, status.abort),
+            (&mut self.parity_errors, status.parity_error),
+            (&mut self.fifo_overruns, status.overrun),
+            (&mut self.fifo_resyncs, status.resync),
         ] {
             *counter += u64::from(happened);
             any |= happened;

@@ -3,8 +3,10 @@
 //! The program that the engine never leaves, and from which it calls each field's.
 //!
 //! ```text
-//! ENTRY     JUMP to the top field's program, or on        status: running
+//! ENTRY     JUMP on: the place of the top field's VBI     status: running
+//!           JUMP to the top field's program, or on
 //! MIDDLE    SYNC to the end of the top field
+//!           JUMP on: the place of the bottom field's VBI
 //!           JUMP to the bottom field's program, or on
 //! END       JUMP to the frame's gate, with an interrupt   status: done
 //!
@@ -18,34 +20,25 @@
 //! opens the gate. The engine thus runs each frame whole and exactly once, and the status bits,
 //! which name the gate, say without doubt where it is.
 
+use super::hardware::Hardware;
 use crate::{
     bt8xx::risc::op,
     pixel::geometry::Field, //
 };
-use kernel::{
-    device::{
-        Bound,
-        Device, //
-    },
-    dma::Coherent,
-    io::io_write,
-    prelude::*,
-    sync::barrier::{
-        dma_mb,
-        Full,
-        Write, //
-    }, //
-};
 
 // Every instruction here has two dwords. These are their numbers.
 const ENTRY: usize = 0;
-const MIDDLE: usize = 1;
-const BOTTOM_CALL: usize = 2;
-const END: usize = 3;
+const TOP_CALL: usize = 1;
+const MIDDLE: usize = 2;
+const BOTTOM_VBI: usize = 3;
+const BOTTOM_CALL: usize = 4;
+const END: usize = 5;
 /// Two instructions that wait for a top field and drop it.
-const SKIP_TOP: usize = 4;
-const GATES: usize = 6;
-const LEN: usize = GATES + 2 * GATE_LEN;
+const SKIP_TOP: usize = 6;
+const GATES: usize = 8;
+
+/// The size of the main loop.
+pub(super) const WORDS: usize = 2 * (GATES + 2 * GATE_LEN);
 
 // The same within a gate. The spacer keeps the latch out of the chip's instruction queue while
 // the engine waits.
@@ -113,28 +106,23 @@ pub(super) enum Call {
     },
 }
 
-pub(super) struct MainLoop {
-    words: Coherent<[u32]>,
-    base: u32,
-}
+/// Edits the main loop in the memory of `H`.
+pub(super) struct MainLoop<'a, H>(pub(super) &'a H);
 
-impl MainLoop {
-    pub(super) fn new(device: &Device<Bound>) -> Result<Self> {
-        let words = Coherent::zeroed_slice(device, 2 * LEN, GFP_KERNEL)?;
-        let base = u32::try_from(words.dma_address())?;
-        let this = Self { words, base };
-
-        this.set(MIDDLE, op::SYNC_END_OF_TOP, 0);
-        this.set(SKIP_TOP + 1, op::JUMP, this.address(MIDDLE));
+impl<H: Hardware> MainLoop<'_, H> {
+    /// Writes the instructions that never change, and closes the gates.
+    pub(super) fn init(&self) {
+        self.set(MIDDLE, op::SYNC_END_OF_TOP, 0);
+        self.set(BOTTOM_VBI, op::JUMP, self.address(BOTTOM_CALL));
+        self.set(SKIP_TOP + 1, op::JUMP, self.address(MIDDLE));
         for gate in [Gate(false), Gate(true)] {
             let first = gate.first();
-            this.set(first, op::SYNC_END_OF_BOTTOM, 0);
-            this.set(first + SPACER, op::JUMP, this.address(first + LATCH));
-            this.set(first + LATCH, op::JUMP, this.address(first + IDLE));
+            self.set(first, op::SYNC_END_OF_BOTTOM, 0);
+            self.set(first + SPACER, op::JUMP, self.address(first + LATCH));
+            self.set(first + LATCH, op::JUMP, self.address(first + IDLE));
             let idle = gate.jump(Phase::Idle, true);
-            this.set(first + IDLE, idle, this.address(first));
+            self.set(first + IDLE, idle, self.address(first));
         }
-        Ok(this)
     }
 
     /// Where the programs of each field must jump when they end.
@@ -168,47 +156,44 @@ impl MainLoop {
             _ => self.address(END),
         };
 
-        self.set(ENTRY, gate.jump(Phase::Running, false), top);
+        self.set(
+            ENTRY,
+            gate.jump(Phase::Running, false),
+            self.address(TOP_CALL),
+        );
+        self.set(TOP_CALL, op::JUMP, top);
         self.set(BOTTOM_CALL, op::JUMP, bottom);
         self.set(END, gate.jump(Phase::Done, !repeat), self.start(gate));
         self.set_latch(gate, repeat);
-        dma_mb(Write);
+        self.0.barrier();
         self.set_latch(gate.other(), true);
     }
 
     /// Makes the repeating frame of `gate` interrupt when it begins and when it ends.
     pub(super) fn interrupt_repeats(&self, gate: Gate) {
-        self.store(2 * ENTRY, gate.jump(Phase::Running, true));
-        self.store(2 * END, gate.jump(Phase::Done, true));
-        dma_mb(Full);
+        self.0.store(2 * ENTRY, gate.jump(Phase::Running, true));
+        self.0.store(2 * END, gate.jump(Phase::Done, true));
+        self.0.barrier();
     }
 
     /// Closes `gate`, before any register that is read afterwards.
     pub(super) fn close(&self, gate: Gate) {
         self.set_latch(gate, false);
-        dma_mb(Full);
+        self.0.barrier();
     }
 
     fn set_latch(&self, gate: Gate, open: bool) {
         let next = if open { ENTRY } else { gate.first() + IDLE };
-        self.store(2 * (gate.first() + LATCH) + 1, self.address(next));
+        self.0
+            .store(2 * (gate.first() + LATCH) + 1, self.address(next));
     }
 
     fn address(&self, instruction: usize) -> u32 {
-        self.base + 8 * instruction as u32
+        self.0.loop_address() + 8 * instruction as u32
     }
 
     fn set(&self, instruction: usize, opcode: u32, operand: u32) {
-        self.store(2 * instruction, opcode);
-        self.store(2 * instruction + 1, operand);
-    }
-
-    fn store(&self, index: usize, word: u32) {
-        let store = || -> Result {
-            io_write!(&self.words, [try: index], word);
-            Ok(())
-        };
-        // Every index is made of the constants above, and so is in range.
-        let _ = store();
+        self.0.store(2 * instruction, opcode);
+        self.0.store(2 * instruction + 1, operand);
     }
 }

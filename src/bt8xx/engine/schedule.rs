@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The consumers of video, and the part that each has in the current frame.
+//! The consumers of video, and the part that each has in a frame.
+//!
+//! A *consumer* is a capture stream or a view. For each frame that it is offered it hands in a *job*
+//! for each field that it wants, and later it hears how the frame went. A *client* is the consumer of
+//! a view together with the input and the fields that it shows. The [`FieldScheduler`] decides whose
+//! turn it is, and this file collects their jobs.
 
-use super::RiscProgram;
+use super::program::RiscProgram;
 use crate::{
     bt8xx::{
         field_scheduler::{
@@ -13,7 +18,6 @@ use crate::{
         },
         scaler::FieldSetup, //
     },
-    kapi::task,
     pixel::geometry::{
         Field,
         Fields, //
@@ -32,7 +36,7 @@ pub(crate) struct FieldJob {
     pub(crate) program: Arc<RiscProgram>,
 }
 
-/// A pass for the top and for the bottom field.
+/// A job for the top and for the bottom field.
 pub(crate) type FieldJobs = [Option<FieldJob>; 2];
 
 /// How a frame went.
@@ -55,7 +59,7 @@ pub(crate) trait Consumer: Send + Sync {
     /// Ends the frame that [`Self::begin`] accepted. The engine has let go of its programs.
     fn finish(&self, outcome: Outcome);
 
-    /// Whether the chip may repeat the passes without a word to the consumer.
+    /// Whether the chip may repeat the jobs without a word to the consumer.
     fn is_steady(&self) -> bool {
         false
     }
@@ -69,17 +73,17 @@ pub(crate) struct DmaClient {
     pub(crate) consumer: Arc<dyn Consumer>,
 }
 
-/// Feeds, arranged in turns.
+/// Clients, arranged in time slots.
 #[derive(Default)]
 pub(crate) struct DmaClients {
     clients: KVec<DmaClient>,
-    turns: KVec<TimeSlot>,
+    slots: KVec<TimeSlot>,
 }
 
 impl DmaClients {
     pub(crate) fn new(clients: KVec<DmaClient>) -> Result<Self> {
-        let turns = TimeSlot::arrange(clients.iter().map(|client| (client.input, client.fields)))?;
-        Ok(Self { clients, turns })
+        let slots = TimeSlot::arrange(clients.iter().map(|client| (client.input, client.fields)))?;
+        Ok(Self { clients, slots })
     }
 }
 
@@ -90,7 +94,7 @@ struct Capture {
     sequence: Option<u32>,
 }
 
-/// A frame that has been dealt.
+/// A frame that has been scheduled.
 #[derive(Default)]
 pub(super) struct Frame {
     pub(super) field_jobs: FieldJobs,
@@ -104,13 +108,9 @@ pub(super) struct Frame {
 
 impl Frame {
     fn add(&mut self, field_jobs: FieldJobs, fields: Fields) {
-        for ((field, slot), pass) in Field::ALL
-            .into_iter()
-            .zip(&mut self.field_jobs)
-            .zip(field_jobs)
-        {
+        for (field, job) in Field::ALL.into_iter().zip(field_jobs) {
             if fields.contains(field) {
-                *slot = pass;
+                self.field_jobs[field as usize] = job;
             }
         }
     }
@@ -118,24 +118,18 @@ impl Frame {
 
 #[derive(Default)]
 pub(super) struct Schedule {
-    pub(super) rota: FieldScheduler,
+    pub(super) scheduler: FieldScheduler,
     clients: KVec<DmaClient>,
     capture: Option<Capture>,
 }
 
 impl Schedule {
-    /// Returns the old feeds, which must be kept until the current frame has ended.
-    pub(super) fn set_clients(&mut self, new: DmaClients, home: u32) -> DmaClients {
+    /// Returns the old clients, which must be kept until the current frame has ended.
+    pub(super) fn set_clients(&mut self, new: DmaClients) -> DmaClients {
         DmaClients {
             clients: mem::replace(&mut self.clients, new.clients),
-            turns: self.rota.set_turns(new.turns, home),
+            slots: self.scheduler.set_slots(new.slots),
         }
-    }
-
-    /// Changes the current input, and keeps the feeds.
-    pub(super) fn set_home(&mut self, home: u32) {
-        let turns = self.rota.set_turns(KVec::new(), home);
-        self.rota.set_turns(turns, home);
     }
 
     /// Returns the old consumer, which must be kept until the current frame has ended.
@@ -143,7 +137,7 @@ impl Schedule {
         &mut self,
         new: Option<(Arc<dyn Consumer>, Demand)>,
     ) -> Option<Arc<dyn Consumer>> {
-        self.rota
+        self.scheduler
             .set_demand(new.as_ref().map(|&(_, demand)| demand));
         let new = new.map(|(consumer, demand)| Capture {
             consumer,
@@ -153,10 +147,10 @@ impl Schedule {
         mem::replace(&mut self.capture, new).map(|old| old.consumer)
     }
 
-    /// Deals the next frame, if anybody wants one. `locked` reads the decoder's line lock.
-    pub(super) fn deal(&mut self, locked: impl FnOnce() -> bool) -> Option<Frame> {
+    /// Schedules the next frame, if anybody wants one. `locked` reads the decoder's line lock.
+    pub(super) fn next_frame(&mut self, locked: impl FnOnce() -> bool) -> Option<Frame> {
         let mut frame = Frame::default();
-        let step = self.rota.next(locked, || {
+        let step = self.scheduler.next(locked, || {
             let Some(capture) = &self.capture else {
                 return false;
             };
@@ -169,7 +163,7 @@ impl Schedule {
         frame.capture_missed = step.capture == Share::Missed;
         frame.steady = step.steady;
 
-        let [top, bottom] = step.turn.map_or([None; 2], |turn| turn.clients);
+        let [top, bottom] = step.slot.map_or([None; 2], |slot| slot.clients);
         let indices = [top, bottom.filter(|_| bottom != top)];
         frame.shown = indices.map(|index| {
             let client = self.clients.get(index?)?;
@@ -182,7 +176,7 @@ impl Schedule {
     }
 
     /// Tells those who had a part in `frame` how it went.
-    pub(super) fn finish(&mut self, frame: Frame) {
+    pub(super) fn finish(&mut self, frame: Frame, timestamp_ns: u64) {
         let last_field = match frame.field_jobs {
             [_, Some(_)] => Field::Bottom,
             [_, None] => Field::Top,
@@ -191,7 +185,7 @@ impl Schedule {
         drop(frame.field_jobs);
         let mut outcome = Outcome {
             sequence: 0,
-            timestamp_ns: task::monotonic_ns(),
+            timestamp_ns,
             last_field,
             whole: !frame.damaged,
         };

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The rota against the rules for sharing the chip in Documentation/interface.rst.
+//! The scheduler against the rules for sharing the chip in Documentation/interface.rst.
 
 use crate::bt8xx::field_scheduler::{Demand, FieldScheduler, Share, Step, TimeSlot};
 use crate::pixel::geometry::{Field, Fields};
@@ -9,31 +9,31 @@ use crate::Dice;
 const FIELDS: [Fields; 3] = [Fields::Top, Fields::Bottom, Fields::Both];
 const RATE: u32 = 25;
 /// Frames after which an input counts as having no signal.
-const PATIENCE: u32 = 5;
+const SETTLE_FRAMES: u32 = 5;
 
-fn any_feeds(dice: &mut Dice<'_>) -> Vec<(u32, Fields)> {
+fn any_clients(dice: &mut Dice<'_>) -> Vec<(u32, Fields)> {
     let last_input = dice.pick(&[0, 1, 3]);
     dice.list(5, |dice| (dice.roll(0..=last_input), dice.pick(&FIELDS)))
 }
 
-fn clash(turn: TimeSlot, fields: Fields) -> bool {
-    let mut slots = Field::ALL.into_iter().zip(turn.clients);
+fn clash(slot: TimeSlot, fields: Fields) -> bool {
+    let mut slots = Field::ALL.into_iter().zip(slot.clients);
     slots.any(|(field, client)| client.is_some() && fields.contains(field))
 }
 
-/// Each feed gets its fields once, in the fewest turns and with the fewest switches.
-pub fn feeds_are_packed(dice: &mut Dice<'_>) {
-    let clients = any_feeds(dice);
-    let turns = TimeSlot::arrange(clients.iter().copied()).unwrap();
+/// Each client gets its fields once, in the fewest slots and with the fewest switches.
+pub fn clients_are_packed(dice: &mut Dice<'_>) {
+    let clients = any_clients(dice);
+    let slots = TimeSlot::arrange(clients.iter().copied()).unwrap();
 
     for (index, &(input, fields)) in clients.iter().enumerate() {
-        let own = turns
+        let own = slots
             .iter()
-            .filter(|turn| turn.clients.contains(&Some(index)));
-        let own = own.map(|turn| (turn.input, turn.clients.map(|client| client == Some(index))));
+            .filter(|slot| slot.clients.contains(&Some(index)));
+        let own = own.map(|slot| (slot.input, slot.clients.map(|client| client == Some(index))));
         assert!(own.eq([(input, Field::ALL.map(|field| fields.contains(field)))]));
     }
-    for run in turns.chunk_by(|a, b| a.input == b.input) {
+    for run in slots.chunk_by(|a, b| a.input == b.input) {
         let users = |field| {
             clients
                 .iter()
@@ -44,10 +44,10 @@ pub fn feeds_are_packed(dice: &mut Dice<'_>) {
     }
 }
 
-/// A rota with a decoder behind it.
+/// A scheduler with a decoder behind it.
 struct Chip {
-    rota: FieldScheduler,
-    home: u32,
+    scheduler: FieldScheduler,
+    current_input: u32,
     demand: Option<Demand>,
     /// The frames that each input takes to lock.
     lock_times: [u32; 4],
@@ -59,15 +59,15 @@ impl Chip {
     fn new(dice: &mut Dice<'_>) -> Self {
         let lock_times = [(); 4].map(|()| dice.pick(&[1, 2, 4, u32::MAX]));
         Self {
-            rota: FieldScheduler::default(),
-            home: 0,
+            scheduler: FieldScheduler::default(),
+            current_input: 0,
             demand: None,
             lock_times,
-            dwell: PATIENCE,
+            dwell: SETTLE_FRAMES,
         }
     }
 
-    /// Replaces all that is asked of the chip, and returns the turns that may run.
+    /// Replaces all that is asked of the chip, and returns the slots that may run.
     fn change(&mut self, dice: &mut Dice<'_>) -> Vec<TimeSlot> {
         let dropped = if dice.any() {
             dice.roll(0..=RATE - 1)
@@ -80,41 +80,44 @@ impl Chip {
             dropped,
         };
         self.demand = dice.any::<bool>().then_some(demand);
-        self.home = dice.pick(&[0, 0, 1]);
+        self.current_input = dice.pick(&[0, 0, 1]);
 
-        let turns = TimeSlot::arrange(any_feeds(dice).into_iter()).unwrap();
-        let eligible = turns
+        let slots = TimeSlot::arrange(any_clients(dice).into_iter()).unwrap();
+        let eligible = slots
             .iter()
-            .filter(|it| self.demand.is_none() || it.input == self.home);
+            .filter(|it| self.demand.is_none() || it.input == self.current_input);
         let eligible = eligible.copied().collect();
-        self.rota.set_turns(turns, self.home);
-        self.rota.set_demand(self.demand);
+        self.scheduler.set_slots(slots);
+        self.scheduler.set_current_input(self.current_input);
+        self.scheduler.set_demand(self.demand);
         eligible
     }
 
-    /// Deals a frame, and checks that nobody gets a picture that is not theirs.
+    /// Schedules a frame, and checks that nobody gets a picture that is not theirs.
     fn frame(&mut self, has_buffer: bool) -> Option<Step> {
-        let before = self.rota.input();
+        let before = self.scheduler.input();
         let locked = self.dwell >= self.lock_times[before as usize];
         let mut taken = false;
         let take = || {
             taken = has_buffer;
             taken
         };
-        let step = self.rota.next(|| locked, take);
-        let input = self.rota.input();
+        let step = self.scheduler.next(|| locked, take);
+        let input = self.scheduler.input();
         if input != before {
             self.dwell = 0;
         }
-        let settled = self.dwell >= self.lock_times[input as usize].min(PATIENCE);
+        let settled = self.dwell >= self.lock_times[input as usize].min(SETTLE_FRAMES);
         self.dwell += 1;
 
-        let turn = step.and_then(|step| step.turn);
-        assert!(turn.is_none_or(|turn| turn.input == input && settled));
+        let slot = step.and_then(|step| step.slot);
+        assert!(slot.is_none_or(|slot| slot.input == input && settled));
         assert_eq!(taken, step.is_some_and(|step| step.capture == Share::Taken));
         if taken {
             let fields = self.demand.unwrap().fields;
-            assert!(input == self.home && settled && !turn.is_some_and(|it| clash(it, fields)));
+            assert!(
+                input == self.current_input && settled && !slot.is_some_and(|it| clash(it, fields))
+            );
         }
         step
     }
@@ -130,41 +133,41 @@ pub fn pictures_never_stray(dice: &mut Dice<'_>) {
                 assert!(eligible.is_empty() && chip.demand.is_none());
                 continue;
             };
-            assert!(step.turn.is_none_or(|turn| eligible.contains(&turn)));
-            assert!(!step.steady || (chip.demand.is_none() && eligible == step.turn.as_slice()));
+            assert!(step.slot.is_none_or(|slot| eligible.contains(&slot)));
+            assert!(!step.steady || (chip.demand.is_none() && eligible == step.slot.as_slice()));
         }
     }
 }
 
-/// Views take equal turns, and beside capture each side keeps half the frames that it wants.
+/// Views get equal shares, and beside capture each side keeps half the frames that it wants.
 pub fn nobody_starves(dice: &mut Dice<'_>) {
     const FRAMES: u32 = 8 * RATE;
 
     let mut chip = Chip::new(dice);
     let (eligible, has_buffers) = (chip.change(dice), !dice.one_in(4));
-    let steps = (0..PATIENCE + FRAMES).map(|_| chip.frame(has_buffers));
-    let steps: Vec<_> = steps.skip(PATIENCE as usize).flatten().collect();
+    let steps = (0..SETTLE_FRAMES + FRAMES).map(|_| chip.frame(has_buffers));
+    let steps: Vec<_> = steps.skip(SETTLE_FRAMES as usize).flatten().collect();
     let count = |test: &dyn Fn(&Step) -> bool| steps.iter().filter(|it| test(it)).count() as u32;
 
     let capturing = chip.demand.filter(|_| has_buffers);
-    let contested = capturing.is_some_and(|it| eligible.iter().any(|&turn| clash(turn, it.fields)));
-    let switches = eligible.iter().any(|turn| turn.input != eligible[0].input);
-    let frames_per_turn = match (switches, contested) {
-        (true, _) => PATIENCE + 1,
+    let contested = capturing.is_some_and(|it| eligible.iter().any(|&slot| clash(slot, it.fields)));
+    let switches = eligible.iter().any(|slot| slot.input != eligible[0].input);
+    let frames_per_slot = match (switches, contested) {
+        (true, _) => SETTLE_FRAMES + 1,
         (_, true) => 2,
         _ => 1,
     };
-    for &turn in &eligible {
-        let least = FRAMES / frames_per_turn / eligible.len() as u32;
+    for &slot in &eligible {
+        let least = FRAMES / frames_per_slot / eligible.len() as u32;
         assert!(
-            count(&|step| step.turn == Some(turn)) >= least,
-            "{turn:?} of {eligible:?}"
+            count(&|step| step.slot == Some(slot)) >= least,
+            "{slot:?} of {eligible:?}"
         );
     }
 
     if let Some(demand) = capturing {
-        let by_rota = demand.dropped - chip.rota.dropped_by_chip();
-        let wanted = FRAMES / RATE * (RATE - by_rota);
+        let by_scheduler = demand.dropped - chip.scheduler.dropped_by_chip();
+        let wanted = FRAMES / RATE * (RATE - by_scheduler);
         let least = if contested {
             wanted.div_ceil(2)
         } else {
@@ -178,7 +181,7 @@ pub fn nobody_starves(dice: &mut Dice<'_>) {
 }
 
 properties! {
-    feeds_are_packed: 1000,
+    clients_are_packed: 1000,
     pictures_never_stray: 3000,
     nobody_starves: 2000,
 }

@@ -41,6 +41,7 @@ pub mod planner;
 pub mod region;
 pub mod risc;
 pub mod scaler;
+pub mod sequencer;
 pub mod window;
 
 pub use dice::{check_one_of, Dice, Property};

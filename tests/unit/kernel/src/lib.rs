@@ -5,6 +5,11 @@
 pub mod alloc;
 pub mod error;
 
+/// Reference counts.
+pub mod sync {
+    pub use std::sync::Arc;
+}
+
 /// What `use kernel::prelude::*` brings in.
 pub mod prelude {
     pub use crate::alloc::{flags::*, KVVec, KVec};
