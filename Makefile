@@ -28,7 +28,8 @@ helper:
 prefix := $(DESTDIR)$(PREFIX)
 program := $(prefix)/bin/bt8xx-overlay
 header := $(prefix)/include/linux/bt8xx_overlay.h
-blacklist := $(prefix)/lib/modprobe.d/bt8xx-overlay.conf
+load-order := $(prefix)/lib/modprobe.d/bt8xx-overlay.conf
+unit := $(prefix)/lib/systemd/system/bt8xx-overlay-setup.service
 generated.man := $(prefix)/share/man/man1/bt8xx-overlay.1
 generated.bash := $(prefix)/share/bash-completion/completions/bt8xx-overlay
 generated.fish := $(prefix)/share/fish/vendor_completions.d/bt8xx-overlay.fish
@@ -51,11 +52,12 @@ install: $(driver) install-common
 install-common: $(helper)
 	install -D $(helper) $(program)
 	install -D -m 644 include/uapi/linux/bt8xx_overlay.h $(header)
-	install -D -m 644 tools/packaging/bt8xx-overlay.conf $(blacklist)
+	install -D -m 644 tools/packaging/bt8xx-overlay.conf $(load-order)
+	sed 's,@PREFIX@,$(PREFIX),' tools/packaging/$(notdir $(unit)).in | install -D -m 644 /dev/stdin $(unit)
 	$(foreach kind,$(documents),$(helper) generate $(kind) | install -D -m 644 /dev/stdin $(generated.$(kind));)
 
 uninstall:
-	rm -f $(program) $(header) $(blacklist) $(foreach kind,$(documents),$(generated.$(kind)))
+	rm -f $(program) $(header) $(load-order) $(unit) $(foreach kind,$(documents),$(generated.$(kind)))
 	@for file in $(modules)/*/updates/bt8xx_overlay.ko; do \
 		[ -e "$$file" ] || continue; \
 		rm -v "$$file" && $(depmod) "$$(basename "$${file%/updates/*}")" || exit; \

@@ -63,7 +63,24 @@ nothing_built() {
 	[[ ! -e $scratch/system ]]
 }
 
-for name in no_headers other_series no_rust no_option other_rustc no_metadata nothing_built; do
+# What .ci/run ends with.
+totals() {
+	local all=$PWD/tests/all
+
+	cd "$scratch"
+	cat >Makefile <<-END
+		good: ; @echo 2 passed, 0 failed
+		bad: ; @echo 3 passed, 4 failed; false
+		broken: ; @echo 1 passed, 0 failed; false
+		silent: ; @true
+	END
+	"$all" good good >totals
+	expect_equal "$(<totals)" "4 passed, 0 failed"
+	expect_failure $'\n5 passed, 4 failed$' "$all" bad good
+	expect_failure $'\n3 passed, 2 failed$' "$all" broken silent good
+}
+
+for name in no_headers other_series no_rust no_option other_rustc no_metadata nothing_built totals; do
 	check "$name" "$name"
 done
 finish
