@@ -8,6 +8,7 @@ mod debugfs;
 mod display;
 mod driver;
 mod kapi;
+mod kunit;
 mod memory;
 mod pixel;
 mod v4l2;

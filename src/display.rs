@@ -62,11 +62,11 @@ use crate::{
         v4l2::{
             Events,
             FileId, //
-        },
-        video_memory::{
-            Watch,
-            Watcher, //
         }, //
+    },
+    memory::aperture::{
+        Watch,
+        Watcher, //
     }, //
 };
 use core::mem;
@@ -246,18 +246,19 @@ impl Display {
     pub(crate) fn release(&self, file: FileId) {
         // No other handle can involve `file`, so most handles close without a wait.
         if self.scene(|scene| scene.involves(file)) {
-            let mut state = self.0.state.lock();
-            let mut scene = self.scene(DisplayState::clone);
-            scene.release(file);
-            self.force(&mut state, scene);
+            self.reduce(|scene| {
+                scene.release(file);
+                true
+            });
         }
     }
 
-    /// Takes the output's frames off the screen.
-    pub(crate) fn end_stream(&self) {
+    /// Makes a change that only takes something away, and that must not fail, as when a handle is
+    /// closed. `edit` tells whether it has changed anything.
+    pub(crate) fn reduce(&self, edit: impl FnOnce(&mut DisplayState) -> bool) {
         let mut state = self.0.state.lock();
         let mut scene = self.scene(DisplayState::clone);
-        if scene.output.stream.take().is_some() {
+        if edit(&mut scene) {
             self.force(&mut state, scene);
         }
     }

@@ -3,10 +3,8 @@
 //! Safe wrappers of the kernel interfaces that the `kernel` crate lacks.
 
 pub(crate) mod binding;
-mod bindings;
-pub(crate) mod coherent;
-mod cpu_access;
-mod dma_buf;
+pub(crate) mod bindings;
+pub(crate) mod dma_buf;
 pub(crate) mod fbdev;
 pub(crate) mod fpu;
 pub(crate) mod frame_timer;
@@ -14,17 +12,15 @@ pub(crate) mod global;
 pub(crate) mod i2c;
 pub(crate) mod interrupt;
 pub(crate) mod killable;
-mod kunit;
+pub(crate) mod memcg;
 pub(crate) mod parameters;
 pub(crate) mod pci;
 pub(crate) mod ratelimit;
-pub(crate) mod surface;
 pub(crate) mod task;
 pub(crate) mod tveeprom;
 pub(crate) mod uapi;
 pub(crate) mod v4l2;
 pub(crate) mod vb2;
-pub(crate) mod video_memory;
 
 use kernel::{
     device::Device,
@@ -32,7 +28,7 @@ use kernel::{
 };
 
 /// The `struct device` behind `dev`.
-fn raw_device(dev: &Device) -> *mut bindings::device {
+pub(crate) fn raw_device(dev: &Device) -> *mut bindings::device {
     // CAST: `Device` is a transparent wrapper of an `Opaque<struct device>`.
     core::ptr::from_ref(dev).cast_mut().cast()
 }

@@ -25,6 +25,14 @@ $(module-dir)/bt8xx_overlay.ko: $(call files-in,$(module-inputs))
 		$(MAKE) -C $(KDIR) M=$(CURDIR) MO=$(CURDIR)/$(@D) CLIPPY=$(CLIPPY) modules
 	@touch $@
 
+backlight := build/backlight/stand_in_backlight.ko
+
+$(backlight): $(call files-in,tests/backlight)
+	@mkdir -p $(@D)
+	@tests/vm/cached $@ tests/backlight $(KDIR)/Module.symvers -- \
+		$(MAKE) -s -C $(KDIR) M=$(CURDIR)/tests/backlight MO=$(CURDIR)/$(@D) modules
+	@touch $@
+
 # Programs in Rust
 
 # cargo-program NAME,CRATE,INPUTS
@@ -85,7 +93,7 @@ $(helpers): build/bin/%: build/c64/tests/programs/%.o build/c64/libtests.a | bui
 
 .PHONY: programs
 programs: $(rust-programs) $(selftests) $(selftests:%=%-32) $(helpers) \
-	build/bin/stress build/bin/stress-32
+	build/bin/stress build/bin/stress-32 $(backlight)
 
 build/bin:
 	@mkdir -p $@

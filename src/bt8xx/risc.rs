@@ -136,7 +136,7 @@ impl RiscBuilder {
         mut store: impl FnMut(&[u32]) -> Result<u32>,
     ) -> Result<u32> {
         let mut close = |next, piece: &mut KVec<u32>| {
-            piece.extend_from_slice(&[op::JUMP, next], GFP_KERNEL)?;
+            piece.extend_from_slice(&[op::JUMP, next], GFP_KERNEL_ACCOUNT)?;
             store(piece)
         };
         self.piece.truncate(self.used);
@@ -199,12 +199,12 @@ impl RiscBuilder {
 
     #[cold]
     fn open_piece(&mut self) -> Result {
-        let mut fresh = KVec::zeroed(PAGE_WORDS, GFP_KERNEL)?;
+        let mut fresh = KVec::zeroed(PAGE_WORDS, GFP_KERNEL_ACCOUNT)?;
         fresh.truncate(PAGE_WORDS - JUMP_WORDS);
         let mut full = mem::replace(&mut self.piece, fresh);
         full.truncate(mem::take(&mut self.used));
         if !full.is_empty() {
-            self.full.push(full, GFP_KERNEL)?;
+            self.full.push(full, GFP_KERNEL_ACCOUNT)?;
         }
         Ok(())
     }

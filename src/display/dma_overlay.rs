@@ -96,7 +96,7 @@ impl DmaOverlay {
         let mut field_jobs = KVec::new();
         for surface in target.surfaces() {
             let map = surface.bus_map().ok_or(EINVAL)?;
-            field_jobs.push(job.field_jobs(display.engine(), map)?, GFP_KERNEL)?;
+            field_jobs.push(job.field_jobs(display.engine(), map)?, GFP_KERNEL_ACCOUNT)?;
         }
         let this = Self {
             display: display.clone(),
@@ -105,7 +105,7 @@ impl DmaOverlay {
             job,
             field_jobs,
         };
-        Ok(Arc::new(this, GFP_KERNEL)?)
+        Ok(Arc::new(this, GFP_KERNEL_ACCOUNT)?)
     }
 
     pub(super) fn delivers(&self, target: &Arc<Target>, job: &DmaJob) -> bool {

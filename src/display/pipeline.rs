@@ -181,7 +181,10 @@ impl Commit {
         let mut exposed = KVec::new();
         if !pipeline.save_unders.is_empty() {
             for save_under in &old.save_unders {
-                exposed.push(save_under.exposed(&pipeline.save_unders)?, GFP_KERNEL)?;
+                exposed.push(
+                    save_under.exposed(&pipeline.save_unders)?,
+                    GFP_KERNEL_ACCOUNT,
+                )?;
             }
         }
 
@@ -191,7 +194,7 @@ impl Commit {
             || !pipeline.clients.iter().zip(&old.clients).all(same)
         {
             let mut copy = KVec::new();
-            copy.extend_from_slice(&pipeline.clients, GFP_KERNEL)?;
+            copy.extend_from_slice(&pipeline.clients, GFP_KERNEL_ACCOUNT)?;
             clients = Some(DmaClients::new(copy)?);
         }
         Ok(Self {
@@ -247,24 +250,24 @@ impl PipelineBuilder<'_> {
             if view.owner.is_some() {
                 self.scene.check_flags(index as u32)?;
                 if !self.scene.is_paused(view) {
-                    shown.push(
-                        ActiveView::new(self.scene, index, view, self.old)?,
-                        GFP_KERNEL,
-                    )?;
+                    let active = view
+                        .memcg
+                        .charge(|| ActiveView::new(self.scene, index, view, self.old));
+                    shown.push(active?, GFP_KERNEL_ACCOUNT)?;
                 }
             }
         }
         if let Some(view) = &corner {
             shown.push(
                 ActiveView::new(self.scene, CORNER, view, self.old)?,
-                GFP_KERNEL,
+                GFP_KERNEL_ACCOUNT,
             )?;
         }
 
         let nothing = Region::default();
         let mut layers = KVec::new();
         for view in &shown {
-            layers.push(view.layer(&shown, &nothing), GFP_KERNEL)?;
+            layers.push(view.layer(&shown, &nothing), GFP_KERNEL_ACCOUNT)?;
         }
 
         // A stage has the number of one of its layers.
@@ -278,12 +281,16 @@ impl PipelineBuilder<'_> {
                 .paths
                 .get_mut(view.index)
                 .ok_or(EINVAL)? = Some(placement.path);
+            let memcg = &view.view.memcg;
             match placement.path {
                 _ if placement.visible.is_empty() => {}
-                Path::Dma => self.add_dma_overlay(view, placement)?,
+                Path::Dma => memcg.charge(|| self.add_dma_overlay(view, placement))?,
                 Path::Compositor { group } => {
                     let planes = groups.get_mut(group).ok_or(EINVAL)?;
-                    planes.push(self.plane(view, placement)?, GFP_KERNEL)?;
+                    planes.push(
+                        memcg.charge(|| self.plane(view, placement))?,
+                        GFP_KERNEL_ACCOUNT,
+                    )?;
                 }
             }
         }
@@ -291,9 +298,12 @@ impl PipelineBuilder<'_> {
         let live = self.scene.tracking == Tracking::Live;
         for (planes, view) in groups.into_iter().zip(&shown) {
             if !planes.is_empty() {
-                let group =
-                    BlendGroup::new(view.target, planes, live, &mut self.pipeline.save_unders)?;
-                self.pipeline.groups.push(group, GFP_KERNEL)?;
+                let save_unders = &mut self.pipeline.save_unders;
+                let group = view
+                    .view
+                    .memcg
+                    .charge(|| BlendGroup::new(view.target, planes, live, save_unders))?;
+                self.pipeline.groups.push(group, GFP_KERNEL_ACCOUNT)?;
             }
         }
         Ok(())
@@ -302,7 +312,7 @@ impl PipelineBuilder<'_> {
     /// Programs that would come out the same stay in use, so that the engine is left alone.
     fn add_dma_overlay(&mut self, view: &ActiveView<'_>, placement: Placement) -> Result {
         let take = placement.take.ok_or(EINVAL)?;
-        let region = Arc::new(placement.visible, GFP_KERNEL)?;
+        let region = Arc::new(placement.visible, GFP_KERNEL_ACCOUNT)?;
         let job = DmaJob {
             standard: self.scene.standard(),
             take,
@@ -324,7 +334,9 @@ impl PipelineBuilder<'_> {
 
         if let Some((_, screen)) = view.latched_key.as_ref().zip(view.only_screen()) {
             let save_under = SaveUnder::of_key(screen, region, view.view.key)?;
-            self.pipeline.save_unders.push(save_under, GFP_KERNEL)?;
+            self.pipeline
+                .save_unders
+                .push(save_under, GFP_KERNEL_ACCOUNT)?;
         }
         Ok(())
     }
@@ -343,7 +355,7 @@ impl PipelineBuilder<'_> {
             source = output.with_osd(source, size)?;
         }
         let picture = row_source::converted(source, size, view.target.layout.format())?;
-        let visible = Arc::new(placement.visible, GFP_KERNEL)?;
+        let visible = Arc::new(placement.visible, GFP_KERNEL_ACCOUNT)?;
         Plane::new(view.index, view.window, visible, placement.mix, picture)
     }
 
@@ -367,6 +379,6 @@ impl PipelineBuilder<'_> {
             fields: take.fields,
             consumer,
         };
-        Ok(self.pipeline.clients.push(client, GFP_KERNEL)?)
+        Ok(self.pipeline.clients.push(client, GFP_KERNEL_ACCOUNT)?)
     }
 }

@@ -123,7 +123,7 @@ pub(crate) struct Placement {
 
 /// Places every layer. The result runs from front to back.
 pub(crate) fn plan(layers: &[Layer<'_>]) -> Result<KVec<Placement>> {
-    let mut placements = KVec::<Placement>::with_capacity(layers.len(), GFP_KERNEL)?;
+    let mut placements = KVec::<Placement>::with_capacity(layers.len(), GFP_KERNEL_ACCOUNT)?;
 
     let mut last = None;
     while let Some((depth, layer)) = layers
@@ -134,7 +134,7 @@ pub(crate) fn plan(layers: &[Layer<'_>]) -> Result<KVec<Placement>> {
         .max_by_key(|&(depth, _)| depth)
     {
         let placement = place(layers, depth.1, layer, &mut placements)?;
-        placements.push(placement, GFP_KERNEL)?;
+        placements.push(placement, GFP_KERNEL_ACCOUNT)?;
         last = Some(depth);
     }
 

@@ -12,7 +12,10 @@ use super::{
 };
 use crate::{
     bt8xx::standard::Standard,
-    kapi::v4l2::FileId,
+    kapi::{
+        memcg::Memcg,
+        v4l2::FileId, //
+    },
     pixel::{
         geometry::{
             Fields,
@@ -70,6 +73,9 @@ pub(crate) struct View {
     pub(crate) lender: Option<FileId>,
     /// The handle that shows the view. Without one it is hidden.
     pub(crate) owner: Option<FileId>,
+    /// The group of the task that last changed the view. It pays for the view's memory, also when
+    /// another task's call makes that anew.
+    pub(super) memcg: Memcg,
 }
 
 impl View {
@@ -87,6 +93,7 @@ impl View {
             own_target: None,
             lender: None,
             owner: None,
+            memcg: Memcg::default(),
         }
     }
 
@@ -163,6 +170,7 @@ impl DisplayState {
     pub(crate) fn view_for(&mut self, file: FileId, index: u32) -> Result<&mut View> {
         let view = self.views.get_mut(index as usize).ok_or(EINVAL)?;
         view.check_free(file)?;
+        view.memcg = Memcg::current();
         Ok(view)
     }
 

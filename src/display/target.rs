@@ -4,7 +4,7 @@
 
 use super::VIEWS;
 use crate::{
-    kapi::surface::Surface,
+    memory::surface::Surface,
     pixel::layout::Layout, //
 };
 use kernel::{
@@ -47,7 +47,7 @@ impl Target {
             buffers,
             next: [const { Atomic::new(0) }; VIEWS],
         };
-        Ok(Arc::new(target, GFP_KERNEL)?)
+        Ok(Arc::new(target, GFP_KERNEL_ACCOUNT)?)
     }
 
     pub(crate) fn buffers(&self) -> &[Buffer] {

@@ -77,31 +77,43 @@ pub(crate) enum BitmapStride {
     Width,
 }
 
-/// The pixels of `window` whose bit in a clip bitmap is clear.
+/// Passes each row of a clip bitmap for `window` to `visit`, with its place on the screen.
 ///
 /// `read` fills a buffer with the bitmap's bytes from an offset.
-pub(crate) fn hidden_by_bitmap(
+pub(crate) fn read_bitmap(
     window: Rect,
     stride: BitmapStride,
     mut read: impl FnMut(usize, &mut [u8]) -> Result,
-) -> Result<Region> {
+    mut visit: impl FnMut(i64, &[u8]) -> Result,
+) -> Result {
     if window.width > MAX_SIZE.width || window.height > MAX_SIZE.height {
         return Err(EINVAL);
     }
 
-    let width = window.width as usize;
-    let mut row = KVec::from_elem(0, width.div_ceil(8), GFP_KERNEL)?;
+    let mut row = KVec::from_elem(0, window.width.div_ceil(8) as usize, GFP_KERNEL_ACCOUNT)?;
     let stride = match stride {
         BitmapStride::Packed => row.len(),
-        BitmapStride::Width => width,
+        BitmapStride::Width => window.width as usize,
     };
-
-    let mut builder = Builder::default();
     for (index, y) in (window.top.into()..window.bottom()).enumerate() {
         read(index * stride, &mut row)?;
-        let clear = |byte: &u8| core::array::from_fn::<_, 8, _>(|bit| byte >> bit & 1 == 0);
-        builder.pixels(window.left.into(), row.iter().flat_map(clear).take(width))?;
-        builder.end_rows(y, y + 1)?;
+        visit(y, &row)?;
     }
+    Ok(())
+}
+
+/// The pixels of `window` whose bit is clear in the bitmap that [`read_bitmap`] reads.
+pub(crate) fn hidden_by_bitmap(
+    window: Rect,
+    stride: BitmapStride,
+    read: impl FnMut(usize, &mut [u8]) -> Result,
+) -> Result<Region> {
+    let mut builder = Builder::default();
+    read_bitmap(window, stride, read, |y, row| {
+        let clear = |byte: &u8| core::array::from_fn::<_, 8, _>(|bit| byte >> bit & 1 == 0);
+        let pixels = row.iter().flat_map(clear).take(window.width as usize);
+        builder.pixels(window.left.into(), pixels)?;
+        builder.end_rows(y, y + 1)
+    })?;
     Ok(builder.finish())
 }

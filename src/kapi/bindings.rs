@@ -26,7 +26,9 @@ use super::uapi::{
     __u8,
     *, //
 };
-pub(super) use kernel::bindings::*;
+pub(crate) use kernel::bindings::*;
 use kernel::ffi;
+
+pub(crate) const DMA_FROM_DEVICE: dma_data_direction = dma_data_direction::DMA_FROM_DEVICE;
 
 include!(concat!(env!("BT8XX_GENERATED"), "/bindings_generated.rs"));

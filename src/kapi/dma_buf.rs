@@ -1,20 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Importing a dma-buf to write it.
+//! Importing dma-bufs.
+//!
+//! An importer reaches a [`DmaBuf`] in two ways, which last until they are dropped: its device
+//! through an [`Attachment`], and the CPU through a [`Vmap`], within a [`CpuAccess`].
+//!
+//! C header: [`include/linux/dma-buf.h`](srctree/include/linux/dma-buf.h)
 
 use super::{
-    bindings,
-    cpu_access::CpuAccess,
-    raw_device,
-    surface::DMA_FROM_DEVICE, //
-};
-use crate::memory::bus_map::BusMap;
-use core::ops::Range;
-use kernel::{
-    device::{
-        Bound,
-        Device, //
+    bindings::{
+        self,
+        DMA_FROM_DEVICE, //
     },
+    raw_device,
+    task, //
+};
+use core::ptr::NonNull;
+use kernel::{
+    device::Device,
     error::{
         from_err_ptr,
         to_result, //
@@ -25,217 +28,229 @@ use kernel::{
     },
     prelude::*,
     scatterlist::SGTable,
-    sync::{
-        aref::ARef,
-        atomic::{
-            Atomic,
-            Relaxed, //
-        }, //
+    sync::aref::{
+        ARef,
+        AlwaysRefCounted, //
     },
-    types::ScopeGuard, //
+    time::msecs_to_jiffies,
+    types::{
+        Opaque,
+        ScopeGuard, //
+    }, //
 };
 
+/// How long other devices get to finish with a buffer before the CPU gives up on it.
+const FENCE_TIMEOUT_MS: u32 = 100;
+
+/// The same for every CPU access, since udmabuf keeps the direction of the first.
+const CPU_DIRECTION: bindings::dma_data_direction = bindings::dma_data_direction::DMA_BIDIRECTIONAL;
+
+/// Who made a dma-buf.
+#[derive(Clone, Copy)]
+pub(crate) struct Exporter<'a> {
+    /// The name of the DRM driver, or else of the exporting module or heap.
+    pub(crate) name: &'a CStr,
+    /// The buffer is an object of DRM's GEM shmem or DMA helpers, whichever driver uses them.
+    pub(crate) uses_gem_helper: bool,
+}
+
+/// A `struct dma_buf`.
+///
 /// # Invariants
 ///
-/// The pointer holds a reference on a dma-buf.
-struct Reference(*mut bindings::dma_buf);
+/// Its file's reference count is its own.
+#[repr(transparent)]
+pub(crate) struct DmaBuf(Opaque<bindings::dma_buf>);
 
-impl Reference {
+// SAFETY: By the invariant, a reference on the file keeps the dma-buf.
+unsafe impl AlwaysRefCounted for DmaBuf {
+    fn inc_ref(&self) {
+        // SAFETY: The dma-buf is valid, and holds its file.
+        unsafe { bindings::get_file((*self.as_raw()).file) };
+    }
+
+    unsafe fn dec_ref(this: NonNull<Self>) {
+        // SAFETY: The caller gives up a reference.
+        unsafe { bindings::dma_buf_put(this.as_ptr().cast()) };
+    }
+}
+
+impl DmaBuf {
     /// The dma-buf that the current process has open for writing as `fd`.
-    fn writable(fd: i32) -> Result<Self> {
+    pub(crate) fn writable(fd: i32) -> Result<ARef<Self>> {
         // SAFETY: Any number may be looked up.
-        // INVARIANT: On success the reference is ours.
-        let buffer = Self(from_err_ptr(unsafe { bindings::dma_buf_get(fd) })?);
-        // SAFETY: The reference is one on the dma-buf's file.
-        if unsafe { (*(*buffer.0).file).f_mode } & bindings::FMODE_WRITE == 0 {
-            return Err(EACCES);
-        }
-        Ok(buffer)
+        let raw = from_err_ptr(unsafe { bindings::dma_buf_get(fd) })?;
+        // SAFETY: The look-up has given us a reference.
+        let this = unsafe { ARef::<Self>::from_raw(NonNull::new(raw).ok_or(EBADF)?.cast()) };
+        // SAFETY: The dma-buf is valid, and holds its file.
+        let mode = unsafe { (*(*raw).file).f_mode };
+        (mode & bindings::FMODE_WRITE != 0)
+            .then_some(this)
+            .ok_or(EACCES)
     }
 
-    fn size(&self) -> usize {
+    /// # Safety
+    ///
+    /// `raw` must be valid for `'a`.
+    pub(super) unsafe fn from_raw<'a>(raw: *mut bindings::dma_buf) -> &'a Self {
+        // SAFETY: `Self` is transparent, and the caller vouches for the rest.
+        unsafe { &*raw.cast() }
+    }
+
+    fn as_raw(&self) -> *mut bindings::dma_buf {
+        self.0.get()
+    }
+
+    pub(crate) fn size(&self) -> usize {
         // SAFETY: The dma-buf is valid, and its size never changes.
-        unsafe { (*self.0).size }
+        unsafe { (*self.as_raw()).size }
+    }
+
+    pub(crate) fn exporter(&self) -> Exporter<'_> {
+        // SAFETY: The dma-buf is valid. It holds its exporter's module, and so that name.
+        unsafe {
+            Exporter {
+                name: CStr::from_char_ptr(bindings::bt8xx_dma_buf_exporter(self.as_raw())),
+                uses_gem_helper: bindings::bt8xx_dma_buf_uses_gem_helper(self.as_raw()),
+            }
+        }
+    }
+
+    /// Makes the contents visible to the CPU. Fails with `EBUSY` if other devices still use the
+    /// buffer, after a short wait if `wait` is set.
+    ///
+    /// This is `dma_buf_begin_cpu_access` with a time limit. Any holder of the buffer can keep that
+    /// function waiting by adding fences, and no signal reaches a work item or a closing file.
+    pub(crate) fn begin_cpu_access(&self, wait: bool) -> Result<CpuAccess<'_>> {
+        let (raw, wait) = (self.as_raw(), wait && !task::is_killed());
+        let limit = msecs_to_jiffies(if wait { FENCE_TIMEOUT_MS } else { 0 });
+        let all_users = bindings::dma_resv_usage_DMA_RESV_USAGE_READ;
+        // SAFETY: The dma-buf is valid, and holds its fences and its operations. Neither call needs
+        // a lock.
+        unsafe {
+            if bindings::dma_resv_wait_timeout((*raw).resv, all_users, false, limit) <= 0 {
+                return Err(EBUSY);
+            }
+            if let Some(begin) = (*(*raw).ops).begin_cpu_access {
+                to_result(begin(raw, CPU_DIRECTION))?;
+            }
+        }
+        Ok(CpuAccess(self))
     }
 }
 
-impl Drop for Reference {
+/// Keeps a dma-buf's contents visible to the CPU. Dropping it may sleep.
+pub(crate) struct CpuAccess<'a>(&'a DmaBuf);
+
+impl Drop for CpuAccess<'_> {
+    /// Makes what the CPU wrote visible to devices. A failure costs only this one picture.
     fn drop(&mut self) {
-        // SAFETY: The reference is ours by the invariant.
-        unsafe { bindings::dma_buf_put(self.0) };
+        // SAFETY: The dma-buf is valid.
+        unsafe { bindings::dma_buf_end_cpu_access(self.0.as_raw(), CPU_DIRECTION) };
     }
 }
 
-/// A dma-buf's mapping for the card.
+/// A dma-buf's mapping for the CPU. Whether the memory stays behind it is up to the [`Exporter`].
 ///
 /// # Invariants
 ///
-/// `table` is the mapping of `raw`, an attachment of `_device`.
-struct Attachment {
+/// `map` is the mapping of the whole of `buffer`.
+pub(crate) struct Vmap {
+    map: bindings::iosys_map,
+    buffer: ARef<DmaBuf>,
+}
+
+impl Vmap {
+    /// The dma-buf core warns if the exporter cannot do this.
+    pub(crate) fn new(buffer: ARef<DmaBuf>) -> Result<Self> {
+        let mut map = bindings::iosys_map::default();
+        // SAFETY: Both pointers are valid.
+        to_result(unsafe { bindings::dma_buf_vmap_unlocked(buffer.as_raw(), &mut map) })?;
+        // INVARIANT: Mapped above.
+        Ok(Self { map, buffer })
+    }
+
+    pub(crate) fn buffer(&self) -> &DmaBuf {
+        &self.buffer
+    }
+
+    pub(crate) fn as_ptr(&self) -> *mut u8 {
+        // SAFETY: Both members of the union are pointers.
+        unsafe { self.map.__bindgen_anon_1.vaddr }.cast()
+    }
+
+    /// Whether some page is known to lie above 4 GiB, while `device` reaches no such page.
+    pub(crate) fn is_beyond_32_bits_for(&self, device: &Device) -> bool {
+        let pages = (0..self.buffer.size()).step_by(PAGE_SIZE);
+        let mut pages = pages.map(|offset| self.as_ptr().wrapping_add(offset).cast());
+        // SAFETY: The device is valid, and only mapped addresses of the vmalloc area are looked up.
+        unsafe {
+            bindings::dma_addressing_limited(raw_device(device))
+                && !self.map.is_iomem
+                && bindings::is_vmalloc_addr(self.as_ptr().cast())
+                && pages.any(|page| bindings::vmalloc_to_pfn(page) >> (32 - PAGE_SHIFT) != 0)
+        }
+    }
+}
+
+impl Drop for Vmap {
+    fn drop(&mut self) {
+        // SAFETY: `map` is the buffer's mapping by the invariant, and is not used again.
+        unsafe { bindings::dma_buf_vunmap_unlocked(self.buffer.as_raw(), &mut self.map) };
+    }
+}
+
+/// A dma-buf's mapping for a device that writes it. The exporter keeps the memory in place.
+///
+/// # Invariants
+///
+/// `table` is the mapping of `raw`, which attaches `device` to `buffer`.
+pub(crate) struct Attachment {
     raw: *mut bindings::dma_buf_attachment,
     table: *mut bindings::sg_table,
-    bus_map: BusMap,
-    _device: ARef<Device>,
+    buffer: ARef<DmaBuf>,
+    device: ARef<Device>,
 }
 
 impl Attachment {
-    /// Maps `buffer`, or fails if the card would not write the `granted` bytes in place.
-    ///
-    /// # Safety
-    ///
-    /// The result must be dropped before `buffer`.
-    unsafe fn new(device: &Device, buffer: &Reference, granted: Range<usize>) -> Result<Self> {
-        let dev = raw_device(device);
-        // SAFETY: Both are valid, and outlive the attachment.
-        let raw = from_err_ptr(unsafe { bindings::dma_buf_attach(buffer.0, dev) })?;
+    pub(crate) fn new(device: &Device, buffer: &DmaBuf) -> Result<Self> {
+        // SAFETY: Both are valid, and the result holds them.
+        let raw = unsafe { bindings::dma_buf_attach(buffer.as_raw(), raw_device(device)) };
+        let raw = from_err_ptr(raw)?;
         // SAFETY: `raw` is attached, and not mapped if this runs.
-        let detach = ScopeGuard::new(|| unsafe { bindings::dma_buf_detach(buffer.0, raw) });
+        let detach = ScopeGuard::new(|| unsafe { bindings::dma_buf_detach(buffer.as_raw(), raw) });
         // SAFETY: `raw` is attached.
         let table = unsafe { bindings::dma_buf_map_attachment_unlocked(raw, DMA_FROM_DEVICE) };
         let table = from_err_ptr(table)?;
         detach.dismiss();
-
         // INVARIANT: Attached and mapped above.
-        let mut attachment = Self {
+        Ok(Self {
             raw,
             table,
-            bus_map: BusMap::default(),
-            _device: device.into(),
-        };
-        let mut start = 0;
+            buffer: buffer.into(),
+            device: device.into(),
+        })
+    }
+
+    /// The bus address and the length of each segment, and whether the device writes it in place
+    /// rather than through a bounce buffer.
+    pub(crate) fn segments(&self) -> impl Iterator<Item = (u64, usize, bool)> + '_ {
         // SAFETY: The table is valid and unchanged while it is mapped.
-        for segment in unsafe { SGTable::from_raw(table) }.iter() {
-            let end = start + segment.dma_len() as usize;
-            let wanted = start.max(granted.start)..end.min(granted.end);
-            if !wanted.is_empty() {
-                // SAFETY: The address is one that was mapped for `dev`.
-                if unsafe { bindings::bt8xx_dma_need_sync(dev, segment.dma_address()) } {
-                    return Err(ERANGE);
-                }
-                let address = segment.dma_address() + (wanted.start - start) as u64;
-                attachment.bus_map.push(address, wanted.len())?;
-            }
-            start = end;
-        }
-        if start < granted.end {
-            return Err(ERANGE);
-        }
-        Ok(attachment)
+        unsafe { SGTable::from_raw(self.table) }.iter().map(|it| {
+            let (dev, address) = (raw_device(&self.device), it.dma_address());
+            // SAFETY: The address is one that was mapped for `dev`.
+            let bounced = unsafe { bindings::bt8xx_dma_need_sync(dev, address) };
+            (address, it.dma_len() as usize, !bounced)
+        })
     }
 }
 
 impl Drop for Attachment {
     fn drop(&mut self) {
-        // SAFETY: Mapped and attached by the invariants, and the dma-buf is still held.
+        // SAFETY: Mapped and attached by the invariants.
         unsafe {
             bindings::dma_buf_unmap_attachment_unlocked(self.raw, self.table, DMA_FROM_DEVICE);
-            bindings::dma_buf_detach((*self.raw).dmabuf, self.raw);
+            bindings::dma_buf_detach(self.buffer.as_raw(), self.raw);
         }
-    }
-}
-
-/// Part of a dma-buf, mapped for the CPU and, if possible, for the card.
-///
-/// # Invariants
-///
-/// `map` is a mapping of the whole of `buffer`.
-pub(super) struct DmaBuf {
-    map: bindings::iosys_map,
-    offset: usize,
-    /// Whether the CPU was denied its last turn.
-    denied: Atomic<bool>,
-    /// Before `buffer`, which must outlive it.
-    attachment: Option<Attachment>,
-    buffer: Reference,
-}
-
-impl DmaBuf {
-    /// Imports the `granted` bytes of `fd`, and with `dma` tries to map them for `device`.
-    pub(super) fn new(
-        device: &Device<Bound>,
-        fd: i32,
-        granted: Range<usize>,
-        dma: bool,
-    ) -> Result<Self> {
-        let buffer = Reference::writable(fd)?;
-        if granted.is_empty() || granted.end > buffer.size() {
-            return Err(EINVAL);
-        }
-
-        let mut map = bindings::iosys_map::default();
-        // SAFETY: Both pointers are valid.
-        to_result(unsafe { bindings::dma_buf_vmap_unlocked(buffer.0, &mut map) })?;
-        // INVARIANT: Mapped above.
-        let mut this = Self {
-            map,
-            offset: granted.start,
-            denied: Atomic::new(false),
-            attachment: None,
-            buffer,
-        };
-
-        if dma && !this.would_bounce(device) {
-            // SAFETY: The order of the fields drops the attachment first.
-            this.attachment = match unsafe { Attachment::new(device, &this.buffer, granted) } {
-                Err(error) if error == ERESTARTSYS => return Err(error),
-                // Whatever else keeps the card from the buffer, the compositor can still write it.
-                attachment => attachment.ok(),
-            };
-        }
-        Ok(this)
-    }
-
-    /// Whether some page is known to be beyond the card's reach.
-    ///
-    /// Mapping would tell as well, but could exhaust the bounce buffers that other devices need.
-    fn would_bounce(&self, device: &Device) -> bool {
-        let pages = (0..self.buffer.size()).step_by(PAGE_SIZE);
-        let mut pages = pages.map(|offset| self.mapping().wrapping_add(offset).cast());
-        // SAFETY: The device is valid, and only mapped addresses of the vmalloc area are looked up.
-        unsafe {
-            bindings::dma_addressing_limited(raw_device(device))
-                && !self.map.is_iomem
-                && bindings::is_vmalloc_addr(self.mapping().cast())
-                && pages.any(|page| bindings::vmalloc_to_pfn(page) >> (32 - PAGE_SHIFT) != 0)
-        }
-    }
-
-    fn mapping(&self) -> *mut u8 {
-        // SAFETY: Both members of the union are pointers.
-        unsafe { self.map.__bindgen_anon_1.vaddr }.cast()
-    }
-
-    /// Where the CPU sees the first granted byte.
-    pub(super) fn start(&self) -> *mut u8 {
-        self.mapping().wrapping_add(self.offset)
-    }
-
-    pub(super) fn bus_map(&self) -> Option<&BusMap> {
-        self.attachment.as_ref().map(|it| &it.bus_map)
-    }
-
-    /// Whether both begin at the same byte of the same dma-buf.
-    pub(super) fn starts_like(&self, other: &Self) -> bool {
-        self.buffer.0 == other.buffer.0 && self.offset == other.offset
-    }
-
-    /// Waits briefly for the buffer's other users, but not again for those that took too long:
-    /// that would slow all other views down.
-    ///
-    /// # Safety
-    ///
-    /// The result must be dropped before `self`.
-    pub(super) unsafe fn access(&self) -> Result<CpuAccess> {
-        // SAFETY: `self` holds the dma-buf for as long as the caller keeps the result.
-        let access = unsafe { CpuAccess::begin(self.buffer.0, !self.denied.load(Relaxed)) };
-        self.denied.store(access.is_err(), Relaxed);
-        access
-    }
-}
-
-impl Drop for DmaBuf {
-    fn drop(&mut self) {
-        // SAFETY: `map` is the buffer's mapping by the invariant, and is not used again.
-        unsafe { bindings::dma_buf_vunmap_unlocked(self.buffer.0, &mut self.map) };
     }
 }

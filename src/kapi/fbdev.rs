@@ -286,7 +286,7 @@ impl<T: Operations> Registration<T> {
         operations: T,
     ) -> Result<Self> {
         // SAFETY: The parent is valid, and the device holds it for as long as `info` exists.
-        let info = unsafe { bindings::framebuffer_alloc(0, raw_device(parent)) };
+        let info = unsafe { bindings::bt8xx_framebuffer_alloc(raw_device(parent)) };
         let allocated = NonNull::new(info).ok_or(ENOMEM)?;
         // Dropping the device empties this list, even if it never gets registered.
         // SAFETY: `info` is valid and not shared yet.

@@ -1,6 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <drm/drm_drv.h>
+#include <drm/drm_gem_dma_helper.h>
+#include <drm/drm_gem_shmem_helper.h>
+#include <linux/backlight.h>
 #include <linux/console.h>
+#include <linux/memcontrol.h>
+#include <linux/sched/mm.h>
 #include <linux/vmalloc.h>
 
 #include "helpers.h"
@@ -69,6 +75,61 @@ bool bt8xx_pci_access_locked_down(void)
 	return security_locked_down(LOCKDOWN_PCI_ACCESS);
 }
 
+/* drm_gem_prime_export() and virtio-gpu's copy of it keep a GEM object as the private data. */
+static struct drm_gem_object *gem_object_of(struct dma_buf *buffer)
+{
+	bool is_gem = !strcmp(buffer->exp_name, "drm") || !strcmp(buffer->exp_name, "virtio_gpu");
+
+	return is_gem ? buffer->priv : NULL;
+}
+
+const char *bt8xx_dma_buf_exporter(struct dma_buf *buffer)
+{
+	struct drm_gem_object *object = gem_object_of(buffer);
+
+	return object ? object->dev->driver->name : buffer->exp_name;
+}
+
+/* Looking the symbol up keeps this module from depending on DRM. */
+#define has_vm_ops(object, symbol) ({					\
+	const struct vm_operations_struct *ops = symbol_get(symbol);	\
+									\
+	if (ops)							\
+		symbol_put(symbol);					\
+	ops && (object)->funcs->vm_ops == ops;				\
+})
+
+bool bt8xx_dma_buf_uses_gem_helper(struct dma_buf *buffer)
+{
+	struct drm_gem_object *object = gem_object_of(buffer);
+
+	return object && object->funcs->vmap &&
+	       (has_vm_ops(object, drm_gem_shmem_vm_ops) || has_vm_ops(object, drm_gem_dma_vm_ops));
+}
+
+struct mem_cgroup *bt8xx_memcg_get_current(void)
+{
+	return get_mem_cgroup_from_mm(current->mm);
+}
+
+void bt8xx_memcg_get(struct mem_cgroup *memcg)
+{
+#ifdef CONFIG_MEMCG
+	if (memcg)
+		css_get(&memcg->css);
+#endif
+}
+
+void bt8xx_memcg_put(struct mem_cgroup *memcg)
+{
+	mem_cgroup_put(memcg);
+}
+
+struct mem_cgroup *bt8xx_set_active_memcg(struct mem_cgroup *memcg)
+{
+	return set_active_memcg(memcg);
+}
+
 u64 bt8xx_screen_info_lfb_base(const struct screen_info *screen)
 {
 	return __screen_info_lfb_base(screen);
@@ -98,6 +159,23 @@ int bt8xx_sleep_until(ktime_t time)
 {
 	set_current_state(TASK_INTERRUPTIBLE);
 	return schedule_hrtimeout(&time, HRTIMER_MODE_ABS);
+}
+
+/*
+ * Blanking a framebuffer that names no backlight turns off every backlight of the machine. So this
+ * one names an unregistered backlight without operations, which the core leaves alone.
+ */
+struct fb_info *bt8xx_framebuffer_alloc(struct device *parent)
+{
+	struct fb_info *info = framebuffer_alloc(sizeof(struct backlight_device), parent);
+
+#if IS_ENABLED(CONFIG_FB_BACKLIGHT)
+	if (info) {
+		info->bl_dev = info->par;
+		mutex_init(&info->bl_dev->ops_lock);
+	}
+#endif
+	return info;
 }
 
 void bt8xx_fb_lock(struct fb_info *info)

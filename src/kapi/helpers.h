@@ -3,6 +3,7 @@
 #ifndef BT8XX_HELPERS_H
 #define BT8XX_HELPERS_H
 
+#include <linux/dma-buf.h>
 #include <linux/dma-mapping.h>
 #include <linux/fb.h>
 #include <linux/iommu-dma.h>
@@ -33,6 +34,12 @@ bool bt8xx_dma_need_sync(struct device *dev, dma_addr_t address);
 bool bt8xx_dma_mapping_error(struct device *dev, dma_addr_t address);
 bool bt8xx_use_dma_iommu(struct device *dev);
 bool bt8xx_pci_access_locked_down(void);
+const char *bt8xx_dma_buf_exporter(struct dma_buf *buffer);
+bool bt8xx_dma_buf_uses_gem_helper(struct dma_buf *buffer);
+struct mem_cgroup *bt8xx_memcg_get_current(void);
+void bt8xx_memcg_get(struct mem_cgroup *memcg);
+void bt8xx_memcg_put(struct mem_cgroup *memcg);
+struct mem_cgroup *bt8xx_set_active_memcg(struct mem_cgroup *memcg);
 u64 bt8xx_screen_info_lfb_base(const struct screen_info *screen);
 u64 bt8xx_screen_info_lfb_size(const struct screen_info *screen);
 
@@ -40,6 +47,7 @@ void *bt8xx_vmalloc_user(size_t len);
 int bt8xx_remap_vmalloc(struct vm_area_struct *area, void *start);
 struct workqueue_struct *bt8xx_alloc_workqueue(void);
 int bt8xx_sleep_until(ktime_t time);
+struct fb_info *bt8xx_framebuffer_alloc(struct device *parent);
 void bt8xx_fb_lock(struct fb_info *info);
 void bt8xx_fb_unlock(struct fb_info *info);
 

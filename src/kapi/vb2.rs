@@ -19,12 +19,10 @@ pub(crate) use self::{
     payload::Payload, //
 };
 
-use self::{
-    bounce::BounceBuffer,
-    buffers::Kept, //
-};
+use self::buffers::Kept;
 use super::{
     bindings,
+    dma_buf::DmaBuf,
     raw_device,
     to_errno,
     uapi, //
@@ -85,6 +83,9 @@ pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
         1
     }
 
+    /// Accepts a dma-buf that is being queued, before vb2 maps it for the CPU or else the device.
+    fn check_dma_buf(&self, buffer: &DmaBuf, for_cpu: bool) -> Result;
+
     /// Readies a capture buffer each time that it is queued.
     ///
     /// `memory` is mapped for DMA, is aligned and holds a picture. `kept` is what the last call
@@ -113,6 +114,9 @@ pub(super) struct Queue<T: QueueOps> {
     buffers: Arc<Buffers<T::Buffer>>,
     /// The device for which vb2 maps the buffers that it allocates.
     stand_in: ARef<Device>,
+    /// The allocators that map a buffer for the device and for the CPU, with the node's check
+    /// before they attach a dma-buf. Vb2 has no callback of its own at that point.
+    allocators: [bindings::vb2_mem_ops; 2],
 }
 
 impl<T: QueueOps> Queue<T> {
@@ -137,6 +141,10 @@ impl<T: QueueOps> Queue<T> {
             vdev: Opaque::zeroed(),
             buffers: Buffers::new()?,
             stand_in: mapping::stand_in()?,
+            allocators: [false, true].map(|for_cpu| bindings::vb2_mem_ops {
+                attach_dmabuf: Some(Self::attach_dma_buf),
+                ..*bounce::allocator(for_cpu)
+            }),
         })
     }
 
@@ -162,13 +170,13 @@ impl<T: QueueOps> Queue<T> {
             Direction::Output => bindings::VB2_WRITE,
         };
         queue.timestamp_flags = uapi::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
-        // The allocator of output buffers would pass this flag to kmalloc, which does not take it.
-        if T::DIRECTION == Direction::Capture {
-            queue.gfp_flags = bindings::__GFP_DMA32;
-        }
+        queue.gfp_flags = match T::DIRECTION {
+            Direction::Capture => bindings::GFP_KERNEL_ACCOUNT | bindings::__GFP_DMA32,
+            Direction::Output => bindings::GFP_KERNEL_ACCOUNT,
+        };
         queue.max_num_buffers = buffers::CAPACITY as c_uint;
         queue.ops = Self::OPS;
-        queue.mem_ops = &raw const bindings::vb2_vmalloc_memops;
+        queue.mem_ops = &self.allocators[0];
         queue.dev = raw_device(dev);
         queue.lock = lock;
         queue.drv_priv = ptr::from_ref(node).cast_mut().cast();
@@ -227,24 +235,46 @@ impl<T: QueueOps> Queue<T> {
         }
 
         // SAFETY: The queue is locked. Its memory type changes only while it has no buffers, so
-        // each buffer is freed by the allocator that made it.
+        // each buffer is freed by the allocator that made it. Vb2 passes a device for each plane,
+        // and takes a reference on it for each buffer.
         unsafe {
-            if !bindings::bt8xx_vb2_is_busy(raw) {
-                let by_dma = T::DIRECTION == Direction::Capture && !BounceBuffer::is_needed(raw);
-                (*raw).mem_ops = if by_dma {
-                    &raw const bindings::vb2_dma_sg_memops
-                } else {
-                    &raw const bindings::vb2_vmalloc_memops
-                };
-            }
-        }
-        // SAFETY: vb2 passes a device for each plane, and takes a reference for each buffer.
-        unsafe {
-            if (*raw).memory == bindings::VB2_MEMORY_MMAP {
+            // Output buffers come from the device's allocator too: only that one charges the caller.
+            let allocates = (*raw).memory == bindings::VB2_MEMORY_MMAP;
+            if allocates {
                 *devices = raw_device(&this.stand_in);
+            }
+            if !bindings::bt8xx_vb2_is_busy(raw) {
+                let by_dma = T::DIRECTION == Direction::Capture
+                    && !bindings::dma_addressing_limited((*raw).dev);
+                (*raw).mem_ops = &this.allocators[usize::from(!allocates && !by_dma)];
             }
         }
         0
+    }
+
+    /// Whether vb2 maps the queue's buffers for the CPU only. The queue must be locked.
+    fn maps_for_cpu(&self) -> bool {
+        // SAFETY: The queue is valid, and the field changes only under its lock.
+        ptr::eq(unsafe { (*self.raw.get()).mem_ops }, &self.allocators[1])
+    }
+
+    extern "C" fn attach_dma_buf(
+        buffer: *mut bindings::vb2_buffer,
+        dev: *mut bindings::device,
+        dma_buf: *mut bindings::dma_buf,
+        size: c_ulong,
+    ) -> *mut c_void {
+        // SAFETY: vb2 passes a buffer of this queue, which it has locked, and a dma-buf that it
+        // holds. These are the arguments that the real allocator expects.
+        unsafe {
+            let (this, node) = Self::parts((*buffer).vb2_queue);
+            let for_cpu = this.maps_for_cpu();
+            let checked = node.check_dma_buf(DmaBuf::from_raw(dma_buf), for_cpu);
+            match checked.and(bounce::allocator(for_cpu).attach_dmabuf.ok_or(EOPNOTSUPP)) {
+                Ok(attach) => attach(buffer, dev, dma_buf, size),
+                Err(error) => error.to_ptr(),
+            }
+        }
     }
 
     extern "C" fn init_buffer(buffer: *mut bindings::vb2_buffer) -> c_int {
@@ -297,7 +327,7 @@ impl<T: QueueOps> Queue<T> {
             // SAFETY: The buffer has memory, and its queue is locked. What is kept is dropped when
             // that changes, which is not during this call. Memory that vb2 allocates goes only
             // after `clean_up`.
-            let memory = unsafe { kept.path.table(buffer, alignment) }?;
+            let memory = unsafe { kept.path.table(buffer, this.maps_for_cpu(), alignment) }?;
             node.prepare(memory, &mut kept.data)
         }))
     }

@@ -37,7 +37,7 @@ impl BusMap {
             _ => {
                 let address = address as u32;
                 self.segments
-                    .push(Segment { end, len, address }, GFP_KERNEL)?;
+                    .push(Segment { end, len, address }, GFP_KERNEL_ACCOUNT)?;
             }
         }
         Ok(())

@@ -34,7 +34,7 @@ pub(crate) struct Bilinear {
 
 impl Bilinear {
     pub(crate) fn new(from: Size, to: Size) -> Result<Self> {
-        let row = |size: Size| KVVec::zeroed(size.width as usize * 4, GFP_KERNEL);
+        let row = |size: Size| KVVec::zeroed(size.width as usize * 4, GFP_KERNEL_ACCOUNT);
         let stretched = || {
             row(to).map(|pixels| Stretched {
                 holds: None,

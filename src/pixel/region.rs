@@ -230,8 +230,8 @@ impl Builder {
     /// A builder that need not allocate again for `bands` with a span each, and `more` spans.
     fn expecting(bands: usize, more: usize) -> Result<Self> {
         let region = Region {
-            bands: KVVec::with_capacity(bands, GFP_KERNEL)?,
-            spans: KVVec::with_capacity(bands + more, GFP_KERNEL)?,
+            bands: KVVec::with_capacity(bands, GFP_KERNEL_ACCOUNT)?,
+            spans: KVVec::with_capacity(bands + more, GFP_KERNEL_ACCOUNT)?,
             ..Region::default()
         };
         Ok(Self { region, open: 0 })
@@ -320,7 +320,7 @@ impl Builder {
 fn push<T>(vector: &mut KVVec<T>, value: T) -> Result {
     #[cold]
     fn grow<T>(vector: &mut KVVec<T>, value: T) -> Result {
-        Ok(vector.push(value, GFP_KERNEL)?)
+        Ok(vector.push(value, GFP_KERNEL_ACCOUNT)?)
     }
 
     vector

@@ -33,6 +33,7 @@ use crate::{
     },
     display::Display,
     kapi::{
+        dma_buf::DmaBuf,
         uapi::*,
         v4l2::{
             Controls,
@@ -46,6 +47,10 @@ use crate::{
             QueueOps,
             Requirements, //
         }, //
+    },
+    memory::exporter::{
+        self,
+        Usage, //
     },
     pixel::format::PixelFormat, //
 };
@@ -170,6 +175,11 @@ impl QueueOps for InputNode {
         self.settings().format.info().alignment()
     }
 
+    fn check_dma_buf(&self, buffer: &DmaBuf, for_cpu: bool) -> Result {
+        let usage = if for_cpu { Usage::Copy } else { Usage::Dma };
+        exporter::check(self.engine().binding().device(), buffer, usage)
+    }
+
     fn prepare(&self, memory: &SGTable, kept: &mut Option<BufferPrograms>) -> Result {
         let omitted = self.state.lock().omitted;
         if kept.as_ref().is_none_or(|it| it.omitted != omitted) {
@@ -181,7 +191,10 @@ impl QueueOps for InputNode {
 
     fn start(&self, buffers: &Arc<Buffers<BufferPrograms>>) -> Result {
         let settings = self.settings();
-        let stream = Arc::new(CaptureStream::new(buffers.clone(), &settings), GFP_KERNEL)?;
+        let stream = Arc::new(
+            CaptureStream::new(buffers.clone(), &settings),
+            GFP_KERNEL_ACCOUNT,
+        )?;
         self.engine().start_capture(stream, settings.demand())
     }
 

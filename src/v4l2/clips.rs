@@ -62,7 +62,14 @@ pub(super) struct Clips {
 }
 
 impl Clips {
-    pub(super) fn read(abi: Abi, request: &WindowRequest, rules: ClipRules) -> Result<Self> {
+    /// Unless the request is to be `applied`, its bitmap is only checked: the region of one can take
+    /// tens of megabytes.
+    pub(super) fn read(
+        abi: Abi,
+        request: &WindowRequest,
+        rules: ClipRules,
+        applied: bool,
+    ) -> Result<Self> {
         let address = UserPtr::from_addr(request.clips as usize);
         let mut list = match request.clips {
             0 => KVVec::new(),
@@ -72,7 +79,7 @@ impl Clips {
         for (index, &clip) in list.iter().enumerate() {
             let within = clip.clamped(rules.size);
             if within != clip {
-                clamped.push((index, within), GFP_KERNEL)?;
+                clamped.push((index, within), GFP_KERNEL_ACCOUNT)?;
             }
         }
         if rules.origin == ClipOrigin::Window {
@@ -83,6 +90,10 @@ impl Clips {
         let read_row = |at, row: &mut [u8]| argument::read(bitmap.wrapping_byte_add(at), row);
         let by_bitmap = match request.bitmap {
             0 => None,
+            _ if !applied => {
+                window::read_bitmap(request.rect, rules.stride, read_row, |_, _| Ok(()))?;
+                None
+            }
             _ => Some(window::hidden_by_bitmap(
                 request.rect,
                 rules.stride,
@@ -117,7 +128,7 @@ impl Clips {
             (list, Some(by_bitmap)) => Region::from_rects(list)?.union(&by_bitmap)?,
         };
         Ok(Clipping {
-            hidden: Some(Arc::new(hidden, GFP_KERNEL)?),
+            hidden: Some(Arc::new(hidden, GFP_KERNEL_ACCOUNT)?),
             exact,
         })
     }
@@ -139,7 +150,7 @@ fn read_list(abi: Abi, address: UserPtr, count: usize) -> Result<KVVec<Rect>> {
     if count > MAX_CLIPS {
         return Err(EINVAL);
     }
-    let mut list = KVVec::with_capacity(count, GFP_KERNEL)?;
+    let mut list = KVVec::with_capacity(count, GFP_KERNEL_ACCOUNT)?;
     let mut buffer = [0; BATCH * Abi::Bits64.clip_len()];
 
     for first in (0..count).step_by(BATCH) {

@@ -81,12 +81,9 @@ pub(super) fn intercept<T: OverlayCalls>(
         } else if is_window(VIDIOC_G_FMT) {
             Some(call.get_window())
         } else if is_window(VIDIOC_TRY_FMT) {
-            Some(call.negotiate_window(|wanted, _| Ok(overlay.try_window(wanted))))
+            Some(call.negotiate_window(false))
         } else if is_window(VIDIOC_S_FMT) {
-            Some(call.negotiate_window(|wanted, clips| {
-                file.check_priority()?;
-                overlay.set_window(file, wanted, clips)
-            }))
+            Some(call.negotiate_window(true))
         } else {
             None
         }
@@ -137,10 +134,8 @@ impl<T: OverlayCalls> Call<'_, T> {
         self.answer(window, &WindowRequest::default())
     }
 
-    fn negotiate_window(
-        &self,
-        decide: impl FnOnce(&WindowRequest, &mut Clips) -> Result<WindowRequest>,
-    ) -> Result {
+    /// `VIDIOC_TRY_FMT`, or with `apply` `VIDIOC_S_FMT`.
+    fn negotiate_window(&self, apply: bool) -> Result {
         let bytes = &mut [0; MAX_LEN][..self.abi.format_len()];
         argument::read_writable(self.arg, bytes)?;
         let mut wanted = WindowRequest::decode(self.abi, bytes);
@@ -152,8 +147,14 @@ impl<T: OverlayCalls> Call<'_, T> {
         }
 
         // A page fault may take any time, so user memory is read before the node is locked.
-        let mut clips = Clips::read(self.abi, &wanted, self.overlay.clip_rules())?;
-        let window = self.locked(|| decide(&wanted, &mut clips))?;
+        let mut clips = Clips::read(self.abi, &wanted, self.overlay.clip_rules(), apply)?;
+        let window = self.locked(|| {
+            if !apply {
+                return Ok(self.overlay.try_window(&wanted));
+            }
+            self.file.check_priority()?;
+            self.overlay.set_window(self.file, &wanted, &mut clips)
+        })?;
         clips.write_back();
         self.answer(window, &wanted)
     }

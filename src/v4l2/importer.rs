@@ -10,12 +10,13 @@ use crate::{
         Target, //
     },
     kapi::{
-        surface::{
-            MapError,
-            Surface, //
-        },
-        uapi::*,
-        video_memory, //
+        dma_buf::DmaBuf,
+        uapi::*, //
+    },
+    memory::{
+        aperture,
+        error::MapError,
+        surface::Surface, //
     },
     module_parameters,
     pixel::{
@@ -70,7 +71,7 @@ impl Importer {
     }
 
     pub(super) fn video_memory(&self, shape: Shape, bases: &[u64]) -> Result<Arc<Target>> {
-        video_memory::check_privilege().map_err(|error| self.refuse(error))?;
+        aperture::check_privilege().map_err(|error| self.refuse(error))?;
         let peer_dma = may_use_dma() && !self.chipset.forbids_peer_dma();
         self.import(shape, bases, |device, _, base, len| {
             Surface::video_memory(device, base, len, peer_dma).map_err(|it| self.refuse(it))
@@ -84,8 +85,8 @@ impl Importer {
         fds: &[i32],
     ) -> Result<Arc<Target>> {
         self.import(shape, offsets, |device, index, offset, len| {
-            let fd = *fds.get(index).ok_or(EINVAL)?;
-            Surface::dma_buf(device, fd, offset, len, may_use_dma())
+            let buffer = DmaBuf::writable(*fds.get(index).ok_or(EINVAL)?)?;
+            Surface::dma_buf(device, buffer, offset, len, may_use_dma())
         })
     }
 
@@ -115,8 +116,8 @@ impl Importer {
             }
             let binding = self.display.engine().binding();
             let surface = binding.with(|device| map(device, index, base, layout.bytes()))?;
-            let surface = Arc::new(surface, GFP_KERNEL)?;
-            buffers.push(Buffer { surface, base }, GFP_KERNEL)?;
+            let surface = Arc::new(surface, GFP_KERNEL_ACCOUNT)?;
+            buffers.push(Buffer { surface, base }, GFP_KERNEL_ACCOUNT)?;
         }
         Target::new(layout, shape.fourcc, buffers)
     }

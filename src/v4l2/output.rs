@@ -26,6 +26,7 @@ use crate::{
         OutputStream, //
     },
     kapi::{
+        dma_buf::DmaBuf,
         fbdev,
         frame_timer::FrameTimer,
         uapi::*,
@@ -33,6 +34,7 @@ use crate::{
             Control,
             Controls,
             File,
+            FileId,
             Node,
             NodeInfo, //
         },
@@ -44,11 +46,16 @@ use crate::{
             Requirements, //
         }, //
     },
+    memory::exporter::{
+        self,
+        Usage, //
+    },
     pixel::geometry::{
         Rect,
         Size, //
     }, //
 };
+use core::mem;
 use kernel::{
     prelude::*,
     sync::{
@@ -106,6 +113,8 @@ struct State {
     variants: v4l2_std_id,
     /// Takes a frame in each period while the queue streams.
     pace: Option<FrameTimer>,
+    /// The handle with which "Loop Through" ends.
+    loop_holder: Option<FileId>,
 }
 
 pub(crate) struct OutputNode {
@@ -127,6 +136,7 @@ impl OutputNode {
             },
             variants: V4L2_STD_PAL,
             pace: None,
+            loop_holder: None,
         };
         Ok(Self {
             display: display.clone(),
@@ -152,6 +162,21 @@ impl OutputNode {
         self.display.scene(|scene| scene.output.osd)
     }
 
+    fn loops_through(&self) -> bool {
+        self.display.scene(|scene| scene.output.loop_through)
+    }
+
+    /// `VIDIOC_HOLD_LOOP_THROUGH`. A control that somebody else has turned on is not ours to end.
+    fn hold_loop_through(&self, file: &File) -> Result {
+        let _node = file.lock()?;
+        file.check_priority()?;
+        if !self.loops_through() {
+            file.set_control(BT8XX_CID_LOOP_THROUGH, 1)?;
+            self.state.lock().loop_holder = Some(file.id());
+        }
+        Ok(())
+    }
+
     fn signal(&self) -> &'static Standard {
         self.display.scene(|scene| scene.output.standard)
     }
@@ -169,6 +194,14 @@ impl QueueOps for OutputNode {
             size: frames.format.bytes(),
             field: frames.field,
         }
+    }
+
+    fn check_dma_buf(&self, buffer: &DmaBuf, _for_cpu: bool) -> Result {
+        exporter::check(
+            self.display.engine().binding().device(),
+            buffer,
+            Usage::Copy,
+        )
     }
 
     fn start(&self, buffers: &Arc<Buffers<()>>) -> Result {
@@ -191,19 +224,34 @@ impl QueueOps for OutputNode {
             sequence = sequence.wrapping_add(taken.into());
             stream.send(&display);
         });
-        self.state.lock().pace = Some(pace.inspect_err(|_| self.display.end_stream())?);
+        self.state.lock().pace = Some(pace.inspect_err(|_| self.stop())?);
         Ok(())
     }
 
     fn stop(&self) {
         self.state.lock().pace = None;
-        self.display.end_stream();
+        self.display
+            .reduce(|scene| scene.output.stream.take().is_some());
     }
 }
 
 impl Node for OutputNode {
     fn intercept(&self, file: &File, command: u32, arg: UserPtr) -> Option<Result> {
-        dispatch::intercept(self, file, command, arg)
+        match command {
+            VIDIOC_HOLD_LOOP_THROUGH => Some(self.hold_loop_through(file)),
+            _ => dispatch::intercept(self, file, command, arg),
+        }
+    }
+
+    fn release(&self, file: &File) {
+        let held = self.state.lock().loop_holder.take_if(|it| *it == file.id());
+        if held.is_some() {
+            // The display follows first, in a way that works for a task that is being killed. The
+            // control then has nothing left to do, and so cannot fail.
+            self.display
+                .reduce(|scene| mem::take(&mut scene.output.loop_through));
+            let _ = file.set_control(BT8XX_CID_LOOP_THROUGH, 0);
+        }
     }
 
     fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result {
@@ -215,10 +263,14 @@ impl Node for OutputNode {
     }
 
     fn set_control(&self, _id: u32, value: i32) -> Result {
-        self.display.change(|scene| {
-            scene.output.loop_through = value != 0;
-            Ok(())
-        })
+        if self.loops_through() != (value != 0) {
+            self.display.change(|scene| {
+                scene.output.loop_through = value != 0;
+                Ok(())
+            })?;
+            self.state.lock().loop_holder = None;
+        }
+        Ok(())
     }
 
     fn log_status(&self) {

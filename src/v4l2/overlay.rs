@@ -30,13 +30,13 @@ use crate::{
         View, //
     },
     kapi::{
-        surface::MapError,
         uapi::*,
         v4l2::{
             Control,
             File, //
         }, //
     },
+    memory::error::MapError,
     module_parameters,
     pixel::geometry::{
         Fields,

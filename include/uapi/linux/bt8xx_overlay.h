@@ -171,6 +171,9 @@ struct v4l2_viewwindow {
 #define VIDIOC_G_VIEWWIN	_IOWR('V', BASE_VIDIOC_PRIVATE + 5, struct v4l2_viewwindow)
 #define VIDIOC_S_VIEWWIN	_IOWR('V', BASE_VIDIOC_PRIVATE + 6, struct v4l2_viewwindow)
 
+/* On the output node: turns BT8XX_CID_LOOP_THROUGH on until this handle is closed. */
+#define VIDIOC_HOLD_LOOP_THROUGH	_IO('V', BASE_VIDIOC_PRIVATE + 7)
+
 /* Events */
 
 /* A view finished a buffer. Subscribe with the view's index as the id. */

@@ -23,9 +23,9 @@ impl RiscProgram {
         let mut pieces = KVec::new();
         let start = binding.with(|device| {
             builder.link(exit, |words| {
-                let piece = Coherent::from_slice(device, words, GFP_KERNEL)?;
+                let piece = Coherent::from_slice(device, words, GFP_KERNEL_ACCOUNT)?;
                 let address = u32::try_from(piece.dma_address())?;
-                pieces.push(piece, GFP_KERNEL)?;
+                pieces.push(piece, GFP_KERNEL_ACCOUNT)?;
                 Ok(address)
             })
         })?;

@@ -18,10 +18,8 @@ use crate::{
         frame_events::FrameEvents,
         Target, //
     },
-    kapi::{
-        fpu,
-        surface::Access, //
-    },
+    kapi::fpu,
+    memory::surface::Access,
     pixel::{
         geometry::Rect,
         layout::Layout,
@@ -71,7 +69,7 @@ impl Plane {
             window,
             visible,
             mix,
-            video: KVVec::zeroed(layout.bytes_of(window.width), GFP_KERNEL)?,
+            video: KVVec::zeroed(layout.bytes_of(window.width), GFP_KERNEL_ACCOUNT)?,
             picture,
             layout,
             freshness: Freshness::Missing,
@@ -144,7 +142,7 @@ impl BlendGroup {
     ) -> Result<Self> {
         let mut region = planes.first().ok_or(EINVAL)?.visible.clone();
         for plane in planes.iter().skip(1) {
-            region = Arc::new(region.union(&plane.visible)?, GFP_KERNEL)?;
+            region = Arc::new(region.union(&plane.visible)?, GFP_KERNEL_ACCOUNT)?;
         }
 
         let (layout, first_save_under) = (target.layout, save_unders.len());
@@ -152,7 +150,7 @@ impl BlendGroup {
         Ok(Self {
             target: target.clone(),
             tracks: live && planes.iter().any(|plane| plane.mix != BlendMode::default()),
-            seen: KVVec::zeroed(layout.bytes_of(region.bounds().width), GFP_KERNEL)?,
+            seen: KVVec::zeroed(layout.bytes_of(region.bounds().width), GFP_KERNEL_ACCOUNT)?,
             planes,
             region,
             first_save_under,

@@ -42,7 +42,7 @@ pub(crate) fn converted(
         return Ok(picture);
     }
 
-    let row = |width: u32| KVVec::from_elem(0, width as usize * WORKING_LEN, GFP_KERNEL);
+    let row = |width: u32| KVVec::from_elem(0, width as usize * WORKING_LEN, GFP_KERNEL_ACCOUNT);
     let source_row = || row(source.size().width);
     let converted = Converted {
         layout: Layout::new(size, format, 0).map_err(|_| EINVAL)?,
@@ -54,7 +54,7 @@ pub(crate) fn converted(
         },
         scaled: row(size.width)?,
     };
-    Ok(KBox::new(converted, GFP_KERNEL)?)
+    Ok(KBox::new(converted, GFP_KERNEL_ACCOUNT)?)
 }
 
 /// The bytes of a pixel while it is scaled.

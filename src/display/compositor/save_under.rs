@@ -4,10 +4,8 @@
 
 use crate::{
     display::Target,
-    kapi::{
-        fpu,
-        surface::Surface, //
-    },
+    kapi::fpu,
+    memory::surface::Surface,
     pixel::{
         geometry::Rect,
         key::KeyColour,
@@ -79,7 +77,7 @@ impl Screen {
 }
 
 fn zeroed(len: usize) -> Result<KVVec<u8>> {
-    Ok(KVVec::zeroed(len, GFP_KERNEL | __GFP_NOWARN)?)
+    Ok(KVVec::zeroed(len, GFP_KERNEL_ACCOUNT | __GFP_NOWARN)?)
 }
 
 pub(crate) fn copy(to: &mut [u8], from: &[u8]) -> Result {
@@ -136,11 +134,11 @@ impl SaveUnder {
 
         for surface in target.surfaces().cloned() {
             let kept = Kept::Pixels {
-                background: VVec::zeroed(len, GFP_KERNEL | __GFP_NOWARN)?,
-                shadow: VVec::zeroed(len, GFP_KERNEL | __GFP_NOWARN)?,
+                background: VVec::zeroed(len, GFP_KERNEL_ACCOUNT | __GFP_NOWARN)?,
+                shadow: VVec::zeroed(len, GFP_KERNEL_ACCOUNT | __GFP_NOWARN)?,
             };
             let save_under = Self::new(Screen { surface, layout }, region.clone(), kept)?;
-            all.push(save_under, GFP_KERNEL)?;
+            all.push(save_under, GFP_KERNEL_ACCOUNT)?;
         }
         Ok(())
     }

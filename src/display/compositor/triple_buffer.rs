@@ -24,8 +24,10 @@ use crate::{
         planner::ScalerRequest,
         Display, //
     },
-    kapi::coherent,
-    memory::bus_map::BusMap,
+    memory::{
+        bus_map::BusMap,
+        ram, //
+    },
     pixel::{
         geometry::{
             quotient,
@@ -68,9 +70,9 @@ impl DmaFrame {
         let mut map = BusMap::default();
         engine.binding().with(|device| {
             for _ in 0..layout.size().height.div_ceil(rows) {
-                let chunk = Coherent::zeroed_slice(device, len, GFP_KERNEL)?;
+                let chunk = Coherent::zeroed_slice(device, len, GFP_KERNEL_ACCOUNT)?;
                 map.push(chunk.dma_address(), len)?;
-                chunks.push(chunk, GFP_KERNEL)?;
+                chunks.push(chunk, GFP_KERNEL_ACCOUNT)?;
             }
             Ok(())
         })?;
@@ -115,7 +117,7 @@ impl TripleBuffer {
             take,
             layout,
             window,
-            visible: Arc::new(Region::from_rect(window)?, GFP_KERNEL)?,
+            visible: Arc::new(Region::from_rect(window)?, GFP_KERNEL_ACCOUNT)?,
         };
 
         let rows_per_chunk = NonZeroU32::new(quotient(CHUNK_LEN, layout.pitch()));
@@ -123,7 +125,7 @@ impl TripleBuffer {
         let mut frames = KVec::new();
         for _ in 0..FRAMES {
             let frame = DmaFrame::new(display.engine(), &job, rows_per_chunk)?;
-            frames.push(frame, GFP_KERNEL)?;
+            frames.push(frame, GFP_KERNEL_ACCOUNT)?;
         }
         let this = pin_init!(Self {
             display: display.clone(),
@@ -134,7 +136,7 @@ impl TripleBuffer {
             frames,
             indices <- new_spinlock_irq!(Indices::default()),
         });
-        Arc::pin_init(this, GFP_KERNEL)
+        Arc::pin_init(this, GFP_KERNEL_ACCOUNT)
     }
 
     pub(crate) fn delivers(&self, standard: &Standard, take: ScalerRequest) -> bool {
@@ -151,7 +153,7 @@ impl TripleBuffer {
             frames: this.clone(),
             index: None,
         };
-        Ok(KBox::new(reader, GFP_KERNEL)?)
+        Ok(KBox::new(reader, GFP_KERNEL_ACCOUNT)?)
     }
 }
 
@@ -199,6 +201,6 @@ impl RowSource for FrameReader {
         let frame = self.index.and_then(|index| self.frames.frames.get(index));
         let (layout, rows) = (self.frames.layout, self.frames.rows_per_chunk);
         let chunk = frame.and_then(|frame| frame.chunks.get((y / rows) as usize));
-        coherent::read(ops, chunk.ok_or(EINVAL)?, layout.offset(x, y % rows), out)
+        ram::read_coherent(ops, chunk.ok_or(EINVAL)?, layout.offset(x, y % rows), out)
     }
 }

@@ -102,7 +102,7 @@ impl Blender {
             flags => BlendMode::from_flags(flags, u32::from_le_bytes(key), osd.global_alpha)?,
         };
 
-        let row = || KVVec::from_elem(0, 4 * area.width as usize, GFP_KERNEL);
+        let row = || KVVec::from_elem(0, 4 * area.width as usize, GFP_KERNEL_ACCOUNT);
         Ok(Some(Self {
             source,
             area,

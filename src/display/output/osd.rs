@@ -44,19 +44,23 @@ pub(super) fn blended(
         whole: layout,
         rect: source,
         start: 0,
-        packed: KVVec::zeroed(layout.bytes_of(source.width), GFP_KERNEL)?,
+        packed: KVVec::zeroed(layout.bytes_of(source.width), GFP_KERNEL_ACCOUNT)?,
     };
 
     let scaled = blender.scaled_size();
     let graphics = if blender.needs_exact_colours() && scaled != source.size() {
         let nearest = Nearest {
             size: scaled,
-            row: KVVec::zeroed(part.layout().bytes_of(source.width), GFP_KERNEL)?,
+            row: KVVec::zeroed(part.layout().bytes_of(source.width), GFP_KERNEL_ACCOUNT)?,
             part,
         };
-        KBox::new(nearest, GFP_KERNEL)?
+        KBox::new(nearest, GFP_KERNEL_ACCOUNT)?
     } else {
-        converted(KBox::new(part, GFP_KERNEL)?, scaled, PixelFormat::Argb8888)?
+        converted(
+            KBox::new(part, GFP_KERNEL_ACCOUNT)?,
+            scaled,
+            PixelFormat::Argb8888,
+        )?
     };
 
     let blended = Blended {
@@ -64,7 +68,7 @@ pub(super) fn blended(
         graphics,
         blender,
     };
-    Ok(KBox::new(blended, GFP_KERNEL)?)
+    Ok(KBox::new(blended, GFP_KERNEL_ACCOUNT)?)
 }
 
 struct Blended {

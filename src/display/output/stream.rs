@@ -47,7 +47,7 @@ struct OutputFrame {
 
 impl OutputFrame {
     fn black(layout: Layout) -> Result<Self> {
-        let mut bytes = VVec::zeroed(layout.bytes(), GFP_KERNEL | __GFP_NOWARN)?;
+        let mut bytes = VVec::zeroed(layout.bytes(), GFP_KERNEL_ACCOUNT | __GFP_NOWARN)?;
         let mut black = [0; 4];
         PixelOps::PORTABLE.pack(layout.format(), &mut black, &[0; 8]);
         for dword in bytes.chunks_exact_mut(black.len()) {
@@ -76,7 +76,7 @@ impl OutputStream {
             format,
             latest <- new_mutex!(black),
         });
-        Arc::pin_init(this, GFP_KERNEL)
+        Arc::pin_init(this, GFP_KERNEL_ACCOUNT)
     }
 
     pub(super) fn size(&self) -> Size {
@@ -84,7 +84,7 @@ impl OutputStream {
     }
 
     /// Makes `frame` the latest, and returns whether it was long enough for that.
-    pub(crate) fn put(&self, frame: &Payload) -> bool {
+    pub(crate) fn put(&self, frame: &Payload<'_>) -> bool {
         let mut latest = self.latest.lock();
         latest.number += 1;
         let read = |offset, out: &mut [u8]| frame.read(offset, out);
@@ -103,7 +103,7 @@ pub(super) fn frames(stream: &Arc<OutputStream>) -> Result<KBox<dyn RowSource>> 
         stream: stream.clone(),
         frame: OutputFrame::black(stream.format.stored())?,
     };
-    Ok(KBox::new(reader, GFP_KERNEL)?)
+    Ok(KBox::new(reader, GFP_KERNEL_ACCOUNT)?)
 }
 
 struct StreamReader {
@@ -144,7 +144,7 @@ pub(super) fn black(
         period: 0,
         _timer: FrameTimer::start(standard.frame_period_ns(), move |_| display.redraw())?,
     };
-    Ok(KBox::new(black, GFP_KERNEL)?)
+    Ok(KBox::new(black, GFP_KERNEL_ACCOUNT)?)
 }
 
 struct Black {

@@ -112,6 +112,16 @@ impl File {
         })
     }
 
+    /// Sets one of the node's integer or boolean controls, as `VIDIOC_S_CTRL` would.
+    pub(crate) fn set_control(&self, id: u32, value: i32) -> Result {
+        // SAFETY: The node is valid, and keeps its controls until it is released.
+        unsafe {
+            let control = bindings::v4l2_ctrl_find((*self.video_device()).ctrl_handler, id);
+            let control = core::ptr::NonNull::new(control).ok_or(EINVAL)?;
+            to_result(bindings::bt8xx_v4l2_ctrl_s_ctrl(control.as_ptr(), value))
+        }
+    }
+
     /// Whether the node's queue has buffers. The answer holds while the node is locked.
     pub(crate) fn has_buffers(&self) -> bool {
         // SAFETY: The node is valid, and every node has a queue.

@@ -32,30 +32,18 @@ pub(super) struct BounceBuffer {
 // SAFETY: The memory may be read and freed from any thread.
 unsafe impl Send for BounceBuffer {}
 
-pub(super) fn allocator() -> &'static bindings::vb2_mem_ops {
-    // SAFETY: The table is constant.
-    unsafe { &bindings::vb2_dma_sg_memops }
+/// The allocator of vb2 that maps a program's memory for the CPU, or the one that maps for DMA.
+pub(super) fn allocator(for_cpu: bool) -> &'static bindings::vb2_mem_ops {
+    // SAFETY: The tables are constant.
+    unsafe { [&bindings::vb2_dma_sg_memops, &bindings::vb2_vmalloc_memops][usize::from(for_cpu)] }
 }
 
 impl BounceBuffer {
-    /// Whether all buffers of a capture queue need staging.
-    ///
-    /// # Safety
-    ///
-    /// `queue` must be valid and locked.
-    pub(super) unsafe fn is_needed(queue: *mut bindings::vb2_queue) -> bool {
-        // SAFETY: The caller vouches for the queue, which holds its device.
-        unsafe {
-            (*queue).memory != bindings::VB2_MEMORY_MMAP
-                && bindings::dma_addressing_limited((*queue).dev)
-        }
-    }
-
     /// # Safety
     ///
     /// `buffer` must be a valid buffer of a locked capture queue.
     pub(super) unsafe fn new(buffer: *mut bindings::vb2_buffer) -> Result<Self> {
-        let ops = allocator();
+        let ops = allocator(false);
         let (Some(alloc), Some(cookie), Some(vaddr)) = (ops.alloc, ops.cookie, ops.vaddr) else {
             return Err(ENOTSUPP);
         };
@@ -101,7 +89,7 @@ impl BounceBuffer {
 
 impl Drop for BounceBuffer {
     fn drop(&mut self) {
-        if let Some(put) = allocator().put {
+        if let Some(put) = allocator(false).put {
             // SAFETY: `memory` is the allocator's by the invariants, and is not used again.
             unsafe { put(self.memory) };
         }

@@ -146,7 +146,7 @@ impl<D: Send + Unpin> Buffers<D> {
     /// Lets `read`, which may sleep, see the oldest output buffer, and then gives that back.
     ///
     /// Returns whether there was one. It is empty if it cannot be reached.
-    pub(crate) fn consume(&self, read: impl FnOnce(&Payload) -> Completion) -> bool {
+    pub(crate) fn consume(&self, read: impl FnOnce(&Payload<'_>) -> Completion) -> bool {
         let _reading = self.reading.lock();
         let Some(buffer) = self.list.lock().pop() else {
             return false;

@@ -3,10 +3,7 @@
 //! The way by which a picture gets from the card into a capture buffer.
 
 use super::{
-    bounce::{
-        self,
-        BounceBuffer, //
-    },
+    bounce::BounceBuffer,
     mapping::Mapping, //
 };
 use crate::kapi::bindings;
@@ -23,7 +20,7 @@ pub(super) enum DmaPath {
 }
 
 impl DmaPath {
-    /// The memory that the card is to fill for `buffer`.
+    /// The memory that the card is to fill for `buffer`, which vb2 may have mapped `for_cpu` only.
     ///
     /// # Safety
     ///
@@ -32,10 +29,11 @@ impl DmaPath {
     pub(super) unsafe fn table(
         &mut self,
         buffer: *mut bindings::vb2_buffer,
+        for_cpu: bool,
         alignment: u64,
     ) -> Result<&SGTable> {
-        // SAFETY: The caller vouches for the buffer. The cookie of this allocator is a mapped
-        // table, as are those of the other routes, and the queue allocates with no other.
+        // SAFETY: The caller vouches for the buffer. Unless that is mapped for the CPU only, it has
+        // the scatter-gather allocator, whose cookie is a mapped table.
         unsafe {
             let queue = (*buffer).vb2_queue;
             if matches!(self, Self::Direct) {
@@ -46,11 +44,15 @@ impl DmaPath {
                 };
                 if (*queue).memory == bindings::VB2_MEMORY_MMAP {
                     *self = Self::Mapped(Mapping::new(buffer)?);
-                } else if (*queue).mem_ops != bounce::allocator()
+                } else if for_cpu
                     || !is_aligned(SGTable::from_raw(
                         bindings::vb2_plane_cookie(buffer, 0).cast(),
                     ))
                 {
+                    // The node has not accepted this dma-buf for the CPU, which would have to copy.
+                    if !for_cpu && (*queue).memory == bindings::VB2_MEMORY_DMABUF {
+                        return Err(EINVAL);
+                    }
                     *self = Self::Bounced(BounceBuffer::new(buffer)?);
                 }
             }

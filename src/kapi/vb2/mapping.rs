@@ -7,9 +7,11 @@
 //! card gets a mapping of its own, which ends when the buffer leaves the queue.
 
 use crate::kapi::{
-    bindings,
-    raw_device,
-    surface::DMA_FROM_DEVICE, //
+    bindings::{
+        self,
+        DMA_FROM_DEVICE, //
+    },
+    raw_device, //
 };
 use core::ptr::NonNull;
 use kernel::{
@@ -66,7 +68,7 @@ impl Mapping {
             to_result(bindings::sg_alloc_table(
                 raw,
                 pages.orig_nents,
-                bindings::GFP_KERNEL,
+                bindings::GFP_KERNEL_ACCOUNT,
             ))?;
             let free = ScopeGuard::new(|| bindings::sg_free_table(raw));
 

@@ -4,7 +4,10 @@
 
 use crate::kapi::{
     bindings,
-    cpu_access::CpuAccess, //
+    dma_buf::{
+        CpuAccess,
+        DmaBuf, //
+    }, //
 };
 use core::ptr;
 use kernel::prelude::*;
@@ -14,13 +17,13 @@ use kernel::prelude::*;
 /// # Invariants
 ///
 /// `len` bytes are mapped at `start`, and no reference points into them.
-pub(crate) struct Payload {
+pub(crate) struct Payload<'a> {
     start: *mut u8,
     len: usize,
-    _access: Option<CpuAccess>,
+    _access: Option<CpuAccess<'a>>,
 }
 
-impl Payload {
+impl Payload<'_> {
     /// Stands for a picture that cannot be reached.
     pub(super) const EMPTY: Self = Self {
         start: ptr::dangling_mut(),
@@ -41,7 +44,8 @@ impl Payload {
                 return Err(ENOMEM);
             }
             let dma_buf = (*buffer).planes[0].dbuf;
-            let access = (!dma_buf.is_null()).then(|| CpuAccess::begin(dma_buf, true));
+            let access =
+                (!dma_buf.is_null()).then(|| DmaBuf::from_raw(dma_buf).begin_cpu_access(true));
             // INVARIANT: vb2 maps the plane's `length`, to which preparing has limited `bytesused`.
             Ok(Self {
                 start,

@@ -32,7 +32,7 @@ impl Sparse {
             numbers: [0; 64],
         };
         let groups = last.clamp(0, MAX_SCREEN.right()) as usize / 64 + 1;
-        Ok(Self(KVVec::from_elem(zeros, groups, GFP_KERNEL)?))
+        Ok(Self(KVVec::from_elem(zeros, groups, GFP_KERNEL_ACCOUNT)?))
     }
 
     /// Replaces the number at `index` with another, and returns the old one.
@@ -88,7 +88,7 @@ pub(super) fn union(rects: &[Rect]) -> Result<Region> {
         (rect.right().max(right), rect.bottom().max(bottom))
     });
 
-    let mut edges = KVVec::with_capacity(2 * rects.len(), GFP_KERNEL)?;
+    let mut edges = KVVec::with_capacity(2 * rects.len(), GFP_KERNEL_ACCOUNT)?;
     let mut first_edges = Sparse::new(bottom)?;
     for [left, top, right, bottom] in rects.iter().filter_map(sides) {
         let mut add = |y, rises, falls| -> Result {

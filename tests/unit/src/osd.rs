@@ -3,11 +3,7 @@
 //! The OSD's rectangles against Documentation/osd.rst.
 
 use crate::display::osd::{Blender, Osd};
-use crate::pixel::{
-    geometry::{Rect, Size},
-    ops::PixelOps,
-    region::Region,
-};
+use crate::pixel::{geometry::{Rect, Size}, ops::PixelOps, region::Region};
 use crate::region::{any_covers, covers};
 use crate::Dice;
 

@@ -3,17 +3,8 @@
 //! The planner against "The two paths" and "Views" in Documentation/interface.rst.
 
 use crate::bt8xx::field_scheduler::TimeSlot;
-use crate::display::{
-    planner::{plan, Layer, Live, Path, Placement},
-    window,
-};
-use crate::pixel::{
-    format::PixelFormat::{self, *},
-    geometry::{Fields, Rect, Size},
-    layout::Layout,
-    ops::BlendMode,
-    region::Region,
-};
+use crate::display::{planner::{plan, Layer, Live, Path, Placement}, window};
+use crate::pixel::{format::PixelFormat::{self, *}, geometry::{Fields, Rect, Size}, layout::Layout, ops::BlendMode, region::Region};
 use crate::region::{covers, holds};
 use crate::Dice;
 use std::{cmp::Reverse, collections::BTreeSet};

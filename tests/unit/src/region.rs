@@ -2,10 +2,7 @@
 
 //! Regions against tests of single pixels.
 
-use crate::pixel::{
-    geometry::{Rect, Size},
-    region::{Builder, Region},
-};
+use crate::pixel::{geometry::{Rect, Size}, region::{Builder, Region}};
 use crate::Dice;
 use std::collections::BTreeSet;
 

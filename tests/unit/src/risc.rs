@@ -6,12 +6,7 @@ use crate::bt8xx::risc::RiscBuilder;
 use crate::bus_map::Buffer;
 use crate::display::window;
 use crate::engine::{self, Sample};
-use crate::pixel::{
-    format::PixelFormat,
-    geometry::{Field, Fields, Rect, Size},
-    layout::Layout,
-    region::Region,
-};
+use crate::pixel::{format::PixelFormat, geometry::{Field, Fields, Rect, Size}, layout::Layout, region::Region};
 use crate::region::{any_covers, covers};
 use crate::Dice;
 use kernel::prelude::*;

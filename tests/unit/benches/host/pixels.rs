@@ -3,12 +3,7 @@
 //! Whole frames through the row operations, a row at a time as in the compositor.
 
 use crate::image::Image;
-use crate::pixel::{
-    bilinear::Bilinear,
-    format::PixelFormat::*,
-    geometry::Size,
-    ops::{BlendMode, Key, LocalAlpha, PixelOps},
-};
+use crate::pixel::{bilinear::Bilinear, format::PixelFormat::*, geometry::Size, ops::{BlendMode, Key, LocalAlpha, PixelOps}};
 use crate::race::{Records, Runner};
 use crate::{libyuv, pixman};
 use std::hint::black_box;

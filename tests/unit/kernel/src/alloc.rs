@@ -26,6 +26,7 @@ pub struct Flags;
 /// The allocation flags.
 pub mod flags {
     pub const GFP_KERNEL: super::Flags = super::Flags;
+    pub const GFP_KERNEL_ACCOUNT: super::Flags = super::Flags;
 }
 
 /// The kernel's vector.

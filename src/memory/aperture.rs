@@ -12,14 +12,16 @@ pub(crate) use self::watch::{
     Watcher, //
 };
 use super::{
-    bindings,
-    raw_device,
-    surface::{
-        MapError,
-        DMA_FROM_DEVICE, //
-    }, //
+    bus_map::BusMap,
+    error::MapError, //
 };
-use crate::memory::bus_map::BusMap;
+use crate::kapi::{
+    bindings::{
+        self,
+        DMA_FROM_DEVICE, //
+    },
+    raw_device, //
+};
 use core::ptr::NonNull;
 use kernel::{
     device::{

@@ -9,7 +9,7 @@ use kernel::{
 };
 
 /// Fills `out` from `offset` on, or fails with `EINVAL` if `memory` ends before.
-pub(crate) fn read(
+pub(crate) fn read_coherent(
     ops: &PixelOps,
     memory: &Coherent<[u8]>,
     offset: usize,

@@ -2,10 +2,12 @@
 
 //! Finding the display adapter that a range of physical addresses belongs to.
 
-use crate::kapi::{
-    bindings,
-    raw_device,
-    surface::MapError, //
+use crate::{
+    kapi::{
+        bindings,
+        raw_device, //
+    },
+    memory::error::MapError, //
 };
 use core::{
     ops::Range,

@@ -6,16 +6,19 @@
 //! cannot reach outside what was granted.
 
 use super::{
-    bindings::dma_data_direction,
-    cpu_access::CpuAccess,
-    dma_buf::DmaBuf,
-    video_memory::{
+    aperture::{
         Pinned,
         VideoMemory, //
-    }, //
+    },
+    bus_map::BusMap,
+    dma_buf::DmaBufMemory,
+    error::MapError, //
 };
 use crate::{
-    memory::bus_map::BusMap,
+    kapi::dma_buf::{
+        CpuAccess,
+        DmaBuf, //
+    },
     pixel::ops::PixelOps, //
 };
 use kernel::{
@@ -24,29 +27,15 @@ use kernel::{
         Device, //
     },
     prelude::*,
-    sync::barrier, //
+    sync::{
+        aref::ARef,
+        barrier, //
+    }, //
 };
-
-/// The card only ever writes a surface.
-pub(super) const DMA_FROM_DEVICE: dma_data_direction = dma_data_direction::DMA_FROM_DEVICE;
-
-/// Why a request was turned down.
-#[derive(Clone, Copy)]
-pub(crate) struct MapError {
-    pub(crate) errno: Error,
-    /// For the log.
-    pub(crate) why: &'static str,
-}
-
-impl MapError {
-    pub(crate) const fn new(errno: Error, why: &'static str) -> Self {
-        Self { errno, why }
-    }
-}
 
 enum Memory {
     Video(VideoMemory),
-    DmaBuf(DmaBuf),
+    DmaBuf(DmaBufMemory),
 }
 
 /// A range of video memory or of a dma-buf, mapped for the CPU and, if possible, for the card.
@@ -87,20 +76,20 @@ impl Surface {
         })
     }
 
-    /// The `length` bytes from `offset` in the dma-buf that the caller has open as `fd`.
+    /// The `length` bytes from `offset` in `buffer`.
     ///
     /// The card gets a mapping only with `dma`.
     pub(crate) fn dma_buf(
         device: &Device<Bound>,
-        fd: i32,
+        buffer: ARef<DmaBuf>,
         offset: u64,
         length: usize,
         dma: bool,
     ) -> Result<Self> {
         let offset = usize::try_from(offset).map_err(|_| EINVAL)?;
         let granted = offset..offset.checked_add(length).ok_or(EINVAL)?;
-        let memory = DmaBuf::new(device, fd, granted, dma)?;
-        // INVARIANT: `DmaBuf` has checked that the range lies in what it maps.
+        let memory = DmaBufMemory::new(device, buffer, granted, dma)?;
+        // INVARIANT: `DmaBufMemory` has checked that the range lies in what it maps.
         Ok(Self {
             start: memory.start(),
             length,
@@ -148,15 +137,14 @@ impl Surface {
     ///
     /// Fails with `ENODEV` once revoked, and with `EBUSY` while another device uses a dma-buf.
     pub(crate) fn access(&self) -> Result<Access<'_>> {
-        let (pinned, turn) = match &self.memory {
+        let (pinned, cpu_access) = match &self.memory {
             Memory::Video(memory) => (Some(memory.pin()?), None),
-            // SAFETY: An `Access` borrows the surface.
-            Memory::DmaBuf(memory) => (None, Some(unsafe { memory.access() }?)),
+            Memory::DmaBuf(memory) => (None, Some(memory.access()?)),
         };
         Ok(Access {
             surface: self,
             _pinned: pinned,
-            _turn: turn,
+            _cpu_access: cpu_access,
         })
     }
 }
@@ -165,7 +153,7 @@ impl Surface {
 pub(crate) struct Access<'a> {
     surface: &'a Surface,
     _pinned: Option<Pinned<'a>>,
-    _turn: Option<CpuAccess>,
+    _cpu_access: Option<CpuAccess<'a>>,
 }
 
 impl Access<'_> {

@@ -18,10 +18,12 @@ use super::adapter::{
     self,
     DisplayAdapter, //
 };
-use crate::kapi::{
-    bindings,
-    surface::MapError,
-    task::OwnedQueue, //
+use crate::{
+    kapi::{
+        bindings,
+        task::OwnedQueue, //
+    },
+    memory::error::MapError, //
 };
 use core::{
     cell::UnsafeCell,
