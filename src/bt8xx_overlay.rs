@@ -1,16 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Video capture and overlay for cards built on the Bt848 and Bt878.
+//!
+//! `Documentation/architecture.rst` is the way in. Each module imports only from those after it in
+//! this list: `driver`, `card`, `debugfs`, `v4l2`, `display`, `source`, `bt8xx`, `memory`, `pixel`,
+//! `kapi`.
+
+#![deny(unsafe_code)]
 
 mod bt8xx;
 mod card;
 mod debugfs;
 mod display;
 mod driver;
+#[allow(unsafe_code)]
 mod kapi;
+#[allow(unsafe_code)]
 mod kunit;
+#[allow(unsafe_code)]
 mod memory;
 mod pixel;
+mod source;
 mod v4l2;
 
 use crate::driver::Module;

@@ -10,30 +10,33 @@ use crate::{
         regs,
         signal::SignalChanges,
         Chipset,
+        Crosspoints,
         Decoder,
         Gpio,
         Registers, //
     },
     debugfs::Status,
-    display::{
-        self,
-        Display, //
-    },
-    driver::Shared,
+    display,
     kapi::{
         fbdev,
         i2c,
         pci::Enabled,
-        v4l2, //
+        task::OwnedQueue,
+        v4l2,
+        MODULE_NAME, //
+    },
+    memory::aperture::Leases,
+    source::{
+        Monitor,
+        Source,
+        TunerAudio, //
     },
     v4l2::{
-        capture::InputNode,
+        capture::CaptureNode,
         output::{
             Framebuffer,
             OutputNode, //
-        },
-        source::SourceWatcher,
-        tuner_audio::TunerAudio, //
+        }, //
     }, //
 };
 use kernel::{
@@ -44,17 +47,44 @@ use kernel::{
     },
     pci,
     prelude::*,
-    sync::Arc, //
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
 };
 
-/// Fields are dropped in their order: first what programs can reach, last the device itself.
+/// What all cards have in common.
+#[pin_data]
+pub(crate) struct Shared {
+    debugfs: debugfs::Dir,
+    #[pin]
+    crosspoints: Mutex<Crosspoints>,
+    leases: Arc<Leases>,
+    /// For work that may outlive its card.
+    queue: Arc<OwnedQueue>,
+}
+
+impl Shared {
+    pub(crate) fn new() -> Result<Arc<Self>> {
+        let this = try_pin_init!(Self {
+            debugfs: debugfs::Dir::new(MODULE_NAME),
+            crosspoints <- new_mutex!(Crosspoints::default()),
+            leases: Leases::new()?,
+            queue: Arc::new(OwnedQueue::new()?, GFP_KERNEL)?,
+        });
+        Arc::pin_init(this, GFP_KERNEL)
+    }
+}
+
+/// Fields are dropped in their order: first what applications can reach, last the device itself.
 pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
-    _output: v4l2::Registration<OutputNode>,
-    _osd: fbdev::Registration<Framebuffer>,
-    _node: v4l2::Registration<InputNode>,
-    _subdevices: v4l2::SubdevicesOwner,
-    display: display::Opened,
+    _output: v4l2::Registration<'bound, OutputNode>,
+    _osd: fbdev::Registration<'bound, Framebuffer>,
+    _node: v4l2::Registration<'bound, CaptureNode>,
+    _subdevices: v4l2::SubdevicesOwner<'bound>,
+    views: display::Registration<'bound>,
     engine: engine::Registration<'bound>,
     irq: irq::Registration<'bound>,
     decoder: Arc<Decoder>,
@@ -64,7 +94,7 @@ pub(crate) struct Card<'bound> {
 }
 
 impl<'bound> Card<'bound> {
-    pub(crate) fn new(pdev: &'bound pci::Device<Core<'_>>) -> Result<Self> {
+    pub(crate) fn new(pdev: &'bound pci::Device<Core<'_>>, shared: &Shared) -> Result<Self> {
         let dev = pdev.as_ref();
         let enabled = Enabled::new(pdev)?;
         let regs = Registers::map(pdev)?;
@@ -74,23 +104,27 @@ impl<'bound> Card<'bound> {
         pdev.set_master();
         Gpio::release(&regs);
 
-        let v4l2 = v4l2::Device::new(dev)?;
+        let v4l2 = v4l2::BoundDevice::new(dev)?;
         let bus = i2c::Adapter::new(dev, regs.clone())?;
         let identity = Identity::find(pdev, &regs, &bus)?;
         let subdevices = v4l2::SubdevicesOwner::new(&v4l2, bus)?;
         let chipset = Chipset::new(identity.revision);
         chipset.apply(pdev);
 
-        let gpio =
-            Shared::with(|it| Gpio::new(pdev, regs.clone(), &identity, &mut it.crosspoints))?;
+        let gpio = Gpio::new(
+            pdev,
+            regs.clone(),
+            &identity,
+            &mut shared.crosspoints.lock(),
+        )?;
         let decoder = Decoder::new(regs.clone(), gpio.clone(), &identity)?;
         let tuner_audio = TunerAudio::probe(dev, &identity, subdevices.share(), gpio)?;
 
         let events = v4l2::Events::new()?;
-        let watcher = SourceWatcher::new(events.clone(), decoder.clone())?;
+        let monitor = Monitor::new(events.clone(), decoder.clone())?;
         let triton = chipset.interrupt_mask_needs_triton();
         let interrupts = irq::Interrupts::new(dev, regs.clone(), triton)?;
-        let engine = engine::Registration::new(pdev, regs, &interrupts, &decoder, watcher)?;
+        let engine = engine::Registration::new(pdev, regs, &interrupts, &decoder, monitor)?;
         let signal = SignalChanges {
             interrupts: interrupts.clone(),
             engine: engine.clone(),
@@ -101,21 +135,22 @@ impl<'bound> Card<'bound> {
         ];
         let irq = irq::Registration::new(pdev, interrupts, &clients)?;
         engine.resume();
-        let queue = Shared::with(|it| Ok(it.queue.clone()))?;
-        let display = display::Opened::new(engine.clone(), decoder.clone(), events.clone(), queue)?;
+        let source = Source::new(decoder.clone(), engine.clone(), tuner_audio)?;
+        let (leases, queue) = (&shared.leases, &shared.queue);
+        let views = display::Registration::new(dev, source, events.clone(), leases, queue)?;
+        let display = &views.display;
 
         let status = Status {
             identity,
             chipset,
-            decoder: decoder.clone(),
-            display: Display::clone(&display),
+            display: display.clone(),
         };
-        let status = Shared::with(|it| status.publish(&it.debugfs, dev.name()))?;
+        let status = status.publish(&shared.debugfs, dev.name())?;
 
-        let node = InputNode::new(decoder.clone(), &display, chipset, tuner_audio)?;
+        let node = CaptureNode::new(display, chipset, &shared.leases)?;
         let node = v4l2::Registration::new(&v4l2, node.info(), events, node)?;
-        let osd = Framebuffer::register(dev, &display)?;
-        let output = OutputNode::new(&display, &osd)?;
+        let osd = Framebuffer::register(dev, display)?;
+        let output = OutputNode::new(display, &osd)?;
         let info = OutputNode::info(&node.info());
         let output = v4l2::Registration::new(&v4l2, info, v4l2::Events::new()?, output)?;
         dev_info!(
@@ -134,7 +169,7 @@ impl<'bound> Card<'bound> {
             _osd: osd,
             _node: node,
             _subdevices: subdevices,
-            display,
+            views,
             engine,
             irq,
             decoder,
@@ -146,7 +181,7 @@ impl<'bound> Card<'bound> {
 
     /// Stops all DMA and interrupts.
     pub(crate) fn suspend(&self) {
-        self.display.set_suspended(true);
+        self.views.display.set_suspended(true);
         self.engine.suspend();
         self.irq.set_suspended(true);
     }
@@ -157,13 +192,13 @@ impl<'bound> Card<'bound> {
         self.decoder.restore();
         self.irq.set_suspended(false);
         self.engine.resume();
-        self.display.set_suspended(false);
+        self.views.display.set_suspended(false);
     }
 }
 
 impl Drop for Card<'_> {
     fn drop(&mut self) {
-        // A program that finds its node gone may redraw the screen at once.
-        self.display.close();
+        // An application that finds its node gone may redraw the screen at once.
+        self.views.close();
     }
 }

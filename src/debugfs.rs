@@ -5,13 +5,12 @@
 use crate::{
     bt8xx::{
         boards::Identity,
-        Chipset,
-        Decoder, //
+        Chipset, //
     },
     display::{
         planner::Path,
-        Display,
-        VIEWS, //
+        target::VIEWS,
+        Display, //
     }, //
 };
 use kernel::{
@@ -20,14 +19,12 @@ use kernel::{
         Scope, //
     },
     fmt,
-    prelude::*,
-    sync::Arc, //
+    prelude::*, //
 };
 
 pub(crate) struct Status {
     pub(crate) identity: Identity,
     pub(crate) chipset: Chipset,
-    pub(crate) decoder: Arc<Decoder>,
     pub(crate) display: Display,
 }
 
@@ -42,7 +39,7 @@ impl Status {
     }
 
     fn state(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let identity = &self.identity;
+        let (identity, decoder) = (&self.identity, &self.display.source().decoder);
         writeln!(f, "chip: {}", identity.revision.name())?;
         writeln!(f, "board: {}", identity.board.name)?;
         match identity.tuner {
@@ -58,12 +55,12 @@ impl Status {
         workarounds.try_for_each(|name| write!(f, " {name}"))?;
         writeln!(f)?;
 
-        let (input, standard) = self.decoder.source();
+        let (input, standard) = decoder.source();
         writeln!(f, "input: {input}")?;
         writeln!(f, "standard: {}", standard.name)?;
-        writeln!(f, "pll: {}", self.decoder.pll())?;
-        writeln!(f, "signal: {}", self.decoder.signal().name())?;
-        writeln!(f, "engine: {}", self.display.engine().mode())?;
+        writeln!(f, "pll: {}", decoder.pll())?;
+        writeln!(f, "signal: {}", decoder.signal().name())?;
+        writeln!(f, "engine: {}", self.display.source().engine.mode())?;
 
         for view in 0..VIEWS {
             let path = match self.display.path(view) {
@@ -77,7 +74,7 @@ impl Status {
     }
 
     fn counters(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let counters = self.display.engine().counters();
+        let counters = self.display.source().engine.counters();
         [
             ("interrupts", counters.interrupts),
             ("late_frames", counters.late_frames),

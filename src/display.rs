@@ -2,10 +2,17 @@
 
 //! Puts views on the screen.
 //!
-//! Every change takes the same way. It edits a copy of the [`DisplayState`], from which a new show is
-//! built with all the programs and memory that it needs. Only then does the screen change, and that
-//! cannot fail.
+//! Every change takes the same way, as an atomic commit does in DRM:
+//!
+//! 1. The caller edits a copy of the [`DisplayState`].
+//! 2. A new [`Pipeline`] is built from that, with all the RISC programs and memory that it needs.
+//!    If this fails, the copy is dropped and the picture runs on as it was.
+//! 3. The [`Commit`] switches the engine over between two frames, and puts back the graphics that
+//!    are no longer covered. This cannot fail.
+//!
+//! The source's lock for switches comes first, then `active`, then `published`.
 
+mod commit;
 mod compositor;
 mod dma_overlay;
 mod frame_events;
@@ -13,44 +20,26 @@ pub(crate) mod osd;
 pub(crate) mod output;
 mod pipeline;
 pub(crate) mod planner;
-mod state;
-mod target;
+pub(crate) mod state;
+pub(crate) mod target;
 pub(crate) mod window;
 
-pub(crate) use self::{
-    output::OutputStream,
-    state::{
-        Clipping,
-        DisplayState,
-        Tracking,
-        View,
-        ViewSource, //
-    },
-    target::{
-        Buffer,
-        Target, //
-    }, //
-};
-
 use self::{
-    compositor::row_source::Freshness,
+    commit::Commit,
+    compositor::{
+        redraw::Redraw,
+        row_source::Freshness, //
+    },
     frame_events::FrameEvents,
     pipeline::{
-        Commit,
         Pipeline,
         Summary, //
     },
-    planner::Path, //
+    planner::Path,
+    state::DisplayState,
+    target::Target, //
 };
 use crate::{
-    bt8xx::{
-        engine::Engine,
-        standard::{
-            self,
-            Standard, //
-        },
-        Decoder, //
-    },
     kapi::{
         killable,
         ratelimit::RateLimit,
@@ -58,19 +47,31 @@ use crate::{
             self,
             OwnedQueue, //
         },
-        uapi::BT8XX_VIEWS,
         v4l2::{
             Events,
             FileId, //
         }, //
     },
     memory::aperture::{
+        Leases,
         Watch,
         Watcher, //
+    },
+    source::{
+        Selection,
+        Source,
+        Switch, //
     }, //
 };
-use core::mem;
+use core::{
+    marker::PhantomData,
+    mem, //
+};
 use kernel::{
+    device::{
+        Bound,
+        Device, //
+    },
     fmt::Arguments,
     prelude::*,
     sync::{
@@ -86,21 +87,18 @@ use kernel::{
     }, //
 };
 
-pub(crate) const VIEWS: usize = BT8XX_VIEWS as usize;
-
-/// The driver's own view, which shows the output while no other does.
-const CORNER: usize = VIEWS;
-
 /// Locked for as long as a change or the compositor takes, which includes waiting for the chip.
-struct State {
+#[derive(Default)]
+struct Active {
     pipeline: Pipeline,
     suspended: bool,
     closed: bool,
 }
 
-/// What is on the screen. It changes only under [`State`]'s lock, but has its own for readers.
-struct Current {
-    scene: DisplayState,
+/// What is on the screen. It changes only under the lock of [`Active`], but has a lock of its own,
+/// so that a call which only asks never waits for a frame.
+struct Published {
+    state: DisplayState,
     summary: Summary,
 }
 
@@ -110,13 +108,13 @@ pub(crate) struct Display(Arc<Inner>);
 
 #[pin_data]
 struct Inner {
-    engine: Engine,
-    decoder: Arc<Decoder>,
-    frame_events: FrameEvents,
+    source: Arc<Source>,
+    events: Arc<FrameEvents>,
+    redraw: Arc<Redraw>,
     #[pin]
-    state: Mutex<State>,
+    active: Mutex<Active>,
     #[pin]
-    current: Mutex<Current>,
+    published: Mutex<Published>,
     #[pin]
     compositor: Work<Self>,
     #[pin]
@@ -127,127 +125,120 @@ impl_has_work! {
     impl HasWork<Self> for Inner { self.compositor }
 }
 
-/// Keeps a display open until it is closed or dropped.
-pub(crate) struct Opened {
-    display: Display,
+/// Keeps a display open while the card is bound. Open files may keep a [`Display`] longer, but it
+/// then holds no mapping of the card or of a screen.
+pub(crate) struct Registration<'bound> {
+    pub(crate) display: Display,
     _watch: Watch,
+    _bound: PhantomData<&'bound Device<Bound>>,
 }
 
-impl Opened {
+impl<'bound> Registration<'bound> {
     /// The subscribers of `events` hear of finished buffers.
     pub(crate) fn new(
-        engine: Engine,
-        decoder: Arc<Decoder>,
+        _device: &'bound Device<Bound>,
+        source: Arc<Source>,
         events: Arc<Events>,
-        queue: Arc<OwnedQueue>,
+        leases: &Arc<Leases>,
+        queue: &Arc<OwnedQueue>,
     ) -> Result<Self> {
-        let state = State {
-            pipeline: Pipeline::default(),
-            suspended: false,
-            closed: false,
-        };
-        let current = Current {
-            scene: DisplayState::new(&standard::PAL),
+        let published = Published {
+            state: DisplayState::new(source.selection().standard),
             summary: Summary::default(),
         };
-        let inner = pin_init!(Inner {
-            engine,
-            decoder,
-            frame_events: FrameEvents::new(events),
-            state <- new_mutex!(state),
-            current <- new_mutex!(current),
+        let inner = try_pin_init!(Inner {
+            source,
+            events: Arc::new(FrameEvents::new(events), GFP_KERNEL)?,
+            redraw: Redraw::new()?,
+            active <- new_mutex!(Active::default()),
+            published <- new_mutex!(published),
             compositor <- new_work!("bt8xx_overlay compositor"),
             log <- RateLimit::new(),
         });
-        let display = Display(Arc::pin_init(inner, GFP_KERNEL)?);
-        let watcher = Arc::new(display.clone(), GFP_KERNEL)?;
-        Ok(Self {
+        let inner = Arc::pin_init(inner, GFP_KERNEL)?;
+        let display = Display(inner.clone());
+        let this = Self {
+            _watch: Watch::new(Arc::new(display.clone(), GFP_KERNEL)?, leases, queue)?,
             display,
-            _watch: Watch::new(watcher, queue)?,
-        })
+            _bound: PhantomData,
+        };
+        // Queueing fails only if the compositor is already due.
+        let wake = move || drop(task::default_queue().enqueue(inner.clone()));
+        this.display
+            .0
+            .redraw
+            .connect(Some(KBox::new(wake, GFP_KERNEL)?));
+        Ok(this)
     }
 
     /// Hides the views for good, and lets go of their memory.
     pub(crate) fn close(&self) {
-        let mut state = self.0.state.lock();
-        let (standard, input) = self.source();
-        let mut scene = DisplayState::new(standard);
-        scene.set_input(input);
-        self.commit(&mut state, scene, Commit::to_nothing());
-        state.closed = true;
+        let (display, mut active) = (&self.display, self.display.0.active.lock());
+        let empty = DisplayState::new(display.source().selection().standard);
+        display.commit(&mut active, empty, Commit::to_nothing(), None);
+        active.closed = true;
     }
 }
 
-impl core::ops::Deref for Opened {
-    type Target = Display;
-
-    fn deref(&self) -> &Display {
-        &self.display
-    }
-}
-
-impl Drop for Opened {
+impl Drop for Registration<'_> {
     fn drop(&mut self) {
         self.close();
-        task::flush(&self.0.compositor);
+        self.display.0.redraw.connect(None);
+        task::flush(&self.display.0.compositor);
     }
 }
 
 impl Display {
-    pub(crate) fn engine(&self) -> &Engine {
-        &self.0.engine
+    pub(crate) fn source(&self) -> &Arc<Source> {
+        &self.0.source
     }
 
-    /// Reads the scene.
-    pub(crate) fn scene<T>(&self, read: impl FnOnce(&DisplayState) -> T) -> T {
-        read(&self.0.current.lock().scene)
+    pub(crate) fn read<T>(&self, read: impl FnOnce(&DisplayState) -> T) -> T {
+        read(&self.0.published.lock().state)
     }
 
     /// How `view` reaches the screen, if it is shown.
     pub(crate) fn path(&self, view: usize) -> Option<Path> {
-        *self.0.current.lock().summary.paths.get(view)?
+        *self.0.published.lock().summary.paths.get(view)?
     }
 
-    /// The DMA memory that the views' programs take.
+    /// The DMA memory that the views' RISC programs take.
     pub(crate) fn program_bytes(&self) -> usize {
-        self.0.current.lock().summary.program_bytes
+        self.0.published.lock().summary.program_bytes
     }
 
-    /// Changes the scene whole or not at all. On return, the area given up is out of use.
+    /// Changes the state whole or not at all. On return, the area given up is out of use.
     pub(crate) fn change<T>(&self, edit: impl FnOnce(&mut DisplayState) -> Result<T>) -> Result<T> {
-        let mut state = killable::lock(&self.0.state)?;
-        if state.closed {
-            return Err(ENODEV);
-        }
-        self.drop_revoked_targets(&mut state);
-        let mut scene = self.scene(DisplayState::clone);
-        let result = edit(&mut scene)?;
-        scene.drop_revoked_targets();
+        self.change_with(None, edit)
+    }
 
-        let change = Commit::new(self, &scene, &state.pipeline)?;
-        if change.pipeline.needs_chip() {
-            self.0.engine.check()?;
-        }
-        self.commit(&mut state, scene, change);
-        Ok(result)
+    /// Like [`Self::change`], and carries out a switch of the source in the same step.
+    pub(crate) fn switch(
+        &self,
+        switch: Switch<'_>,
+        edit: impl FnOnce(&mut DisplayState) -> Result,
+    ) -> Result {
+        self.change_with(Some(&switch), edit)?;
+        switch.finish();
+        Ok(())
     }
 
     /// Hides `view`. It needs no memory, but fails if the view is another handle's than `file`.
     pub(crate) fn hide(&self, file: FileId, view: u32) -> Result {
-        let mut state = killable::lock(&self.0.state)?;
-        let mut scene = self.scene(DisplayState::clone);
-        if scene.view_for(file, view)?.owner.take().is_some() {
-            self.force(&mut state, scene);
+        let mut active = killable::lock(&self.0.active)?;
+        let mut state = self.read(DisplayState::clone);
+        if state.view_for(file, view)?.owner.take().is_some() {
+            self.force(&mut active, state);
         }
         Ok(())
     }
 
     /// Hides the views of a handle that is being closed, and lets go of its dma-bufs.
     pub(crate) fn release(&self, file: FileId) {
-        // No other handle can involve `file`, so most handles close without a wait.
-        if self.scene(|scene| scene.involves(file)) {
-            self.reduce(|scene| {
-                scene.release(file);
+        // Only calls on `file` could give it a view, so most handles close without a wait.
+        if self.read(|state| state.involves(file)) {
+            self.reduce(|state| {
+                state.release(file);
                 true
             });
         }
@@ -256,97 +247,136 @@ impl Display {
     /// Makes a change that only takes something away, and that must not fail, as when a handle is
     /// closed. `edit` tells whether it has changed anything.
     pub(crate) fn reduce(&self, edit: impl FnOnce(&mut DisplayState) -> bool) {
-        let mut state = self.0.state.lock();
-        let mut scene = self.scene(DisplayState::clone);
-        if edit(&mut scene) {
-            self.force(&mut state, scene);
+        let mut active = self.0.active.lock();
+        let mut state = self.read(DisplayState::clone);
+        if edit(&mut state) {
+            self.force(&mut active, state);
         }
     }
 
     /// Waits for the frame that the compositor is drawing, if any, unless the task is killed.
     pub(crate) fn finish_drawing(&self) {
-        drop(killable::lock(&self.0.state));
+        drop(killable::lock(&self.0.active));
     }
 
     /// Counts a new subscriber to the buffers of `view`.
     pub(crate) fn subscribe(&self, view: u32) -> Result {
-        self.0.frame_events.count(view as usize, 1)?;
-        self.0.engine.kick();
+        self.0.events.count(view as usize, 1)?;
+        // An overlay that ran without interrupts now has to report its frames.
+        self.0.source.engine.kick();
         Ok(())
     }
 
     pub(crate) fn unsubscribe(&self, view: u32) {
         // `subscribe` has accepted the view.
-        let _ = self.0.frame_events.count(view as usize, -1);
+        let _ = self.0.events.count(view as usize, -1);
     }
 
     /// Has the compositor look for new pictures. It works in any context.
     pub(crate) fn redraw(&self) {
-        // This fails only if the compositor is already due.
-        let _ = task::default_queue().enqueue(self.0.clone());
+        self.0.redraw.request();
     }
 
     /// Keeps the compositor off the screen, or lets it back on.
     pub(crate) fn set_suspended(&self, suspended: bool) {
-        self.0.state.lock().suspended = suspended;
+        self.0.active.lock().suspended = suspended;
     }
 
     /// Logs `message`, unless there have been too many.
     pub(crate) fn warn(&self, message: Arguments<'_>) {
         if self.0.log.allows() {
-            dev_warn!(self.0.engine.binding().device(), "{message}\n");
+            dev_warn!(self.0.source.device(), "{message}\n");
         }
     }
 
-    fn source(&self) -> (&'static Standard, u32) {
-        self.scene(|scene| (scene.standard(), scene.input()))
+    fn change_with<T>(
+        &self,
+        switch: Option<&Switch<'_>>,
+        edit: impl FnOnce(&mut DisplayState) -> Result<T>,
+    ) -> Result<T> {
+        let mut active = killable::lock(&self.0.active)?;
+        if active.closed {
+            return Err(ENODEV);
+        }
+        self.drop_revoked_targets(&mut active);
+
+        // A switch is applied under the lock that we hold, so this stays true.
+        let old = self.0.source.selection();
+        let new = switch.map_or(old, Switch::selection);
+        let mut state = self.read(DisplayState::clone);
+        state.follow_standard(old.standard, new.standard);
+        let result = edit(&mut state)?;
+        state.drop_revoked_targets();
+
+        let commit = self.prepare(&state, new, &active.pipeline)?;
+        if !commit.pipeline.clients.is_empty() {
+            self.0.source.engine.check()?;
+        }
+        self.commit(&mut active, state, commit, switch);
+        Ok(result)
     }
 
-    fn frame_events(&self) -> &FrameEvents {
-        &self.0.frame_events
-    }
-
-    fn drop_revoked_targets(&self, state: &mut State) {
-        if self.scene(|scene| scene.targets().any(Target::is_revoked)) {
+    fn drop_revoked_targets(&self, active: &mut Active) {
+        if self.read(|state| state.targets().any(Target::is_revoked)) {
             self.warn(fmt!("the display adapter has changed; its views stop"));
-            let mut scene = self.scene(DisplayState::clone);
-            scene.drop_revoked_targets();
-            self.force(state, scene);
+            let mut state = self.read(DisplayState::clone);
+            state.drop_revoked_targets();
+            self.force(active, state);
         }
     }
 
-    /// Takes on a scene that shows less than the current one, even when memory is short.
-    fn force(&self, state: &mut State, scene: DisplayState) {
-        let change = Commit::new(self, &scene, &state.pipeline).unwrap_or_else(|error| {
+    /// Takes on a state that shows less than the current one. Without memory for the views that
+    /// remain, it turns those off too rather than fail.
+    fn force(&self, active: &mut Active, state: DisplayState) {
+        let commit = self.prepare(&state, self.0.source.selection(), &active.pipeline);
+        let commit = commit.unwrap_or_else(|error| {
             self.warn(fmt!("all views are off until the next change: {error:?}"));
             Commit::to_nothing()
         });
-        self.commit(state, scene, change);
+        self.commit(active, state, commit, None);
     }
 
-    fn commit(&self, state: &mut State, scene: DisplayState, mut change: Commit) {
-        let (standard, input) = self.source();
-        if scene.standard() != standard {
-            self.0.decoder.set_standard(scene.standard());
-        }
-        match change.clients.take() {
-            Some(clients) => self.0.engine.set_clients(clients, scene.input()),
-            None if scene.input() != input => self.0.engine.set_input(scene.input()),
-            None => {}
-        }
-
-        let result = change.take_over(mem::take(&mut state.pipeline));
-        self.report(result);
-        state.pipeline = change.pipeline;
-        let summary = state.pipeline.summary;
-        // Letting go of a target can take long, so the old scene outlives the lock.
-        let _old = mem::replace(&mut *self.0.current.lock(), Current { scene, summary });
-        self.draw(state, Freshness::Same);
+    fn prepare(
+        &self,
+        state: &DisplayState,
+        selection: Selection,
+        old: &Pipeline,
+    ) -> Result<Commit> {
+        let builder = pipeline::Builder {
+            engine: &self.0.source.engine,
+            events: &self.0.events,
+            redraw: &self.0.redraw,
+            selection,
+            state,
+            old,
+        };
+        Commit::new(builder.build()?, old)
     }
 
-    fn draw(&self, state: &mut State, least: Freshness) {
-        if !state.suspended {
-            self.report(state.pipeline.draw(&self.0.frame_events, least));
+    fn commit(
+        &self,
+        active: &mut Active,
+        state: DisplayState,
+        mut commit: Commit,
+        switch: Option<&Switch<'_>>,
+    ) {
+        match (switch, commit.clients.take()) {
+            (Some(switch), clients) => switch.apply(clients),
+            (None, Some(clients)) => self.0.source.set_clients(clients),
+            (None, None) => {}
+        }
+
+        self.report(commit.take_over(mem::take(&mut active.pipeline)));
+        active.pipeline = commit.pipeline;
+        let summary = active.pipeline.summary;
+        // Letting go of a target can take long, so the old state is dropped after the lock.
+        let _old = mem::replace(&mut *self.0.published.lock(), Published { state, summary });
+        self.draw(active, Freshness::Same);
+    }
+
+    fn draw(&self, active: &mut Active, least: Freshness) {
+        if !active.suspended {
+            self.report(active.pipeline.draw(&self.0.events, least));
         }
     }
 
@@ -359,27 +389,27 @@ impl Display {
 
 impl Watcher for Display {
     fn revoked(&self) {
-        self.drop_revoked_targets(&mut self.0.state.lock());
+        self.drop_revoked_targets(&mut self.0.active.lock());
     }
 
     fn set_bridges_moving(&self, moving: bool) {
-        let mut state = self.0.state.lock();
-        let was_moving = mem::replace(&mut self.0.current.lock().scene.bridges_moving, moving);
-        if moving != was_moving && self.scene(|scene| scene.targets().any(Target::is_behind_bridge))
-        {
-            let scene = self.scene(DisplayState::clone);
-            self.force(&mut state, scene);
+        let mut active = self.0.active.lock();
+        let was_moving = mem::replace(&mut self.0.published.lock().state.bridges_moving, moving);
+        let state = self.read(DisplayState::clone);
+        if moving != was_moving && state.targets().any(Target::is_behind_bridge) {
+            self.force(&mut active, state);
         }
     }
 }
 
+/// The compositor.
 impl WorkItem for Inner {
     type Pointer = Arc<Self>;
 
     fn run(this: Arc<Self>) {
         let display = Display(this);
-        let mut state = display.0.state.lock();
-        display.drop_revoked_targets(&mut state);
-        display.draw(&mut state, Freshness::New);
+        let mut active = display.0.active.lock();
+        display.drop_revoked_targets(&mut active);
+        display.draw(&mut active, Freshness::New);
     }
 }

@@ -3,65 +3,44 @@
 //! The module and its PCI driver.
 
 use crate::{
-    bt8xx::Crosspoints,
-    card::Card,
+    card::{
+        Card,
+        Shared, //
+    },
     kapi::{
-        global::Global,
+        invariant::OrWarn,
         pci::{
             Adapter,
             BusMaster, //
         },
-        task::OwnedQueue, //
+        MODULE_NAME, //
     }, //
 };
 use kernel::{
-    debugfs,
     device::Core,
     dma::DmaMask,
     driver,
     pci,
     prelude::*,
-    sync::Arc,
+    sync::{
+        global_lock,
+        Arc, //
+    },
     InPlaceModule, //
 };
 
-const NAME: &CStr = c"bt8xx_overlay";
-
-/// What all cards have in common.
-pub(crate) struct Shared {
-    pub(crate) debugfs: debugfs::Dir,
-    pub(crate) crosspoints: Crosspoints,
-    /// For work that may outlive its card.
-    pub(crate) queue: Arc<OwnedQueue>,
+global_lock! {
+    // SAFETY: `Module::init` initialises it before it registers the driver.
+    unsafe(uninit) static SHARED: Mutex<Option<Arc<Shared>>> = None;
 }
 
-static SHARED: Global<Option<Shared>> = Global::new(None);
-
-impl Shared {
-    pub(crate) fn with<T>(work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        SHARED.with(|shared| work(shared.as_mut().ok_or(ENODEV)?))
-    }
-}
-
-/// Fills [`SHARED`] for as long as it lives.
+/// Fills [`SHARED`], through which `probe` finds what the cards have in common, while it lives.
 struct SharedOwner;
-
-impl SharedOwner {
-    fn new() -> Result<Self> {
-        let new = Shared {
-            debugfs: debugfs::Dir::new(NAME),
-            crosspoints: Crosspoints::default(),
-            queue: Arc::new(OwnedQueue::new()?, GFP_KERNEL)?,
-        };
-        SHARED.with(|shared| *shared = Some(new));
-        Ok(Self)
-    }
-}
 
 impl Drop for SharedOwner {
     fn drop(&mut self) {
-        // Outside the lock, since it waits for the queue.
-        drop(SHARED.with(Option::take));
+        // Dropping it waits for its workqueue, so that comes after the lock is free.
+        let _shared = SHARED.lock().take();
     }
 }
 
@@ -75,9 +54,17 @@ pub(crate) struct Module {
 
 impl InPlaceModule for Module {
     fn init(module: &'static ThisModule) -> impl PinInit<Self, Error> {
+        #[expect(unsafe_code, reason = "a global lock has no safe initialiser")]
+        // SAFETY: A module is initialised once, and nothing has used the lock yet.
+        unsafe {
+            SHARED.init()
+        };
         try_pin_init!(Self {
-            _shared: SharedOwner::new()?,
-            _driver <- driver::Registration::new(NAME, module),
+            _shared: {
+                *SHARED.lock() = Some(Shared::new()?);
+                SharedOwner
+            },
+            _driver <- driver::Registration::new(MODULE_NAME, module),
         })
     }
 }
@@ -106,13 +93,14 @@ impl pci::Driver for Driver {
         pdev: &'bound pci::Device<Core<'_>>,
         _info: Option<&'bound Self::IdInfo>,
     ) -> impl PinInit<Self::Data<'bound>, Error> + 'bound {
-        Card::new(pdev)
+        let shared = SHARED.lock().clone();
+        shared.or_warn().and_then(|shared| Card::new(pdev, &shared))
     }
 }
 
 impl BusMaster for Driver {
     const DMA_MASK: DmaMask = DmaMask::new::<32>();
-    /// Programs cut a segment of any length into lines.
+    /// RISC programs cut a segment of any length into lines.
     const MAX_SEGMENT_BYTES: u32 = u32::MAX;
 
     fn suspend(card: Pin<&Card<'_>>) {

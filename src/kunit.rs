@@ -8,16 +8,19 @@ mod tests {
         kapi::{
             binding::Binding,
             bindings,
-            fpu,
-            ratelimit::RateLimit,
+            ratelimit::RateLimit, //
+        },
+        memory::{
+            aperture::Leases,
             surface::Surface, //
         },
-        picture::{
-            format::PixelFormat,
-            pixels::{
-                BlendMode, //
-                PixelOps,
+        pixel::{
+            arch::{
+                fpu,
+                PixelOps, //
             },
+            blend::BlendMode,
+            format::PixelFormat, //
         },
     };
     use kernel::{
@@ -39,13 +42,13 @@ mod tests {
 
     /// Whether a row of graphics at 200 over video at 100 comes out as the formula says.
     fn blends_right(ops: &PixelOps) -> bool {
-        let mix = BlendMode {
+        let blend = BlendMode {
             global_alpha: Some(51),
             ..BlendMode::default()
         };
         let mut out = [0; 148];
         let (video, graphics) = ([100; 148], [200; 148]);
-        ops.mix(PixelFormat::Xrgb8888, &mix, &mut out, &video, &graphics);
+        ops.blend(PixelFormat::Xrgb8888, &blend, &mut out, &video, &graphics);
         out.chunks(4).all(|pixel| pixel.starts_with(&[120; 3]))
     }
 
@@ -77,7 +80,8 @@ mod tests {
         // SAFETY: The address is one that vmalloc has mapped.
         let page = unsafe { bindings::vmalloc_to_pfn(core::ptr::from_ref(&*heap).cast()) };
         for base in [page as u64 * 4096, 0, LOCAL_APIC, 1 << 62, u64::MAX - 3] {
-            let error = Surface::video_memory(bound(&device), base, 4096, true).err();
+            let error =
+                Surface::video_memory(bound(&device), &Leases::new()?, base, 4096, true).err();
             assert_eq!(error.map(|it| it.errno), Some(EINVAL));
         }
         Ok(())

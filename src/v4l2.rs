@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The video nodes.
+//! The nodes that programs open, and their ioctls.
+//!
+//! A card has two: [`capture`], which also carries the overlay and the views, and [`output`], with the
+//! OSD. They check requests and turn them into changes of the [`Source`](crate::source::Source) and
+//! the [`Display`](crate::display::Display), which own the card's state.
 
 mod argument;
 pub(crate) mod capture;
@@ -10,15 +14,20 @@ mod dispatch;
 mod importer;
 pub(crate) mod output;
 mod overlay;
-pub(crate) mod source;
-pub(crate) mod standards;
-pub(crate) mod tuner_audio;
 mod views;
 
 use crate::{
-    kapi::uapi::v4l2_rect,
+    kapi::{
+        uapi::{
+            v4l2_fract,
+            v4l2_rect,
+            v4l2_streamparm, //
+        },
+        vb2::QueueOps, //
+    },
     pixel::geometry::Rect, //
 };
+use kernel::prelude::*;
 
 impl From<v4l2_rect> for Rect {
     fn from(rect: v4l2_rect) -> Self {
@@ -35,4 +44,26 @@ impl From<Rect> for v4l2_rect {
             height: rect.height,
         }
     }
+}
+
+/// Keeps `VIDIOC_CREATE_BUFS` within reason. Only a larger picture may have more.
+const MAX_BUFFER_BYTES: u32 = 8 << 20;
+
+/// The fraction that `(numerator, denominator)` is.
+fn fraction((numerator, denominator): (u32, u32)) -> v4l2_fract {
+    v4l2_fract {
+        numerator,
+        denominator,
+    }
+}
+
+/// Empty stream parameters, if `kind` is the buffer type of the queue `T`.
+fn parameters_of<T: QueueOps>(kind: u32) -> Result<v4l2_streamparm> {
+    let empty = v4l2_streamparm {
+        type_: kind,
+        ..Default::default()
+    };
+    (kind == T::DIRECTION.buffer_type())
+        .then_some(empty)
+        .ok_or(EINVAL)
 }

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The formats of captured pictures, and the programs that fill a buffer with one.
+//! The formats of captured pictures, and the RISC programs that fill a buffer with one.
+//!
+//! The chip delivers *packed* pixels through one FIFO, or *planar* ones through three (878A 2.11.3).
+//! It subsamples chroma only along a line, so for 4:2:0 and 4:1:0 the program skips the chroma of the
+//! other lines.
 
 use super::{
     risc::{
@@ -117,7 +121,8 @@ impl FormatInfo {
         self.chip.is_planar()
     }
 
-    /// The power of two that a buffer's address must be a multiple of, for every plane to break at a dword.
+    /// What a buffer's address must be a multiple of, so that a line which crosses a page is cut at
+    /// a dword in every plane.
     pub(crate) fn alignment(self) -> u64 {
         match self.packing {
             Packing::Packed { .. } => 4,
@@ -155,7 +160,7 @@ impl FieldOrder {
     }
 }
 
-/// Adds the `bias` of its step to each side, and rounds it down to a multiple of that step.
+/// Rounds each side to a multiple of its step. `bias` is added first, and so decides the direction.
 fn round(size: Size, step: Size, bias: impl Fn(u32) -> u32) -> Size {
     let side = |length: u32, step: u32| quotient(length + bias(step), step) * step;
     Size::new(side(size.width, step.width), side(size.height, step.height))
@@ -276,7 +281,7 @@ impl Format {
         }
     }
 
-    /// The program that writes `field` to the buffer at `map`, but for its last `omitted` lines.
+    /// The program that writes `field` to the buffer at `map`, without its last `omitted` lines.
     pub(crate) fn assemble(
         self,
         builder: &mut RiscBuilder,

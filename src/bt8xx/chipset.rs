@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Workarounds for the host bridges that the PCI core knows to be faulty.
+//!
+//! Some bridges of the 1990s hang or lose data under the chip's long bursts. The chip has two
+//! compatibility modes for them, and on others a short latency timer helps.
 
 use super::ChipRevision;
 use crate::kapi::pci::Problems;

@@ -47,7 +47,7 @@ impl TimeSlot {
             };
             slot.assign(fields, index);
             let peer = slots.iter().rposition(|slot| slot.input == input);
-            slots.reserve(1, GFP_KERNEL)?;
+            slots.reserve(1, GFP_KERNEL_ACCOUNT)?;
             slots.insert_within_capacity(peer.map_or(slots.len(), |peer| peer + 1), slot)?;
         }
         Ok(slots)

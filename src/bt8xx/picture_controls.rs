@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a user can adjust in the decoder's picture.
+//! What a user can adjust in the decoder's picture, and the registers that it goes to.
+//!
+//! The values have the ranges of bttv's controls, so that saved settings give the same picture.
 
 use super::{
     regs::*,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The members of the family, and how they differ.
+//! The members of the chip family, and how they differ.
 
 use kernel::pci;
 

@@ -9,7 +9,13 @@
 //!
 //! A program is kept in page-sized *pieces* that are joined by jumps, so no allocation is large.
 
-use crate::memory::bus_map::BusMap;
+use crate::{
+    kapi::invariant::{
+        self,
+        OrWarn, //
+    },
+    memory::bus_map::BusMap, //
+};
 use core::mem;
 use kernel::prelude::*;
 
@@ -111,7 +117,7 @@ impl RiscBuilder {
                 addresses = Some((cb, cr));
             }
             if samples == 0 {
-                return Err(EINVAL);
+                return Err(invariant::broken());
             }
 
             let count = samples * ratio;
@@ -194,7 +200,7 @@ impl RiscBuilder {
             self.open_piece()?;
         }
         let words = self.used..self.used + len;
-        self.piece.get_mut(words).ok_or(EINVAL)
+        self.piece.get_mut(words).or_warn()
     }
 
     #[cold]

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Settings of the chip's scaler, which crops a field and shrinks it.
+//! Settings of the chip's scaler, which crops a field and shrinks it. It cannot enlarge.
+//!
+//! The scaler first shrinks the whole line by HSCALE, and then keeps HACTIVE pixels from HDELAY on, so
+//! the horizontal crop counts output pixels. The vertical crop counts the lines that come in
+//! (878A 2.4.1.6 and 2.4.2).
 
 use super::standard::Standard;
 use crate::pixel::{
@@ -49,8 +53,8 @@ impl Scaling {
         let height = size.height.max(least.height).min(greatest.height);
         let lines = greatest.height;
 
-        // The whole picture is scaled by the datasheet's rule, which first rounds the length of a
-        // whole line down. Keeping to it puts the picture where other drivers put it.
+        // The whole picture is scaled by the formula of 878A 2.4.1.6, which first rounds the length
+        // of a whole line down. Keeping to it puts the picture where other drivers put it.
         let by_datasheet = crop == standard.default_crop() && width <= standard.width;
         let (h_ratio, hdelay, v_ratio) = if by_datasheet {
             let line_pixels = quotient(width * standard.line_pixels, standard.width);

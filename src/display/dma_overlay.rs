@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The DMA path: the chip writes a view into its target.
+//!
+//! Each field gets a RISC program that writes the visible spans of every line and skips the others.
+//! With one buffer and nobody waiting for frame events, the chip repeats those programs by itself, and
+//! the view costs no interrupt and no CPU time.
 
 use super::{
+    frame_events::FrameEvents,
     planner::ScalerRequest,
-    Display,
-    Target, //
+    target::Target, //
 };
 use crate::{
     bt8xx::{
@@ -22,6 +26,7 @@ use crate::{
         },
         standard::Standard, //
     },
+    kapi::invariant::OrWarn,
     memory::bus_map::BusMap,
     pixel::{
         geometry::{
@@ -41,21 +46,21 @@ use kernel::{
 /// A picture from the chip, and the place in a buffer where it goes.
 pub(super) struct DmaJob {
     pub(super) standard: &'static Standard,
-    pub(super) take: ScalerRequest,
+    pub(super) request: ScalerRequest,
     pub(super) layout: Layout,
     pub(super) window: Rect,
     pub(super) visible: Arc<Region>,
 }
 
 impl DmaJob {
-    /// The passes that fill the buffer at `map`.
+    /// The RISC programs and scaler settings that fill the buffer at `map`.
     pub(super) fn field_jobs(&self, engine: &Engine, map: &BusMap) -> Result<FieldJobs> {
         let ScalerRequest {
             crop, fields, size, ..
-        } = self.take;
+        } = self.request;
         let setup = FieldSetup {
             scaling: Scaling::new(self.standard, crop, size, fields == Fields::Both),
-            format: self.take.format.chip().ok_or(EINVAL)?,
+            format: self.request.format.chip().or_warn()?,
         };
 
         let mut field_jobs = FieldJobs::default();
@@ -71,14 +76,15 @@ impl DmaJob {
     }
 }
 
-/// The DMA memory that the programs of `field_jobs` take.
+/// The DMA memory that the RISC programs of `field_jobs` take.
 pub(super) fn program_bytes<'a>(field_jobs: impl Iterator<Item = &'a FieldJobs>) -> usize {
     let field_jobs = field_jobs.flatten().flatten();
     field_jobs.map(|job| job.program.bytes()).sum()
 }
 
+/// A view that the chip draws by itself.
 pub(super) struct DmaOverlay {
-    display: Display,
+    events: Arc<FrameEvents>,
     view: usize,
     target: Arc<Target>,
     job: DmaJob,
@@ -88,18 +94,19 @@ pub(super) struct DmaOverlay {
 
 impl DmaOverlay {
     pub(super) fn new(
-        display: &Display,
+        engine: &Engine,
+        events: &Arc<FrameEvents>,
         view: usize,
         target: &Arc<Target>,
         job: DmaJob,
     ) -> Result<Arc<Self>> {
         let mut field_jobs = KVec::new();
         for surface in target.surfaces() {
-            let map = surface.bus_map().ok_or(EINVAL)?;
-            field_jobs.push(job.field_jobs(display.engine(), map)?, GFP_KERNEL_ACCOUNT)?;
+            let map = surface.bus_map().or_warn()?;
+            field_jobs.push(job.field_jobs(engine, map)?, GFP_KERNEL_ACCOUNT)?;
         }
         let this = Self {
-            display: display.clone(),
+            events: events.clone(),
             view,
             target: target.clone(),
             job,
@@ -108,8 +115,9 @@ impl DmaOverlay {
         Ok(Arc::new(this, GFP_KERNEL_ACCOUNT)?)
     }
 
+    /// Whether a new one for `target` and `job` would be the same as this.
     pub(super) fn delivers(&self, target: &Arc<Target>, job: &DmaJob) -> bool {
-        let place = |it: &DmaJob| (it.standard, it.take, it.window);
+        let place = |it: &DmaJob| (it.standard, it.request, it.window);
         Arc::ptr_eq(&self.target, target)
             && place(&self.job) == place(job)
             && *self.job.visible == *job.visible
@@ -129,11 +137,11 @@ impl Consumer for DmaOverlay {
         if outcome.whole {
             let buffer = self.target.next(self.view);
             self.target.filled(self.view, buffer);
-            self.display.frame_events().send(self.view, buffer);
+            self.events.send(self.view, buffer);
         }
     }
 
     fn is_steady(&self) -> bool {
-        self.field_jobs.len() == 1 && !self.display.frame_events().is_heard(self.view)
+        self.field_jobs.len() == 1 && !self.events.is_heard(self.view)
     }
 }

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The events that name each finished buffer.
+//! `BT8XX_EVENT_VIEW_FRAME`, which tells an application that a view has finished a buffer.
+//!
+//! Subscribers are counted, since a view that nobody waits for can run without interrupts.
 
-use super::VIEWS;
+use super::target::VIEWS;
 use crate::kapi::{
     uapi::{
         bt8xx_event_view_frame,

@@ -3,16 +3,16 @@
 //! The on-screen display: which part of its framebuffer goes where, and how it mixes with video.
 
 use crate::pixel::{
+    blend::{
+        BlendMode,
+        LocalAlpha, //
+    },
     format::PixelFormat,
     geometry::{
         Rect,
         Size, //
     },
-    layout::Layout,
-    ops::{
-        BlendMode,
-        LocalAlpha, //
-    }, //
+    layout::Layout, //
 };
 use kernel::prelude::*;
 
@@ -118,27 +118,27 @@ impl Osd {
 
     /// The `V4L2_FBUF_FLAG_*` that are in effect.
     pub(crate) fn flags(&self) -> u32 {
-        self.mix().flags() | if self.restricted { FLAG_OVERLAY } else { 0 }
+        self.blend_mode().flags() | if self.restricted { FLAG_OVERLAY } else { 0 }
     }
 
     /// Fails with [`EINVAL`] unless the flags are known, and suit each other and the format.
     pub(crate) fn set_flags(&mut self, flags: u32) -> Result {
-        let mix = BlendMode::from_flags(flags, 0, 0)?;
-        if flags & !FLAG_OVERLAY != mix.flags() || !mix.suits(self.layout.format()) {
+        let blend = BlendMode::from_flags(flags, 0, 0)?;
+        if flags & !FLAG_OVERLAY != blend.flags() || !blend.suits(self.layout.format()) {
             return Err(EINVAL);
         }
-        self.blend_flags = mix.flags();
+        self.blend_flags = blend.flags();
         self.restricted = flags & FLAG_OVERLAY != 0;
         self.set_source(self.source);
         Ok(())
     }
 
-    fn mix(&self) -> BlendMode {
-        let mix = BlendMode::from_flags(self.blend_flags, self.key, self.global_alpha);
-        let mut mix = mix.unwrap_or_default();
+    fn blend_mode(&self) -> BlendMode {
+        let blend = BlendMode::from_flags(self.blend_flags, self.key, self.global_alpha);
+        let mut blend = blend.unwrap_or_default();
         if !self.layout.format().has_alpha() {
-            mix.local_alpha = LocalAlpha::None;
+            blend.local_alpha = LocalAlpha::None;
         }
-        mix
+        blend
     }
 }

@@ -12,12 +12,14 @@ mod stream;
 pub(crate) use self::stream::OutputStream;
 
 use super::{
-    compositor::row_source::RowSource,
+    compositor::{
+        redraw::Redraw,
+        row_source::RowSource, //
+    },
     osd::{
         Blender,
         Osd, //
-    },
-    Display, //
+    }, //
 };
 use crate::{
     bt8xx::standard::{
@@ -35,7 +37,7 @@ use kernel::{
     sync::Arc, //
 };
 
-/// The output's part of a scene.
+/// The output's part of the display's state.
 #[derive(Clone)]
 pub(crate) struct Output {
     /// It need not be the input's.
@@ -70,10 +72,14 @@ impl Output {
     }
 
     /// The video while the input is not looped through.
-    pub(super) fn own_video(&self, display: &Display, size: Size) -> Result<KBox<dyn RowSource>> {
+    pub(super) fn own_video(
+        &self,
+        redraw: &Arc<Redraw>,
+        size: Size,
+    ) -> Result<KBox<dyn RowSource>> {
         match &self.stream {
             Some(stream) => stream::frames(stream),
-            None => stream::black(display, self.standard, size),
+            None => stream::black(redraw, self.standard, size),
         }
     }
 

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! All that it takes to put a scene on the screen, made before anything changes there.
+//! All that it takes to put a [`DisplayState`] on the screen.
+//!
+//! A *pipeline* holds the RISC programs of the views that go by DMA, and the buffers, blend groups
+//! and save-unders of those that go through the compositor. It is built whole before anything
+//! changes on the screen, and takes over from the old one whatever would come out the same.
 
 use super::{
     compositor::{
@@ -8,6 +12,7 @@ use super::{
             BlendGroup,
             Plane, //
         },
+        redraw::Redraw,
         row_source::{
             self,
             Freshness,
@@ -32,37 +37,71 @@ use super::{
         Placement,
         ScalerRequest, //
     },
-    Display,
-    DisplayState,
-    Target,
-    Tracking,
-    View,
-    ViewSource,
-    CORNER, //
+    state::{
+        DisplayState,
+        Tracking,
+        View,
+        ViewSource,
+        CORNER, //
+    },
+    target::Target, //
 };
 use crate::{
     bt8xx::engine::{
         Consumer,
         DmaClient,
-        DmaClients, //
+        Engine, //
     },
+    kapi::invariant::OrWarn,
     pixel::{
-        format::PixelFormat,
-        geometry::Rect,
-        ops::{
+        blend::{
             BlendMode,
             Key, //
         },
+        format::PixelFormat,
+        geometry::Rect,
         region::Region, //
-    }, //
+    },
+    source::Selection, //
 };
 use kernel::{
     prelude::*,
     sync::Arc, //
 };
 
-/// The views of programs, and the corner.
-const SLOTS: usize = CORNER + 1;
+/// The views of applications, and the corner.
+const ALL_VIEWS: usize = CORNER + 1;
+
+/// What applications are told of a pipeline.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Summary {
+    /// For each view that is shown.
+    pub(super) paths: [Option<Path>; ALL_VIEWS],
+    pub(super) program_bytes: usize,
+}
+
+/// The default shows nothing, and takes no memory.
+#[derive(Default)]
+pub(super) struct Pipeline {
+    pub(super) summary: Summary,
+    /// What the engine is to run.
+    pub(super) clients: KVec<DmaClient>,
+    pub(super) save_unders: KVec<SaveUnder>,
+    dma_overlays: [Option<Arc<DmaOverlay>>; ALL_VIEWS],
+    buffers: [Option<Arc<TripleBuffer>>; ALL_VIEWS],
+    groups: KVec<BlendGroup>,
+}
+
+impl Pipeline {
+    /// Draws the blend groups that have a picture at least as fresh as `least`.
+    pub(super) fn draw(&mut self, events: &FrameEvents, least: Freshness) -> Result {
+        let mut result = Ok(());
+        for group in &mut self.groups {
+            result = result.and(group.draw(&mut self.save_unders, events, least));
+        }
+        result
+    }
+}
 
 /// A view that is to be shown.
 struct ActiveView<'a> {
@@ -70,39 +109,15 @@ struct ActiveView<'a> {
     view: &'a View,
     target: &'a Arc<Target>,
     window: Rect,
-    mix: BlendMode,
+    blend: BlendMode,
     live: Option<Live>,
     has_osd: bool,
     /// Where the graphics hold a destination key that is not read again.
     latched_key: Option<Region>,
 }
 
-impl<'a> ActiveView<'a> {
-    fn new(scene: &'a DisplayState, index: usize, view: &'a View, old: &Pipeline) -> Result<Self> {
-        let mut this = Self {
-            index,
-            view,
-            target: scene.target(view).ok_or(EINVAL)?,
-            window: scene.window(view),
-            mix: view.mix()?,
-            live: scene.live(view),
-            has_osd: view.source == ViewSource::Output && !scene.output.osd.blanked,
-            latched_key: None,
-        };
-
-        let key_alone = BlendMode {
-            key: Key::Destination(view.key),
-            ..BlendMode::default()
-        };
-        if scene.tracking == Tracking::Latched && this.mix == key_alone {
-            if let Some(screen) = this.only_screen() {
-                this.latched_key =
-                    Some(screen.find_key(this.window, view.key, &old.save_unders)?);
-            }
-        }
-        Ok(this)
-    }
-
+impl ActiveView<'_> {
+    /// The target's buffer, if it has only one.
     fn only_screen(&self) -> Option<Screen> {
         let [buffer] = self.target.buffers() else {
             return None;
@@ -113,6 +128,7 @@ impl<'a> ActiveView<'a> {
         })
     }
 
+    /// What the planner needs to know. Views of the same target are in the stack of the first.
     fn layer<'b>(&'b self, all: &[Self], nothing: &'b Region) -> Layer<'b> {
         let stack = all.iter().position(|it| it.target.is_same(self.target));
         Layer {
@@ -123,262 +139,176 @@ impl<'a> ActiveView<'a> {
             window: self.window,
             hidden: self.view.clipping.hidden.as_deref().unwrap_or(nothing),
             exact: self.view.clipping.exact,
-            mix: self.mix,
+            blend: self.blend,
             latched_key: self.latched_key.as_ref(),
             live: self.live,
         }
     }
 }
 
-/// What programs are told of a show.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Summary {
-    /// For each view that is shown.
-    pub(super) paths: [Option<Path>; SLOTS],
-    pub(super) program_bytes: usize,
+/// What a pipeline is built from.
+pub(super) struct Builder<'a> {
+    pub(super) engine: &'a Engine,
+    pub(super) events: &'a Arc<FrameEvents>,
+    pub(super) redraw: &'a Arc<Redraw>,
+    pub(super) selection: Selection,
+    pub(super) state: &'a DisplayState,
+    pub(super) old: &'a Pipeline,
 }
 
-/// The default shows nothing, and takes no memory.
-#[derive(Default)]
-pub(super) struct Pipeline {
-    pub(super) summary: Summary,
-    clients: KVec<DmaClient>,
-    dma_overlays: [Option<Arc<DmaOverlay>>; SLOTS],
-    frames: [Option<Arc<TripleBuffer>>; SLOTS],
-    groups: KVec<BlendGroup>,
-    save_unders: KVec<SaveUnder>,
-}
+impl<'a> Builder<'a> {
+    pub(super) fn build(&self) -> Result<Pipeline> {
+        let (state, mut new) = (self.state, Pipeline::default());
+        let corner = state.corner(self.selection.standard);
+        let owned = state.views.iter().enumerate();
+        let owned = owned.filter(|(_, view)| view.owner.is_some());
 
-/// The way from one show to the next.
-#[derive(Default)]
-pub(super) struct Commit {
-    pub(super) pipeline: Pipeline,
-    /// `None` if the engine's feeds stay.
-    pub(super) clients: Option<DmaClients>,
-    /// For the old show's backdrops, as [`SaveUnder::exposed`] has it. Missing ones are `None`.
-    exposed: KVec<Option<Region>>,
-}
-
-impl Commit {
-    /// The change that shows nothing. It cannot fail.
-    pub(super) fn to_nothing() -> Self {
-        Self {
-            clients: Some(DmaClients::default()),
-            ..Self::default()
-        }
-    }
-
-    pub(super) fn new(display: &Display, scene: &DisplayState, old: &Pipeline) -> Result<Self> {
-        let mut builder = PipelineBuilder {
-            display,
-            scene,
-            old,
-            pipeline: Pipeline::default(),
-        };
-        builder.add_views()?;
-        let pipeline = builder.pipeline;
-
-        let mut exposed = KVec::new();
-        if !pipeline.save_unders.is_empty() {
-            for save_under in &old.save_unders {
-                exposed.push(
-                    save_under.exposed(&pipeline.save_unders)?,
-                    GFP_KERNEL_ACCOUNT,
-                )?;
+        let mut active = KVec::new();
+        for (index, view) in Iterator::chain(owned, corner.iter().map(|view| (CORNER, view))) {
+            state.check_flags(view)?;
+            if !state.is_paused(view) {
+                let view = view.memcg.charge(|| self.activate(index, view))?;
+                active.push(view, GFP_KERNEL_ACCOUNT)?;
             }
         }
 
-        let same = |(new, old): (&DmaClient, &DmaClient)| Arc::ptr_eq(&new.consumer, &old.consumer);
-        let mut clients = None;
-        if pipeline.clients.len() != old.clients.len()
-            || !pipeline.clients.iter().zip(&old.clients).all(same)
-        {
-            let mut copy = KVec::new();
-            copy.extend_from_slice(&pipeline.clients, GFP_KERNEL_ACCOUNT)?;
-            clients = Some(DmaClients::new(copy)?);
-        }
-        Ok(Self {
-            pipeline,
-            clients,
-            exposed,
-        })
-    }
-
-    /// Hands the screen over from `old`, which the chip must have stopped writing for.
-    ///
-    /// It goes on after an error, which only a dma-buf's exporter can cause, and returns the first.
-    pub(super) fn take_over(&mut self, mut old: Pipeline) -> Result {
-        let mut result = Ok(());
-        for (index, save_under) in old.save_unders.iter_mut().enumerate() {
-            let part = self.exposed.get(index).and_then(Option::as_ref);
-            result = result.and(save_under.restore(part));
-        }
-        for save_under in &mut self.pipeline.save_unders {
-            result = result.and(save_under.load(&old.save_unders));
-        }
-        result
-    }
-}
-
-impl Pipeline {
-    pub(super) fn needs_chip(&self) -> bool {
-        !self.clients.is_empty()
-    }
-
-    /// Draws the stages that have a picture at least as fresh as `least`.
-    pub(super) fn draw(&mut self, frame_events: &FrameEvents, least: Freshness) -> Result {
-        let mut result = Ok(());
-        for group in &mut self.groups {
-            result = result.and(group.draw(&mut self.save_unders, frame_events, least));
-        }
-        result
-    }
-}
-
-struct PipelineBuilder<'a> {
-    display: &'a Display,
-    scene: &'a DisplayState,
-    old: &'a Pipeline,
-    pipeline: Pipeline,
-}
-
-impl PipelineBuilder<'_> {
-    fn add_views(&mut self) -> Result {
-        let corner = self.scene.corner().filter(|it| !self.scene.is_paused(it));
-        let mut shown = KVec::new();
-        for (index, view) in self.scene.views.iter().enumerate() {
-            if view.owner.is_some() {
-                self.scene.check_flags(index as u32)?;
-                if !self.scene.is_paused(view) {
-                    let active = view
-                        .memcg
-                        .charge(|| ActiveView::new(self.scene, index, view, self.old));
-                    shown.push(active?, GFP_KERNEL_ACCOUNT)?;
-                }
-            }
-        }
-        if let Some(view) = &corner {
-            shown.push(
-                ActiveView::new(self.scene, CORNER, view, self.old)?,
-                GFP_KERNEL_ACCOUNT,
-            )?;
+        let (nothing, mut layers) = (Region::default(), KVec::new());
+        for view in &active {
+            layers.push(view.layer(&active, &nothing), GFP_KERNEL_ACCOUNT)?;
         }
 
-        let nothing = Region::default();
-        let mut layers = KVec::new();
-        for view in &shown {
-            layers.push(view.layer(&shown, &nothing), GFP_KERNEL_ACCOUNT)?;
-        }
-
-        // A stage has the number of one of its layers.
-        let mut groups: [KVec<Plane>; SLOTS] = Default::default();
+        // The planner numbers a blend group by one of its layers. Popping goes from back to front.
+        let mut groups: [KVec<Plane>; ALL_VIEWS] = Default::default();
         let mut placements = planner::plan(&layers)?;
         while let Some(placement) = placements.pop() {
-            let view = shown.get(placement.layer).ok_or(EINVAL)?;
-            *self
-                .pipeline
-                .summary
-                .paths
-                .get_mut(view.index)
-                .ok_or(EINVAL)? = Some(placement.path);
-            let memcg = &view.view.memcg;
-            match placement.path {
-                _ if placement.visible.is_empty() => {}
-                Path::Dma => memcg.charge(|| self.add_dma_overlay(view, placement))?,
+            let (view, path) = (active.get(placement.layer).or_warn()?, placement.path);
+            dev_dbg!(
+                self.engine.binding().device(),
+                "view {}: {path:?}\n",
+                view.index
+            );
+            *new.summary.paths.get_mut(view.index).or_warn()? = Some(path);
+            view.view.memcg.charge(|| match path {
+                _ if placement.visible.is_empty() => Ok(()),
+                Path::Dma => self.add_dma_overlay(&mut new, view, placement),
                 Path::Compositor { group } => {
-                    let planes = groups.get_mut(group).ok_or(EINVAL)?;
-                    planes.push(
-                        memcg.charge(|| self.plane(view, placement))?,
-                        GFP_KERNEL_ACCOUNT,
-                    )?;
+                    let plane = self.plane(&mut new, view, placement)?;
+                    let planes = groups.get_mut(group).or_warn()?;
+                    Ok(planes.push(plane, GFP_KERNEL_ACCOUNT)?)
                 }
-            }
+            })?;
         }
 
-        let live = self.scene.tracking == Tracking::Live;
-        for (planes, view) in groups.into_iter().zip(&shown) {
+        let live = state.tracking == Tracking::Live;
+        for (planes, ActiveView { view, target, .. }) in groups.into_iter().zip(&active) {
             if !planes.is_empty() {
-                let save_unders = &mut self.pipeline.save_unders;
-                let group = view
-                    .view
-                    .memcg
-                    .charge(|| BlendGroup::new(view.target, planes, live, save_unders))?;
-                self.pipeline.groups.push(group, GFP_KERNEL_ACCOUNT)?;
+                let build = || BlendGroup::new(target, planes, live, &mut new.save_unders);
+                new.groups
+                    .push(view.memcg.charge(build)?, GFP_KERNEL_ACCOUNT)?;
             }
         }
-        Ok(())
+        Ok(new)
     }
 
-    /// Programs that would come out the same stay in use, so that the engine is left alone.
-    fn add_dma_overlay(&mut self, view: &ActiveView<'_>, placement: Placement) -> Result {
-        let take = placement.take.ok_or(EINVAL)?;
-        let region = Arc::new(placement.visible, GFP_KERNEL_ACCOUNT)?;
+    /// Fails with `EINVAL` if the view has nothing to be drawn in.
+    fn activate<'b>(&self, index: usize, view: &'b View) -> Result<ActiveView<'b>>
+    where
+        'a: 'b,
+    {
+        let state = self.state;
+        let mut active = ActiveView {
+            index,
+            view,
+            target: state.target(view).ok_or(EINVAL)?,
+            window: state.window(view),
+            blend: view.blend_mode()?,
+            live: state.live(view, self.selection),
+            has_osd: view.source == ViewSource::Output && !state.output.osd.blanked,
+            latched_key: None,
+        };
+
+        // A destination key that is read only once is just a region, which the chip can fill.
+        let key_alone = BlendMode {
+            key: Key::Destination(view.key),
+            ..BlendMode::default()
+        };
+        if state.tracking == Tracking::Latched && active.blend == key_alone {
+            if let Some(screen) = active.only_screen() {
+                let keyed = screen.find_key(active.window, view.key, &self.old.save_unders)?;
+                active.latched_key = Some(keyed);
+            }
+        }
+        Ok(active)
+    }
+
+    /// RISC programs that would come out the same stay in use, so that the engine is left alone.
+    fn add_dma_overlay(&self, new: &mut Pipeline, view: &ActiveView<'_>, at: Placement) -> Result {
+        let request = at.request.or_warn()?;
+        let region = Arc::new(at.visible, GFP_KERNEL_ACCOUNT)?;
         let job = DmaJob {
-            standard: self.scene.standard(),
-            take,
+            standard: self.selection.standard,
+            request,
             layout: view.target.layout,
             window: view.window,
             visible: region.clone(),
         };
         let overlay = match self.old.dma_overlays.get(view.index) {
             Some(Some(old)) if old.delivers(view.target, &job) => old.clone(),
-            _ => DmaOverlay::new(self.display, view.index, view.target, job)?,
+            _ => DmaOverlay::new(self.engine, self.events, view.index, view.target, job)?,
         };
-        self.pipeline.summary.program_bytes += overlay.program_bytes();
-        self.add_client(take, overlay.clone())?;
-        *self
-            .pipeline
-            .dma_overlays
-            .get_mut(view.index)
-            .ok_or(EINVAL)? = Some(overlay);
+        new.summary.program_bytes += overlay.program_bytes();
+        add_client(new, request, overlay.clone())?;
+        *new.dma_overlays.get_mut(view.index).or_warn()? = Some(overlay);
 
         if let Some((_, screen)) = view.latched_key.as_ref().zip(view.only_screen()) {
             let save_under = SaveUnder::of_key(screen, region, view.view.key)?;
-            self.pipeline
-                .save_unders
-                .push(save_under, GFP_KERNEL_ACCOUNT)?;
+            new.save_unders.push(save_under, GFP_KERNEL_ACCOUNT)?;
         }
         Ok(())
     }
 
-    fn plane(&mut self, view: &ActiveView<'_>, placement: Placement) -> Result<Plane> {
-        let (output, size) = (&self.scene.output, view.window.size());
-        let mut source = match placement.take {
-            Some(take) if view.has_osd => {
+    /// Chains the steps that make the view's rows: its video, the OSD, scaling and conversion.
+    fn plane(&self, new: &mut Pipeline, view: &ActiveView<'_>, at: Placement) -> Result<Plane> {
+        let (output, size) = (&self.state.output, view.window.size());
+        let mut rows = match at.request {
+            Some(request) if view.has_osd => {
                 let format = PixelFormat::Xrgb8888;
-                self.live_picture(view.index, ScalerRequest { format, ..take })?
+                self.live_rows(new, view.index, ScalerRequest { format, ..request })?
             }
-            Some(take) => self.live_picture(view.index, take)?,
-            None => output.own_video(self.display, size)?,
+            Some(request) => self.live_rows(new, view.index, request)?,
+            None => output.own_video(self.redraw, size)?,
         };
         if view.has_osd {
-            source = output.with_osd(source, size)?;
+            rows = output.with_osd(rows, size)?;
         }
-        let picture = row_source::converted(source, size, view.target.layout.format())?;
-        let visible = Arc::new(placement.visible, GFP_KERNEL_ACCOUNT)?;
-        Plane::new(view.index, view.window, visible, placement.mix, picture)
+        let rows = row_source::converted(rows, size, view.target.layout.format())?;
+        let visible = Arc::new(at.visible, GFP_KERNEL_ACCOUNT)?;
+        Plane::new(view.index, view.window, visible, at.blend, rows)
     }
 
-    /// The frames that `view` had stay in use if they can, so that moving it costs none.
-    fn live_picture(&mut self, view: usize, take: ScalerRequest) -> Result<KBox<dyn RowSource>> {
-        let standard = self.scene.standard();
-        let frames = match self.old.frames.get(view) {
-            Some(Some(old)) if old.delivers(standard, take) => old.clone(),
-            _ => TripleBuffer::new(self.display, standard, take)?,
+    /// The buffers that `view` had stay in use if they can, so that moving it costs no frame.
+    fn live_rows(
+        &self,
+        new: &mut Pipeline,
+        view: usize,
+        request: ScalerRequest,
+    ) -> Result<KBox<dyn RowSource>> {
+        let standard = self.selection.standard;
+        let buffer = match self.old.buffers.get(view) {
+            Some(Some(old)) if old.delivers(standard, request) => old.clone(),
+            _ => TripleBuffer::new(self.engine, self.redraw, standard, request)?,
         };
-        self.pipeline.summary.program_bytes += frames.program_bytes();
-        self.add_client(take, frames.clone())?;
-
-        let slot = self.pipeline.frames.get_mut(view).ok_or(EINVAL)?;
-        TripleBuffer::picture(slot.insert(frames))
+        new.summary.program_bytes += buffer.program_bytes();
+        add_client(new, request, buffer.clone())?;
+        TripleBuffer::rows(new.buffers.get_mut(view).or_warn()?.insert(buffer))
     }
+}
 
-    fn add_client(&mut self, take: ScalerRequest, consumer: Arc<dyn Consumer>) -> Result {
-        let client = DmaClient {
-            input: take.input,
-            fields: take.fields,
-            consumer,
-        };
-        Ok(self.pipeline.clients.push(client, GFP_KERNEL_ACCOUNT)?)
-    }
+fn add_client(new: &mut Pipeline, request: ScalerRequest, consumer: Arc<dyn Consumer>) -> Result {
+    let client = DmaClient {
+        input: request.input,
+        fields: request.fields,
+        consumer,
+    };
+    Ok(new.clients.push(client, GFP_KERNEL_ACCOUNT)?)
 }

@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Decides what each view shows, and whether the chip or the CPU draws it.
+//!
+//! The planner is a pure function from *layers*, which describe the views that are shown, to
+//! *placements*. It works from front to back: an opaque layer cuts a hole in those behind it, and a
+//! translucent one draws those behind it into its blend group. A layer goes by DMA unless it needs
+//! something that the chip cannot do.
 
 use crate::{
     bt8xx::scaler::Scaling,
     pixel::{
+        blend::BlendMode,
         format::PixelFormat,
         geometry::{
             Fields,
@@ -12,7 +18,6 @@ use crate::{
             Size, //
         },
         layout::Layout,
-        ops::BlendMode,
         region::Region, //
     }, //
 };
@@ -56,8 +61,8 @@ pub(crate) struct Layer<'a> {
     pub(crate) hidden: &'a Region,
     /// Whether `hidden` must be kept to the pixel, rather than grow to dword edges.
     pub(crate) exact: bool,
-    pub(crate) mix: BlendMode,
-    /// Where the graphics held the key when they were latched. It stands in for `mix`.
+    pub(crate) blend: BlendMode,
+    /// Where the graphics held the key when they were latched. It stands in for `blend`.
     pub(crate) latched_key: Option<&'a Region>,
     /// `None` for a picture that is already in memory.
     pub(crate) live: Option<Live>,
@@ -115,10 +120,10 @@ pub(crate) struct Placement {
     pub(crate) layer: usize,
     /// Within both the window and the screen.
     pub(crate) visible: Region,
-    pub(crate) mix: BlendMode,
+    pub(crate) blend: BlendMode,
     pub(crate) path: Path,
     /// `None` if the layer is not live, or none of it is visible.
-    pub(crate) take: Option<ScalerRequest>,
+    pub(crate) request: Option<ScalerRequest>,
 }
 
 /// Places every layer. The result runs from front to back.
@@ -142,7 +147,8 @@ pub(crate) fn plan(layers: &[Layer<'_>]) -> Result<KVec<Placement>> {
     Ok(placements)
 }
 
-/// Places a layer behind those `in_front`, and draws the ones that it shows through into its stage.
+/// Places a layer behind those `in_front`, and joins the translucent ones that overlap it in one
+/// blend group with it.
 fn place(
     layers: &[Layer<'_>],
     index: usize,
@@ -158,14 +164,14 @@ fn place(
 
     let on_screen = layer.window.intersection(Rect::of(layer.layout.size()));
     let mut visible = Region::from_rect(on_screen.unwrap_or_default())?.without(layer.hidden)?;
-    let mut mix = layer.mix;
+    let mut blend = layer.blend;
     if let Some(keyed) = layer.latched_key {
         visible = visible.intersection(keyed)?;
-        mix = BlendMode::default();
+        blend = BlendMode::default();
     }
     for cover in in_front
         .iter()
-        .filter(|it| in_stack(it) && it.mix.is_opaque())
+        .filter(|it| in_stack(it) && it.blend.is_opaque())
     {
         visible = visible.without(&cover.visible)?;
     }
@@ -176,7 +182,7 @@ fn place(
         let Some(translucent) = in_front.get(at).filter(|it| in_stack(it)) else {
             continue;
         };
-        if translucent.mix.is_opaque() || translucent.visible.intersection(&visible)?.is_empty() {
+        if translucent.blend.is_opaque() || translucent.visible.intersection(&visible)?.is_empty() {
             continue;
         }
 
@@ -188,13 +194,13 @@ fn place(
     }
 
     let size = layer.window.size();
-    let take = layer
+    let request = layer
         .live
         .map(|live| ScalerRequest::new(live, size, format));
     // A global alpha of 0 stays with the compositor, which keeps the graphics for a later fade.
-    let by_dma = mix == BlendMode::default()
+    let by_dma = blend == BlendMode::default()
         && !shows_through
-        && take.is_some_and(|take| take.size == size && take.format == format)
+        && request.is_some_and(|request| request.size == size && request.format == format)
         && dma_can_draw(layer, &visible);
     if by_dma {
         visible = visible.aligned(format.alignment() as u32)?;
@@ -202,9 +208,9 @@ fn place(
 
     Ok(Placement {
         layer: index,
-        take: take.filter(|_| !visible.is_empty()),
+        request: request.filter(|_| !visible.is_empty()),
         visible,
-        mix,
+        blend,
         path: if by_dma { Path::Dma } else { own_group },
     })
 }
@@ -231,8 +237,8 @@ fn share_fields(layers: &[Layer<'_>], placements: &mut [Placement]) {
         let earlier_on = |fields| {
             let earlier = placements.iter().filter(|it| it.layer < index);
             earlier
-                .filter_map(|it| it.take)
-                .filter(|take| take.input == live.input && take.fields == fields)
+                .filter_map(|it| it.request)
+                .filter(|request| request.input == live.input && request.fields == fields)
                 .count()
         };
         if earlier_on(Fields::Top) <= earlier_on(Fields::Bottom) {
@@ -240,8 +246,8 @@ fn share_fields(layers: &[Layer<'_>], placements: &mut [Placement]) {
         }
 
         let own = placements.iter_mut().find(|it| it.layer == index);
-        match own.and_then(|it| it.take.as_mut()) {
-            Some(take) if take.fields == Fields::Top => take.fields = Fields::Bottom,
+        match own.and_then(|it| it.request.as_mut()) {
+            Some(request) if request.fields == Fields::Top => request.fields = Fields::Bottom,
             _ => {}
         }
     }

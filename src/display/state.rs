@@ -1,14 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What programs have asked to see.
+//! What applications have asked to see.
+//!
+//! A *view* is a picture in a window of a target, with its clips, keys, alpha and place in the stack.
+//! The classic overlay is view 0. The state is plain data that holds no DMA memory, so a change can
+//! edit a copy of it and be given up at no cost.
 
 use super::{
     output::Output,
     planner::Live,
-    window,
-    Target,
-    CORNER,
-    VIEWS, //
+    target::{
+        Target,
+        VIEWS, //
+    },
+    window, //
 };
 use crate::{
     bt8xx::standard::Standard,
@@ -17,22 +22,29 @@ use crate::{
         v4l2::FileId, //
     },
     pixel::{
+        blend::BlendMode,
         geometry::{
             Fields,
             Rect, //
         },
         layout::Layout,
-        ops::BlendMode,
         region::Region, //
-    }, //
+    },
+    source::Selection, //
 };
 use kernel::{
     prelude::*,
     sync::Arc, //
 };
 
+/// The index of the driver's own view, which shows the output in the framebuffer's corner while no
+/// other view shows it.
+pub(super) const CORNER: usize = VIEWS;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ViewSource {
+    /// It follows `VIDIOC_S_INPUT`. Only view 0 does.
+    CurrentInput,
     Input(u32),
     /// The picture of the output node.
     Output,
@@ -41,7 +53,9 @@ pub(crate) enum ViewSource {
 /// When the graphics under keyed or blended video are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tracking {
+    /// In every frame.
     Live,
+    /// At each change, and on request.
     Latched,
 }
 
@@ -67,9 +81,9 @@ pub(crate) struct View {
     pub(crate) key: u32,
     pub(crate) alpha: u8,
     pub(crate) order: u32,
-    /// Stands in for the framebuffer.
+    /// The view's own buffers. Without them it is drawn in the framebuffer.
     pub(crate) own_target: Option<Arc<Target>>,
-    /// The handle whose dma-bufs `own_target` holds.
+    /// The handle whose dma-bufs `own_target` holds. They are let go when it is closed.
     pub(crate) lender: Option<FileId>,
     /// The handle that shows the view. Without one it is hidden.
     pub(crate) owner: Option<FileId>,
@@ -81,7 +95,10 @@ pub(crate) struct View {
 impl View {
     fn new(index: usize, standard: &Standard) -> Self {
         Self {
-            source: ViewSource::Input(0),
+            source: match index {
+                0 => ViewSource::CurrentInput,
+                _ => ViewSource::Input(0),
+            },
             crop: standard.default_crop(),
             fields: None,
             window: Rect::new(0, 0, 320, 240),
@@ -98,7 +115,7 @@ impl View {
     }
 
     /// Fails with `EINVAL` if the flags exclude each other.
-    pub(crate) fn mix(&self) -> Result<BlendMode> {
+    pub(crate) fn blend_mode(&self) -> Result<BlendMode> {
         BlendMode::from_flags(self.flags, self.key, self.alpha)
     }
 
@@ -112,9 +129,6 @@ impl View {
 /// Cloning it allocates nothing.
 #[derive(Clone)]
 pub(crate) struct DisplayState {
-    standard: &'static Standard,
-    /// The current input: that of capture, and of view 0.
-    input: u32,
     pub(crate) tracking: Tracking,
     /// The target of views that have none of their own.
     pub(crate) framebuffer: Option<Arc<Target>>,
@@ -125,10 +139,8 @@ pub(crate) struct DisplayState {
 }
 
 impl DisplayState {
-    pub(super) fn new(standard: &'static Standard) -> Self {
+    pub(super) fn new(standard: &Standard) -> Self {
         Self {
-            standard,
-            input: 0,
             tracking: Tracking::Live,
             framebuffer: None,
             views: core::array::from_fn(|index| View::new(index, standard)),
@@ -137,28 +149,12 @@ impl DisplayState {
         }
     }
 
-    pub(crate) fn standard(&self) -> &'static Standard {
-        self.standard
-    }
-
-    /// Resets the crops, unless they mean the same in the new standard.
-    pub(crate) fn set_standard(&mut self, standard: &'static Standard) {
-        if !standard.crops_like(self.standard) {
+    /// Resets the crops, unless they mean the same in the `new` standard.
+    pub(super) fn follow_standard(&mut self, old: &Standard, new: &Standard) {
+        if !new.crops_like(old) {
             for view in &mut self.views {
-                view.crop = standard.default_crop();
+                view.crop = new.default_crop();
             }
-        }
-        self.standard = standard;
-    }
-
-    pub(crate) fn input(&self) -> u32 {
-        self.input
-    }
-
-    pub(crate) fn set_input(&mut self, input: u32) {
-        self.input = input;
-        if let ViewSource::Input(shown) = &mut self.views[0].source {
-            *shown = input;
         }
     }
 
@@ -175,7 +171,7 @@ impl DisplayState {
     }
 
     /// The view at [`CORNER`], if it is needed.
-    pub(super) fn corner(&self) -> Option<View> {
+    pub(super) fn corner(&self, standard: &Standard) -> Option<View> {
         let shows_output = |view: &View| view.owner.is_some() && view.source == ViewSource::Output;
         if self.framebuffer.is_none() || self.views.iter().any(shows_output) {
             return None;
@@ -183,16 +179,17 @@ impl DisplayState {
         Some(View {
             source: ViewSource::Output,
             window: Rect::of(self.output.natural_size()?),
-            ..View::new(CORNER, self.standard)
+            ..View::new(CORNER, standard)
         })
     }
 
     /// What `view` needs of the chip. `None` if it shows the output's own video.
-    pub(crate) fn live(&self, view: &View) -> Option<Live> {
+    pub(crate) fn live(&self, view: &View, selection: Selection) -> Option<Live> {
         let (input, crop) = match view.source {
+            ViewSource::CurrentInput => (selection.input, view.crop),
             ViewSource::Input(input) => (input, view.crop),
             ViewSource::Output if self.output.loop_through => {
-                (self.input, self.standard.default_crop())
+                (selection.input, selection.standard.default_crop())
             }
             ViewSource::Output => return None,
         };
@@ -216,12 +213,11 @@ impl DisplayState {
         window::fit(view.window, self.layout(view).format())
     }
 
-    /// Fails with `EINVAL` unless the flags of the view at `index` suit each other and its target.
-    pub(crate) fn check_flags(&self, index: u32) -> Result {
-        let view = self.view(index)?;
-        let mix = view.mix()?;
+    /// Fails with `EINVAL` unless the flags of `view` suit each other and its target.
+    pub(crate) fn check_flags(&self, view: &View) -> Result {
+        let blend = view.blend_mode()?;
         match self.target(view) {
-            Some(target) if !mix.suits(target.layout.format()) => Err(EINVAL),
+            Some(target) if !blend.suits(target.layout.format()) => Err(EINVAL),
             _ => Ok(()),
         }
     }

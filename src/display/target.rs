@@ -1,9 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The memory that a view is drawn in.
+//!
+//! A *target* is one to six surfaces with one layout. A view fills them in turn, so that an
+//! application can flip between them without tearing.
 
-use super::VIEWS;
 use crate::{
+    kapi::{
+        invariant,
+        uapi::BT8XX_VIEWS, //
+    },
     memory::surface::Surface,
     pixel::layout::Layout, //
 };
@@ -18,18 +24,20 @@ use kernel::{
     }, //
 };
 
+pub(crate) const VIEWS: usize = BT8XX_VIEWS as usize;
+
 /// One of a target's buffers.
 #[derive(Clone)]
 pub(crate) struct Buffer {
     pub(crate) surface: Arc<Surface>,
-    /// The physical address, or the offset in the dma-buf, that the program gave.
+    /// The physical address, or the offset in the dma-buf, that the application gave.
     pub(crate) base: u64,
 }
 
 /// Buffers of one layout, which each view fills in turn.
 pub(crate) struct Target {
     pub(crate) layout: Layout,
-    /// The code under which the program knows the format.
+    /// The code under which the application knows the format.
     pub(crate) fourcc: u32,
     buffers: KVec<Buffer>,
     /// For each view, the index of the buffer that it fills next.
@@ -39,7 +47,7 @@ pub(crate) struct Target {
 impl Target {
     pub(crate) fn new(layout: Layout, fourcc: u32, buffers: KVec<Buffer>) -> Result<Arc<Self>> {
         if buffers.is_empty() {
-            return Err(EINVAL);
+            return Err(invariant::broken());
         }
         let target = Self {
             layout,
@@ -71,6 +79,7 @@ impl Target {
             && pairs.all(|(ours, theirs)| ours.is_same(theirs))
     }
 
+    /// Whether the card can write every buffer itself.
     pub(super) fn is_reachable(&self) -> bool {
         self.surfaces().all(|surface| surface.bus_map().is_some())
     }

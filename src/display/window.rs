@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Windows as programs ask for them: their limits, clip lists and clip bitmaps.
+//! Windows as applications ask for them: their limits, clip lists and clip bitmaps.
 
 use crate::pixel::{
     format::PixelFormat,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Access to a bound device from objects that may outlive the binding.
+//!
+//! DMA memory can only be allocated for a `Device<Bound>`, but an open file may outlive that.
 
 use kernel::{
     device::{

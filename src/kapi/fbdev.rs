@@ -18,11 +18,15 @@ use super::{
     }, //
 };
 use core::{
+    marker::PhantomData,
     mem::MaybeUninit,
     ptr::NonNull, //
 };
 use kernel::{
-    device,
+    device::{
+        self,
+        Bound, //
+    },
     error::to_result,
     module::this_module,
     page::PAGE_SIZE,
@@ -261,12 +265,12 @@ impl<T> Drop for Device<T> {
 }
 
 /// A registered `/dev/fbN`. Open files and mappings outlive it, and keep the memory.
-pub(crate) struct Registration<T: Operations>(Arc<Device<T>>);
+pub(crate) struct Registration<'bound, T: Operations>(Arc<Device<T>>, PhantomData<&'bound ()>);
 
-impl<T: Operations> Registration<T> {
+impl<'bound, T: Operations> Registration<'bound, T> {
     /// Leaves `/dev/fb0` free: a screen that came later under another number might get no console.
     pub(crate) fn new(
-        parent: &device::Device,
+        parent: &'bound device::Device<Bound>,
         memory: Arc<Memory>,
         mode: Mode,
         operations: T,
@@ -334,7 +338,7 @@ impl<T: Operations> Registration<T> {
             (*info).blank = uapi::FB_BLANK_UNBLANK as c_int;
         }
         drop(locked);
-        Ok(Self(device))
+        Ok(Self(device, PhantomData))
     }
 
     pub(crate) fn device(&self) -> &Arc<Device<T>> {
@@ -342,7 +346,7 @@ impl<T: Operations> Registration<T> {
     }
 }
 
-impl<T: Operations> Drop for Registration<T> {
+impl<T: Operations> Drop for Registration<'_, T> {
     fn drop(&mut self) {
         // SAFETY: `info` is registered.
         unsafe { bindings::unregister_framebuffer(self.0.info.as_ptr()) };

@@ -11,8 +11,10 @@
 
 #include "helpers.h"
 
-DEFINE_MUTEX(bt8xx_global_lock);
-DEFINE_MUTEX(bt8xx_grants_lock);
+void bt8xx_warn_once(const char *file, int len, unsigned int line)
+{
+	WARN_ONCE(1, KBUILD_MODNAME ": invariant broken at %.*s:%u\n", len, file, line);
+}
 
 bool bt8xx_fatal_signal_pending(void)
 {
@@ -152,7 +154,7 @@ int bt8xx_remap_vmalloc(struct vm_area_struct *area, void *start)
 
 struct workqueue_struct *bt8xx_alloc_workqueue(void)
 {
-	return alloc_workqueue("bt8xx_overlay", WQ_UNBOUND, 0);
+	return alloc_workqueue(KBUILD_MODNAME, WQ_UNBOUND, 0);
 }
 
 int bt8xx_sleep_until(ktime_t time)
@@ -246,14 +248,28 @@ bool bt8xx_vb2_is_streaming(struct vb2_queue *queue)
 	return vb2_is_streaming(queue);
 }
 
-void bt8xx_kernel_param_lock(struct module *module)
+/* A copy of the module's string parameter @name, which sysfs may be replacing. */
+char *bt8xx_param_copy(const char *name)
 {
-	kernel_param_lock(module);
-}
+#ifdef MODULE
+	const struct kernel_param *param = THIS_MODULE->kp, *end = param + THIS_MODULE->num_kp;
+#else
+	const struct kernel_param *param = __start___param, *end = __stop___param;
+#endif
 
-void bt8xx_kernel_param_unlock(struct module *module)
-{
-	kernel_param_unlock(module);
+	for (; param < end; param++) {
+		const char *prefix = MODULE_PARAM_PREFIX "";
+		char *copy;
+
+		if (param->ops != &param_ops_charp || !strstarts(param->name, prefix) ||
+		    strcmp(param->name + strlen(prefix), name))
+			continue;
+		kernel_param_lock(THIS_MODULE);
+		copy = kstrdup(*(char **)param->arg ?: "", GFP_KERNEL);
+		kernel_param_unlock(THIS_MODULE);
+		return copy ?: ERR_PTR(-ENOMEM);
+	}
+	return ERR_PTR(-ENOENT);
 }
 
 int bt8xx_v4l2_ctrl_s_ctrl(struct v4l2_ctrl *control, s32 value)

@@ -20,8 +20,8 @@
 #include <asm/fpu/api.h>
 #include <asm/simd.h>
 
-extern struct mutex bt8xx_global_lock, bt8xx_grants_lock;
-
+void bt8xx_warn_once(const char *file, int len, unsigned int line);
+char *bt8xx_param_copy(const char *name);
 bool bt8xx_fatal_signal_pending(void);
 void bt8xx_ratelimit_init(struct ratelimit_state *state);
 int bt8xx_mutex_lock_interruptible(struct mutex *lock);
@@ -74,10 +74,5 @@ void bt8xx_subdevs_g_tuner(struct v4l2_device *dev, struct v4l2_tuner *tuner);
 void bt8xx_subdevs_s_tuner(struct v4l2_device *dev, const struct v4l2_tuner *tuner);
 void bt8xx_subdevs_g_frequency(struct v4l2_device *dev, struct v4l2_frequency *frequency);
 void bt8xx_subdevs_s_frequency(struct v4l2_device *dev, const struct v4l2_frequency *frequency);
-
-/* The parameters of strings.c, and their lock. */
-extern char *bt8xx_board, *bt8xx_tuner;
-void bt8xx_kernel_param_lock(struct module *module);
-void bt8xx_kernel_param_unlock(struct module *module);
 
 #endif

@@ -5,7 +5,8 @@
 use super::{
     bindings,
     raw_device,
-    uapi, //
+    uapi,
+    MODULE_NAME, //
 };
 use core::ptr;
 use kernel::{
@@ -137,7 +138,7 @@ impl Adapter {
         algorithm.getsda = Some(Latch::data);
         algorithm.udelay = HALF_PERIOD_US;
         algorithm.timeout = msecs_to_jiffies(TIMEOUT_MS) as c_int;
-        uapi::set_name(&mut adapter.name, fmt!("bt8xx_overlay {}", parent.name()));
+        uapi::set_name(&mut adapter.name, fmt!("{} {}", MODULE_NAME, parent.name()));
         adapter.owner = this_module::<crate::LocalModule>().as_ptr();
         adapter.dev.parent = raw_device(parent);
         adapter.algo_data = parts.algorithm.get().cast();

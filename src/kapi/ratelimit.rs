@@ -2,7 +2,10 @@
 
 //! Rate limits for log messages.
 
-use super::bindings;
+use super::{
+    bindings,
+    MODULE_NAME, //
+};
 use kernel::{
     prelude::*,
     types::Opaque, //
@@ -34,7 +37,7 @@ impl RateLimit {
 
     /// Whether one more message may be logged now.
     pub(crate) fn allows(&self) -> bool {
-        let name = c"bt8xx_overlay".as_char_ptr();
+        let name = MODULE_NAME.as_char_ptr();
         // SAFETY: The state is initialised, and the name is a static string.
         unsafe { bindings::___ratelimit(self.state.get(), name) != 0 }
     }

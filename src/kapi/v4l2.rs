@@ -2,8 +2,15 @@
 
 //! Video4Linux devices and their nodes.
 //!
-//! A driver makes one [`Device`] for a card, implements [`Node`] for each kind of node, and holds a
-//! [`Registration`] for as long as a node is to exist.
+//! A driver makes one [`BoundDevice`] for a card, implements [`Node`] for each kind of node, and
+//! holds a [`Registration`] for as long as a node is to exist:
+//!
+//! ```ignore
+//! let device = v4l2::BoundDevice::new(pdev.as_ref())?;
+//! let node = v4l2::Registration::new(&device, info, v4l2::Events::new()?, MyNode::new())?;
+//! ```
+//!
+//! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 
 mod controls;
 mod device;
@@ -11,26 +18,29 @@ mod events;
 mod file;
 mod ioctl;
 mod node;
+mod node_data;
 mod registration;
 mod subdevices;
 
 pub(crate) use self::{
     controls::{
         Control,
+        ControlOps,
         Controls, //
     },
-    device::Device,
+    device::BoundDevice,
     events::Events,
     file::{
         File,
         FileId, //
     },
-    node::Node,
-    registration::{
-        NodeInfo,
-        Registration, //
+    node::{
+        Node,
+        NodeInfo, //
     },
+    registration::Registration,
     subdevices::{
+        routing,
         SoundCarrier,
         Subdevices,
         SubdevicesOwner,

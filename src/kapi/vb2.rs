@@ -2,8 +2,11 @@
 
 //! The videobuf2 queue of a node.
 //!
-//! Capture buffers are scatterlists for the card to write. Output buffers are mapped for the CPU
-//! to read.
+//! The driver implements [`QueueOps`], and takes the queued buffers from [`Buffers`] in their order.
+//! A capture buffer is a scatterlist for the device to write; `dma_path.rs` finds it for each kind of
+//! memory. An output buffer is a [`Payload`] for the CPU to read.
+//!
+//! C header: [`include/media/videobuf2-v4l2.h`](srctree/include/media/videobuf2-v4l2.h)
 
 mod bounce;
 mod buffers;
@@ -41,9 +44,6 @@ use kernel::{
     types::Opaque, //
 };
 
-/// Keeps `VIDIOC_CREATE_BUFS` from using up all memory. Only a larger picture may have more.
-const MAX_BUFFER_BYTES: u32 = 8 << 20;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Direction {
     Capture,
@@ -65,11 +65,13 @@ pub(crate) struct Requirements {
     pub(crate) buffers: u32,
     /// The bytes in a picture.
     pub(crate) size: u32,
-    /// Its `V4L2_FIELD_*`.
+    /// The most bytes that `VIDIOC_CREATE_BUFS` may ask for, unless a picture has more.
+    pub(crate) max_size: u32,
+    /// The `V4L2_FIELD_*` of a picture.
     pub(crate) field: u32,
 }
 
-/// The streaming half of a node. Its methods run with the node locked.
+/// The callbacks of a node's queue. They run with the node locked.
 pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
     const DIRECTION: Direction;
 
@@ -101,13 +103,48 @@ pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
     fn stop(&self);
 }
 
+/// What a node of type `T` has for a queue: a [`Queue`], or `()` for none.
+pub(crate) trait NodeQueue<T>: Sized {
+    const EXISTS: bool = true;
+
+    fn new() -> impl PinInit<Self, Error>;
+
+    /// Returns the `queue` of the `video_device`.
+    ///
+    /// # Safety
+    ///
+    /// The queue must be pinned and not yet shared. `node`, `vdev`, its `lock` and `dev` must stay
+    /// valid for as long as the queue is used.
+    unsafe fn init(
+        &self,
+        _node: &T,
+        _vdev: *mut bindings::video_device,
+        _lock: *mut bindings::mutex,
+        _dev: &Device,
+    ) -> Result<*mut bindings::vb2_queue> {
+        Ok(ptr::null_mut())
+    }
+
+    /// Frees what is kept for buffers that vb2 let go of without saying so, which it does after
+    /// `VIDIOC_QBUF` of a bad descriptor.
+    fn forget_buffers(&self) {}
+}
+
+impl<T> NodeQueue<T> for () {
+    const EXISTS: bool = false;
+
+    fn new() -> impl PinInit<Self, Error> {
+        Ok(())
+    }
+}
+
 /// A `struct vb2_queue`.
 ///
 /// # Invariants
 ///
 /// After [`Queue::init`], `raw.drv_priv` is the node and `raw.lock` is that of `vdev`.
 #[pin_data]
-pub(super) struct Queue<T: QueueOps> {
+pub(crate) struct Queue<T: QueueOps> {
     #[pin]
     raw: Opaque<bindings::vb2_queue>,
     vdev: Opaque<*mut bindings::video_device>,
@@ -119,23 +156,8 @@ pub(super) struct Queue<T: QueueOps> {
     allocators: [bindings::vb2_mem_ops; 2],
 }
 
-impl<T: QueueOps> Queue<T> {
-    const OPS: &'static bindings::vb2_ops = &bindings::vb2_ops {
-        queue_setup: Some(Self::setup),
-        buf_out_validate: None,
-        buf_init: Some(Self::init_buffer),
-        buf_prepare: Some(Self::prepare),
-        buf_finish: Some(Self::finish),
-        buf_cleanup: Some(Self::clean_up),
-        buf_queue: Some(Self::enqueue),
-        buf_request_complete: None,
-        prepare_streaming: None,
-        start_streaming: Some(Self::start),
-        stop_streaming: Some(Self::stop),
-        unprepare_streaming: None,
-    };
-
-    pub(super) fn new() -> impl PinInit<Self, Error> {
+impl<T: QueueOps> NodeQueue<T> for Queue<T> {
+    fn new() -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
             raw: Opaque::zeroed(),
             vdev: Opaque::zeroed(),
@@ -148,17 +170,13 @@ impl<T: QueueOps> Queue<T> {
         })
     }
 
-    /// # Safety
-    ///
-    /// The queue must be pinned and not yet shared. `node`, `vdev`, its `lock` and `dev` must stay
-    /// valid for as long as the queue is used.
-    pub(super) unsafe fn init(
+    unsafe fn init(
         &self,
         node: &T,
         vdev: *mut bindings::video_device,
         lock: *mut bindings::mutex,
         dev: &Device,
-    ) -> Result {
+    ) -> Result<*mut bindings::vb2_queue> {
         // SAFETY: Nothing else uses the queue yet.
         unsafe { self.vdev.get().write(vdev) };
         // SAFETY: As above, and a zeroed `vb2_queue` is valid.
@@ -181,18 +199,30 @@ impl<T: QueueOps> Queue<T> {
         queue.lock = lock;
         queue.drv_priv = ptr::from_ref(node).cast_mut().cast();
         // SAFETY: The queue is pinned, and has all that the function requires.
-        to_result(unsafe { bindings::vb2_queue_init(self.raw.get()) })
+        to_result(unsafe { bindings::vb2_queue_init(self.raw.get()) })?;
+        Ok(self.raw.get())
     }
 
-    pub(super) fn as_raw(&self) -> *mut bindings::vb2_queue {
-        self.raw.get()
-    }
-
-    /// Frees what is kept for buffers that vb2 let go of without saying so, which it does after
-    /// `VIDIOC_QBUF` of a bad descriptor.
-    pub(super) fn forget_buffers(&self) {
+    fn forget_buffers(&self) {
         self.buffers.forget_all();
     }
+}
+
+impl<T: QueueOps> Queue<T> {
+    const OPS: &'static bindings::vb2_ops = &bindings::vb2_ops {
+        queue_setup: Some(Self::setup),
+        buf_out_validate: None,
+        buf_init: Some(Self::init_buffer),
+        buf_prepare: Some(Self::prepare),
+        buf_finish: Some(Self::finish),
+        buf_cleanup: Some(Self::clean_up),
+        buf_queue: Some(Self::enqueue),
+        buf_request_complete: None,
+        prepare_streaming: None,
+        start_streaming: Some(Self::start),
+        stop_streaming: Some(Self::stop),
+        unprepare_streaming: None,
+    };
 
     /// # Safety
     ///
@@ -230,7 +260,7 @@ impl<T: QueueOps> Queue<T> {
                 *size = required.size;
                 *count = required.buffers.max(*count);
             }
-            1 if (required.size..=MAX_BUFFER_BYTES.max(required.size)).contains(size) => {}
+            1 if (required.size..=required.max_size.max(required.size)).contains(size) => {}
             _ => return EINVAL.to_errno(),
         }
 
@@ -344,7 +374,7 @@ impl<T: QueueOps> Queue<T> {
         // SAFETY: The queue is valid and locked.
         let is_dequeued = unsafe { bindings::bt8xx_vb2_is_streaming(this.raw.get()) };
         if is_dequeued && state == bindings::VB2_BUF_STATE_DONE {
-            // SAFETY: The route was found for this buffer, which is still prepared.
+            // SAFETY: The path was found for this buffer, which is still prepared.
             let deliver = |kept: &mut Kept<_>| unsafe { kept.path.deliver(buffer) };
             this.buffers.with_kept(index, deliver);
         }

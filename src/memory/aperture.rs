@@ -1,15 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Video memory that a program names by its physical address.
+//! Video memory that a program names by its physical address, as `VIDIOC_S_FBUF` does.
+//!
+//! An *aperture* is the window through which the bus sees a display adapter's memory: a BAR, or the
+//! firmware's framebuffer. A range is accepted only from a privileged caller, and only if it lies
+//! within one aperture. The card then writes it by *peer DMA*, from device to device.
 
 mod adapter;
+mod lease;
 mod watch;
 
-use self::watch::ApertureLease;
-pub(super) use self::watch::Pinned;
-pub(crate) use self::watch::{
-    Watch,
-    Watcher, //
+use self::lease::ApertureLease;
+pub(super) use self::lease::Pinned;
+pub(crate) use self::{
+    lease::Leases,
+    watch::{
+        Watch,
+        Watcher, //
+    }, //
 };
 use super::{
     bus_map::BusMap,
@@ -29,7 +37,10 @@ use kernel::{
         Device, //
     },
     prelude::*,
-    sync::aref::ARef, //
+    sync::{
+        aref::ARef,
+        Arc, //
+    }, //
 };
 
 /// Checks that the current process may name memory by its physical address.
@@ -122,6 +133,7 @@ pub(super) struct VideoMemory {
 impl VideoMemory {
     pub(super) fn new(
         device: &Device<Bound>,
+        leases: &Arc<Leases>,
         base: u64,
         length: usize,
         peer_dma: bool,
@@ -132,7 +144,7 @@ impl VideoMemory {
         if touches_ram(base, length) {
             return Err(MapError::new(EINVAL, "the range lies in RAM"));
         }
-        let lease = ApertureLease::new(base..end)?;
+        let lease = ApertureLease::new(leases, base..end)?;
         let peer_dma = peer_dma && !lease.can_move_silently();
 
         // SAFETY: The range is video memory, which may be written in any order.

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Where the card sees a buffer.
+//!
+//! A buffer is contiguous for the CPU, but on the bus it may be in many pieces.
 
+use crate::kapi::invariant::OrWarn;
 use kernel::prelude::*;
 
 /// Bytes of a buffer that are contiguous on the bus.
@@ -51,7 +54,7 @@ impl BusMap {
     #[inline]
     pub(crate) fn locate(&self, offset: usize) -> Result<(u32, usize)> {
         let index = self.segments.partition_point(|it| it.end <= offset);
-        let segment = self.segments.get(index).ok_or(EINVAL)?;
+        let segment = self.segments.get(index).or_warn()?;
         let left = segment.end - offset;
 
         Ok((segment.address + (segment.len - left) as u32, left))

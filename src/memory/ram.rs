@@ -1,24 +1,51 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reading what the card has written to RAM, with the vector unit.
+//! Reading RAM that the card or a program may be writing, and that Rust therefore cannot borrow.
 
-use crate::pixel::ops::PixelOps;
+use crate::{
+    kapi::{
+        fbdev,
+        invariant, //
+    },
+    pixel::arch::PixelOps, //
+};
 use kernel::{
     dma::Coherent,
     prelude::*, //
 };
 
-/// Fills `out` from `offset` on, or fails with `EINVAL` if `memory` ends before.
-pub(crate) fn read_coherent(
-    ops: &PixelOps,
-    memory: &Coherent<[u8]>,
-    offset: usize,
-    out: &mut [u8],
-) -> Result {
-    if offset.saturating_add(out.len()) > memory.len() {
-        return Err(EINVAL);
+/// Memory that is only reached through raw pointers.
+///
+/// # Safety
+///
+/// The bytes of [`Self::bytes`] must be readable while `self` lives, and no reference may point
+/// into them.
+pub(crate) unsafe trait SharedRam {
+    /// The address and the length.
+    fn bytes(&self) -> (*const u8, usize);
+
+    /// Fills `out` from `offset` on.
+    fn copy_out(&self, ops: &PixelOps, offset: usize, out: &mut [u8]) -> Result {
+        let (start, len) = self.bytes();
+        if offset.saturating_add(out.len()) > len {
+            return Err(invariant::broken());
+        }
+        // SAFETY: The bytes lie within those that the implementation vouches for.
+        unsafe { ops.read_video_memory(out, start.add(offset)) };
+        Ok(())
     }
-    // SAFETY: The bytes lie within the allocation, to which only unsafe code can get a reference.
-    unsafe { ops.read_video_memory(out, memory.as_ptr().cast::<u8>().add(offset)) };
-    Ok(())
+}
+
+// SAFETY: It owns the allocation, to which only unsafe code can get a reference.
+unsafe impl SharedRam for Coherent<[u8]> {
+    fn bytes(&self) -> (*const u8, usize) {
+        (self.as_ptr().cast(), self.len())
+    }
+}
+
+// SAFETY: These are the invariants of the type.
+unsafe impl SharedRam for fbdev::Memory {
+    fn bytes(&self) -> (*const u8, usize) {
+        (self.as_ptr(), self.len())
+    }
 }

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Memory that the overlay may write.
+//! Memory that a view may be drawn in.
 //!
-//! Only the two constructors of [`Surface`] check and map. All other code names offsets, which
-//! cannot reach outside what was granted.
+//! A *surface* is a range of video memory or of a dma-buf. Only its two constructors check and map.
+//! All other code names offsets into it: the CPU through an [`Access`], and the card through a
+//! [`BusMap`]. So no code can express a write outside what the caller granted.
 
 use super::{
     aperture::{
+        Leases,
         Pinned,
         VideoMemory, //
     },
@@ -15,11 +17,14 @@ use super::{
     error::MapError, //
 };
 use crate::{
-    kapi::dma_buf::{
-        CpuAccess,
-        DmaBuf, //
+    kapi::{
+        dma_buf::{
+            CpuAccess,
+            DmaBuf, //
+        },
+        invariant, //
     },
-    pixel::ops::PixelOps, //
+    pixel::arch::PixelOps, //
 };
 use kernel::{
     device::{
@@ -29,7 +34,8 @@ use kernel::{
     prelude::*,
     sync::{
         aref::ARef,
-        barrier, //
+        barrier,
+        Arc, //
     }, //
 };
 
@@ -40,7 +46,7 @@ enum Memory {
 
 /// A range of video memory or of a dma-buf, mapped for the CPU and, if possible, for the card.
 ///
-/// Dropping it sleeps, and must come before the end of the card's binding.
+/// Dropping it sleeps. The display drops all surfaces when the card is unbound.
 ///
 /// # Invariants
 ///
@@ -63,11 +69,12 @@ impl Surface {
     /// The card gets a mapping only with `peer_dma`.
     pub(crate) fn video_memory(
         device: &Device<Bound>,
+        leases: &Arc<Leases>,
         base: u64,
         length: usize,
         peer_dma: bool,
     ) -> Result<Self, MapError> {
-        let memory = VideoMemory::new(device, base, length, peer_dma)?;
+        let memory = VideoMemory::new(device, leases, base, length, peer_dma)?;
         // INVARIANT: `VideoMemory` maps exactly the range that it was asked for.
         Ok(Self {
             start: memory.start(),
@@ -149,7 +156,7 @@ impl Surface {
     }
 }
 
-/// The CPU's turn at a surface. Its methods never sleep, but dropping it may.
+/// Lets the CPU read and write a surface. Its methods never sleep, but dropping it may.
 pub(crate) struct Access<'a> {
     surface: &'a Surface,
     _pinned: Option<Pinned<'a>>,
@@ -157,11 +164,11 @@ pub(crate) struct Access<'a> {
 }
 
 impl Access<'_> {
-    /// The address of `length` bytes at `offset`, or `EINVAL` if they leave the surface.
+    /// The address of `length` bytes at `offset`, which must lie in the surface.
     fn locate(&self, offset: usize, length: usize) -> Result<*mut u8> {
         match offset.checked_add(length) {
             Some(end) if end <= self.surface.length => Ok(self.surface.start.wrapping_add(offset)),
-            _ => Err(EINVAL),
+            _ => Err(invariant::broken()),
         }
     }
 
@@ -172,7 +179,9 @@ impl Access<'_> {
         Ok(())
     }
 
-    /// A number of bytes from `offset` on that equal those of `row`. More may.
+    /// How many bytes from `offset` on are known to equal those of `row`.
+    ///
+    /// It compares whole vectors, so the first difference may lie some bytes further on.
     pub(crate) fn matching(&self, ops: &PixelOps, offset: usize, row: &[u8]) -> Result<usize> {
         let source = self.locate(offset, row.len())?;
         // SAFETY: The bytes lie in the surface, which is mapped and lends no reference to them.

@@ -3,12 +3,16 @@
 //! Scales a picture of 32-bit pixels a span at a time, in whichever order is less work.
 
 use super::{
-    geometry::Size,
-    ops::{
+    arch::PixelOps,
+    axis::{
         Axis,
-        PixelOps,
         Tap, //
-    }, //
+    },
+    geometry::Size, //
+};
+use crate::kapi::invariant::{
+    self,
+    OrWarn, //
 };
 use kernel::prelude::*;
 
@@ -69,7 +73,7 @@ impl Bilinear {
 
     /// Fills `out` from column `x` on, given the rows `index` and `next` of `tap`.
     ///
-    /// Fails with `EINVAL` if `out` reaches beyond the target.
+    /// `out` must not reach beyond the target.
     pub(crate) fn span(
         &mut self,
         ops: &PixelOps,
@@ -80,7 +84,7 @@ impl Bilinear {
     ) -> Result {
         let len = out.len();
         if x as usize + len / 4 > self.columns.target_len() as usize {
-            return Err(EINVAL);
+            return Err(invariant::broken());
         }
 
         match &mut self.order {
@@ -91,7 +95,7 @@ impl Bilinear {
                 for (y, source) in [tap.index, tap.next].into_iter().zip(sources) {
                     let Stretched { holds, pixels } = &mut stretched[y % 2];
                     if holds.replace((y, x, len)) != Some((y, x, len)) {
-                        let pixels = pixels.get_mut(..len).ok_or(EINVAL)?;
+                        let pixels = pixels.get_mut(..len).or_warn()?;
                         ops.stretch(pixels, source, &self.columns, x);
                     }
                 }

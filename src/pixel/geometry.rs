@@ -2,8 +2,15 @@
 
 //! Sizes, rectangles and fields.
 
+use zerocopy_derive::{
+    FromBytes,
+    Immutable,
+    IntoBytes, //
+};
+
 /// The size of a picture, in pixels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromBytes, Immutable, IntoBytes)]
+#[repr(C)]
 pub(crate) struct Size {
     pub(crate) width: u32,
     pub(crate) height: u32,
@@ -23,8 +30,9 @@ impl Size {
     }
 }
 
-/// A rectangle as programs give it: any values are valid.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// A rectangle, laid out as a `struct v4l2_rect`. Any values are valid.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromBytes, Immutable, IntoBytes)]
+#[repr(C)]
 pub(crate) struct Rect {
     pub(crate) left: i32,
     pub(crate) top: i32,

@@ -1,86 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Operations on rows of pixels.
+//! Operations on rows of pixels: blending, conversion and scaling.
 //!
 //! Rows are byte slices of any alignment. An operation covers the whole pixels that all of its
-//! rows have, and leaves the rest alone. A vector kernel does as much of a row as it can and
-//! portable integer code does the remainder; both give the same bytes.
-
-use core::marker::PhantomData;
-
-/// Calls a function of [`x86`], which returns how much of the row it did.
-macro_rules! vectorised {
-    ($($call:tt)*) => {{
-        #[cfg(target_arch = "x86_64")]
-        let done = super::x86::$($call)*;
-        #[cfg(not(target_arch = "x86_64"))]
-        let done = 0;
-        done
-    }};
-}
+//! rows have, and leaves the rest alone. A vector kernel of [`arch`](super::arch) does as much of a
+//! row as it can, and the portable code here does the remainder. Both give the same bytes.
 
 mod convert;
 mod mix;
 mod scale;
-mod stream;
-#[cfg(target_arch = "x86_64")]
-mod x86;
-
-pub(crate) use self::{
-    mix::{
-        BlendMode,
-        Key,
-        LocalAlpha, //
-    },
-    scale::{
-        Axis,
-        Tap, //
-    }, //
-};
-
-/// The instructions that the row operations may use. Each set includes those before it.
-#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
-pub(crate) enum InstructionSet {
-    Portable,
-    Sse2,
-    /// Adds only streaming loads.
-    Sse41,
-    Avx2,
-}
-
-/// The row operations, and the right to run them on the vector unit.
-///
-/// # Invariants
-///
-/// While the value exists, its thread may run the instructions of `set` and overwrite the vector
-/// registers.
-pub(crate) struct PixelOps {
-    set: InstructionSet,
-    _this_thread: PhantomData<*mut ()>,
-}
-
-impl PixelOps {
-    /// The operations in integer code, which may run anywhere.
-    // INVARIANT: Portable code touches no vector register.
-    pub(crate) const PORTABLE: Self = Self {
-        set: InstructionSet::Portable,
-        _this_thread: PhantomData,
-    };
-
-    /// The operations in the instructions of `set`.
-    ///
-    /// # Safety
-    ///
-    /// The CPU must have `set`, and this thread must be free to overwrite the vector registers
-    /// until the value is dropped.
-    pub(crate) unsafe fn new(set: InstructionSet) -> Self {
-        // INVARIANT: The caller vouches for it.
-        Self {
-            set,
-            ..Self::PORTABLE
-        }
-    }
-}
 
 /// Reads a pixel of up to four bytes as a little-endian number.
 #[inline(always)]
@@ -126,51 +54,5 @@ fn copy(out: &mut [u8], row: &[u8], size: usize) {
     let len = out.len().min(row.len()) / size * size;
     if let (Some(out), Some(row)) = (out.get_mut(..len), row.get(..len)) {
         out.copy_from_slice(row);
-    }
-}
-
-/// A field of a pixel.
-#[derive(Clone, Copy)]
-struct Channel {
-    shift: u32,
-    bits: u32,
-}
-
-impl Channel {
-    /// Blue, green, red and what is left above them, in a pixel with `depth` bits of colour.
-    const fn all(depth: u32) -> [Self; 4] {
-        const fn at(shift: u32, bits: u32) -> Channel {
-            Channel { shift, bits }
-        }
-        let third = depth / 3;
-        [
-            at(0, third),
-            at(third, depth - 2 * third),
-            at(depth - third, third),
-            at(depth, depth.next_multiple_of(16) - depth),
-        ]
-    }
-
-    /// The channel's bits within a pixel.
-    const fn mask(self) -> u32 {
-        ((1 << self.bits) - 1) << self.shift
-    }
-
-    const fn of(self, pixel: u32) -> u32 {
-        (pixel & self.mask()) >> self.shift
-    }
-
-    /// The channel of `pixel`, widened to eight bits by repeating its own.
-    const fn widened(self, pixel: u32) -> u32 {
-        let value = self.of(pixel);
-        match self.bits {
-            0 | 1 => value * 255,
-            bits => (value << bits | value) >> (2 * bits - 8),
-        }
-    }
-
-    /// The top bits of the byte `value`, in the channel's place.
-    const fn narrowed(self, value: u8) -> u32 {
-        (value as u32) >> (8 - self.bits) << self.shift
     }
 }

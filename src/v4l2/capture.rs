@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A card's first node: capture and overlay.
+//! A card's first node: video capture, the overlay and the views.
+//!
+//! This file routes each ioctl. The capture format is the node's own; the standard, the input and the
+//! tuner belong to the [`Source`], and the overlay's window to the [`Display`].
 
-pub(super) mod controls;
+mod controls;
 mod settings;
 mod stream;
 
@@ -15,27 +18,24 @@ use self::{
 };
 use super::{
     dispatch,
+    fraction,
+    importer::Importer,
     overlay::Overlay,
-    standards::{
-        self,
-        fraction, //
-    },
-    tuner_audio::TunerAudio,
-    views::ViewCall, //
+    parameters_of,
+    views::ViewCall,
+    MAX_BUFFER_BYTES, //
 };
 use crate::{
     bt8xx::{
         capture_format::FormatInfo,
-        engine::Engine,
-        standard,
-        Chipset,
-        Decoder, //
+        Chipset, //
     },
     display::Display,
     kapi::{
         dma_buf::DmaBuf,
         uapi::*,
         v4l2::{
+            ControlOps,
             Controls,
             File,
             Node,
@@ -44,15 +44,26 @@ use crate::{
         vb2::{
             Buffers,
             Direction,
+            Queue,
             QueueOps,
             Requirements, //
         }, //
     },
-    memory::exporter::{
-        self,
-        Usage, //
+    memory::{
+        aperture::Leases,
+        exporter::{
+            self,
+            Usage, //
+        }, //
     },
-    pixel::format::PixelFormat, //
+    pixel::format::PixelFormat,
+    source::{
+        standards,
+        Claim,
+        Resource,
+        Source,
+        TunerAudio, //
+    }, //
 };
 use kernel::{
     prelude::*,
@@ -64,51 +75,46 @@ use kernel::{
     }, //
 };
 
-/// With fewer, a program that is late by one frame already loses one.
+/// With fewer, an application that is late by one frame already loses one.
 const LEAST_BUFFERS: u32 = 4;
 
 struct State {
     capture: Settings,
-    /// The variants of the standard that were asked for. They matter to the tuner.
-    variants: v4l2_std_id,
     /// The lines that are not captured at the end of each field.
     omitted: usize,
+    /// Held while the queue streams.
+    claim: Option<Claim>,
 }
 
-pub(crate) struct InputNode {
-    decoder: Arc<Decoder>,
+pub(crate) struct CaptureNode {
+    source: Arc<Source>,
     overlay: Overlay,
-    tuner_audio: Option<TunerAudio>,
     state: Pin<KBox<Mutex<State>>>,
 }
 
-impl InputNode {
-    pub(crate) fn new(
-        decoder: Arc<Decoder>,
-        display: &Display,
-        chipset: Chipset,
-        tuner_audio: Option<TunerAudio>,
-    ) -> Result<Self> {
+impl CaptureNode {
+    pub(crate) fn new(display: &Display, chipset: Chipset, leases: &Arc<Leases>) -> Result<Self> {
+        let source = display.source().clone();
         let state = State {
-            capture: Settings::new(&standard::PAL),
-            variants: V4L2_STD_PAL,
+            capture: Settings::new(source.selection().standard),
             omitted: 0,
+            claim: None,
         };
         Ok(Self {
-            decoder,
-            overlay: Overlay::new(display.clone(), chipset),
-            tuner_audio,
+            source,
+            overlay: Overlay::new(Importer::new(display.clone(), chipset, leases.clone())),
             state: KBox::pin_init(new_mutex!(state), GFP_KERNEL)?,
         })
     }
 
     pub(crate) fn info(&self) -> NodeInfo {
         let tuner_audio = self
+            .source
             .tuner_audio
             .as_ref()
             .map_or(0, TunerAudio::capabilities);
         NodeInfo {
-            name: self.decoder.board().title,
+            name: self.source.decoder.board().title,
             capabilities: V4L2_CAP_VIDEO_CAPTURE
                 | V4L2_CAP_VIDEO_OVERLAY
                 | V4L2_CAP_STREAMING
@@ -120,21 +126,11 @@ impl InputNode {
     }
 
     fn tuner_audio(&self) -> Result<&TunerAudio> {
-        self.tuner_audio.as_ref().ok_or(ENOTTY)
+        self.source.tuner_audio.as_ref().ok_or(ENOTTY)
     }
 
     fn display(&self) -> &Display {
         &self.overlay.display
-    }
-
-    fn engine(&self) -> &Engine {
-        self.display().engine()
-    }
-
-    fn input_changed(&self, input: u32) {
-        if let Some(tuner_audio) = &self.tuner_audio {
-            tuner_audio.follow_input(input);
-        }
     }
 
     fn settings(&self) -> Settings {
@@ -144,7 +140,7 @@ impl InputNode {
     /// Fails with `EBUSY` if the queue stands in the way of `new`.
     fn check_change(&self, file: &File, new: &Settings) -> Result {
         let resized = new.format != self.settings().format;
-        if file.is_streaming() || resized && file.has_buffers() {
+        if self.state.lock().claim.is_some() || resized && file.has_buffers() {
             return Err(EBUSY);
         }
         Ok(())
@@ -157,7 +153,7 @@ impl InputNode {
     }
 }
 
-impl QueueOps for InputNode {
+impl QueueOps for CaptureNode {
     const DIRECTION: Direction = Direction::Capture;
 
     type Buffer = BufferPrograms;
@@ -167,6 +163,7 @@ impl QueueOps for InputNode {
         Requirements {
             buffers: LEAST_BUFFERS,
             size: format.bytes(),
+            max_size: MAX_BUFFER_BYTES,
             field: settings::field_code(format.field_order()),
         }
     }
@@ -177,14 +174,19 @@ impl QueueOps for InputNode {
 
     fn check_dma_buf(&self, buffer: &DmaBuf, for_cpu: bool) -> Result {
         let usage = if for_cpu { Usage::Copy } else { Usage::Dma };
-        exporter::check(self.engine().binding().device(), buffer, usage)
+        exporter::check(self.source.device(), buffer, usage)
     }
 
     fn prepare(&self, memory: &SGTable, kept: &mut Option<BufferPrograms>) -> Result {
         let omitted = self.state.lock().omitted;
         if kept.as_ref().is_none_or(|it| it.omitted != omitted) {
             let format = self.settings().format;
-            *kept = Some(BufferPrograms::new(self.engine(), memory, format, omitted)?);
+            *kept = Some(BufferPrograms::new(
+                &self.source.engine,
+                memory,
+                format,
+                omitted,
+            )?);
         }
         Ok(())
     }
@@ -195,35 +197,21 @@ impl QueueOps for InputNode {
             CaptureStream::new(buffers.clone(), &settings),
             GFP_KERNEL_ACCOUNT,
         )?;
-        self.engine().start_capture(stream, settings.demand())
+        let claim = self.source.claim(Resource::VideoCapture)?;
+        self.source
+            .engine
+            .start_capture(stream, settings.demand())?;
+        self.state.lock().claim = Some(claim);
+        Ok(())
     }
 
     fn stop(&self) {
-        self.engine().stop_capture();
+        self.source.engine.stop_capture();
+        self.state.lock().claim = None;
     }
 }
 
-impl Node for InputNode {
-    fn intercept(&self, file: &File, command: u32, arg: UserPtr) -> Option<Result> {
-        let view_call = ViewCall {
-            overlay: &self.overlay,
-            file,
-            inputs: self.decoder.board().inputs.len() as u32,
-            input_changed: &|input| self.input_changed(input),
-        };
-        let result = view_call.intercept(command, arg);
-        result.or_else(|| dispatch::intercept(&self.overlay, file, command, arg))
-    }
-
-    fn open(&self) {
-        self.tuner_audio.iter().for_each(TunerAudio::opened);
-    }
-
-    fn release(&self, file: &File) {
-        self.display().release(file.id());
-        self.tuner_audio.iter().for_each(TunerAudio::closed);
-    }
-
+impl ControlOps for CaptureNode {
     fn add_controls(&self, all: &mut Controls<'_, Self>) -> Result {
         for (control, _) in &controls::DECODER {
             all.add(control)?;
@@ -232,7 +220,12 @@ impl Node for InputNode {
         for control in Overlay::controls() {
             all.add(&control)?;
         }
-        for control in self.tuner_audio.iter().flat_map(TunerAudio::controls) {
+        for control in self
+            .source
+            .tuner_audio
+            .iter()
+            .flat_map(TunerAudio::controls)
+        {
             all.add(&control)?;
         }
         Ok(())
@@ -240,7 +233,7 @@ impl Node for InputNode {
 
     fn set_control(&self, id: u32, value: i32) -> Result {
         if let Some(set) = controls::setter(id) {
-            self.decoder.adjust(|picture| set(picture, value));
+            self.source.decoder.adjust(|picture| set(picture, value));
         } else if id == controls::VCR_HACK {
             self.state.lock().omitted = value as usize * controls::VCR_HACK_LINES;
         } else if let Some(result) = self.overlay.set_control(id, value) {
@@ -253,6 +246,27 @@ impl Node for InputNode {
 
     fn read_control(&self, id: u32) -> Result<i32> {
         self.overlay.read_control(id)
+    }
+}
+
+#[vtable]
+impl Node for CaptureNode {
+    type Queue = Queue<Self>;
+
+    fn intercept(&self, file: &File, command: u32, arg: UserPtr) -> Option<Result> {
+        let overlay = &self.overlay;
+        let view_call = ViewCall { overlay, file };
+        let result = view_call.intercept(command, arg);
+        result.or_else(|| dispatch::intercept(&self.overlay, file, command, arg))
+    }
+
+    fn open(&self) {
+        self.source.tuner_audio.iter().for_each(TunerAudio::opened);
+    }
+
+    fn release(&self, file: &File) {
+        self.display().release(file.id());
+        self.source.tuner_audio.iter().for_each(TunerAudio::closed);
     }
 
     fn subscribe(&self, kind: u32, id: u32) -> Result {
@@ -275,17 +289,17 @@ impl Node for InputNode {
     }
 
     fn log_status(&self) {
-        let dev = self.engine().binding().device();
-        let (settings, counters) = (self.settings(), self.engine().counters());
+        let dev = self.source.device();
+        let (settings, counters) = (self.settings(), self.source.engine.counters());
         let (size, crop) = (settings.format.size(), settings.crop);
         dev_info!(
             dev,
             "{}, input {}, {}, signal: {}, PLL: {}\n",
-            self.decoder.board().title,
+            self.source.decoder.board().title,
             self.input().unwrap_or_default(),
             settings.standard.name,
-            self.engine().signal().name(),
-            self.decoder.pll()
+            self.source.engine.signal().name(),
+            self.source.decoder.pll()
         );
         dev_info!(
             dev,
@@ -300,12 +314,15 @@ impl Node for InputNode {
         dev_info!(
             dev,
             "engine: {}, {} interrupts, {} late frames, {} restarts\n",
-            self.engine().mode(),
+            self.source.engine.mode(),
             counters.interrupts,
             counters.late_frames,
             counters.restarts
         );
-        self.tuner_audio.iter().for_each(TunerAudio::log_status);
+        self.source
+            .tuner_audio
+            .iter()
+            .for_each(TunerAudio::log_status);
     }
 
     fn enum_format(&self, index: u32) -> Result<u32> {
@@ -336,8 +353,15 @@ impl Node for InputNode {
         self.settings().intervals(request)
     }
 
-    fn frame_interval(&self) -> v4l2_fract {
-        self.settings().interval()
+    fn parameters(&self, kind: u32) -> Result<v4l2_streamparm> {
+        let mut parameters = parameters_of::<Self>(kind)?;
+        parameters.parm.capture = v4l2_captureparm {
+            capability: V4L2_CAP_TIMEPERFRAME,
+            timeperframe: self.settings().interval(),
+            readbuffers: LEAST_BUFFERS,
+            ..Default::default()
+        };
+        Ok(parameters)
     }
 
     fn set_frame_interval(&self, file: &File, wanted: v4l2_fract) -> Result {
@@ -376,31 +400,27 @@ impl Node for InputNode {
     }
 
     fn standard(&self) -> v4l2_std_id {
-        self.state.lock().variants
+        self.source.variants()
     }
 
     fn set_standard(&self, file: &File, id: v4l2_std_id) -> Result {
-        let (standard, variants) = standards::choose(id).ok_or(EINVAL)?;
-        let old = self.settings();
-        if standard != old.standard {
-            let new = old.with_standard(standard);
-            self.check_change(file, &new)?;
-            self.display().change(|scene| {
-                scene.set_standard(standard);
-                Ok(())
-            })?;
-            self.state.lock().capture = new;
+        let (mut switch, old) = (self.source.switch()?, self.settings());
+        switch.set_standard(id)?;
+        let standard = switch.selection().standard;
+        if standard == old.standard {
+            // Only the tuner can tell the variants of one standard apart.
+            switch.finish();
+            return Ok(());
         }
-        let changed = core::mem::replace(&mut self.state.lock().variants, variants) != variants;
-        // Retuning is slow, and disturbs the picture.
-        if let Some(tuner_audio) = self.tuner_audio.as_ref().filter(|_| changed) {
-            tuner_audio.set_standard(variants);
-        }
+        let new = old.with_standard(standard);
+        self.check_change(file, &new)?;
+        self.display().switch(switch, |_| Ok(()))?;
+        self.state.lock().capture = new;
         Ok(())
     }
 
     fn query_standard(&self) -> Result<v4l2_std_id> {
-        let signal = self.engine().signal();
+        let signal = self.source.engine.signal();
         Ok(match (signal.present, signal.lines_625) {
             (false, _) => 0,
             (true, true) => V4L2_STD_625_50,
@@ -410,11 +430,20 @@ impl Node for InputNode {
 
     fn enum_input(&self, input: &mut v4l2_input) -> Result {
         let index = input.index;
-        let connector = self.decoder.board().input(index).ok_or(EINVAL)?;
+        let connector = self.source.decoder.board().input(index).ok_or(EINVAL)?;
         input.type_ = V4L2_INPUT_TYPE_CAMERA;
         input.std = standards::all();
-        input.audioset = self.tuner_audio.as_ref().map_or(0, TunerAudio::audio_set);
-        if self.tuner_audio.as_ref().is_some_and(|it| it.feeds(index)) {
+        input.audioset = self
+            .source
+            .tuner_audio
+            .as_ref()
+            .map_or(0, TunerAudio::audio_set);
+        if self
+            .source
+            .tuner_audio
+            .as_ref()
+            .is_some_and(|it| it.is_on(index))
+        {
             input.type_ = V4L2_INPUT_TYPE_TUNER;
             set_name(&mut input.name, fmt!("Television"));
         } else if connector.is_s_video() {
@@ -423,7 +452,7 @@ impl Node for InputNode {
             set_name(&mut input.name, fmt!("Composite{index}"));
         }
         if index == self.input()? {
-            let signal = self.engine().signal();
+            let signal = self.source.engine.signal();
             if !signal.present {
                 input.status |= V4L2_IN_ST_NO_SIGNAL;
             }
@@ -435,22 +464,18 @@ impl Node for InputNode {
     }
 
     fn input(&self) -> Result<u32> {
-        Ok(self.display().scene(|scene| scene.input()))
+        Ok(self.source.selection().input)
     }
 
     fn set_input(&self, index: u32) -> Result {
-        self.decoder.board().input(index).ok_or(EINVAL)?;
-        self.display().change(|scene| {
-            scene.set_input(index);
-            Ok(())
-        })?;
-        self.input_changed(index);
-        Ok(())
+        let mut switch = self.source.switch()?;
+        switch.set_input(index)?;
+        self.display().switch(switch, |_| Ok(()))
     }
 
     fn tuner(&self, tuner: &mut v4l2_tuner) -> Result {
         let tuner_audio = self.tuner_audio()?;
-        let locked = tuner_audio.feeds(self.input()?) && self.engine().signal().locked;
+        let locked = tuner_audio.is_on(self.input()?) && self.source.engine.signal().locked;
         tuner_audio.tuner(tuner, locked)
     }
 

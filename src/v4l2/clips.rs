@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Clip lists and clip bitmaps in a program's memory.
+//! Clip lists and clip bitmaps in an application's memory.
 
 use super::{
     argument,
@@ -12,13 +12,14 @@ use super::{
 };
 use crate::{
     display::{
+        state::Clipping,
         window::{
             self,
             BitmapStride,
             MAX_CLIPS, //
-        },
-        Clipping, //
+        }, //
     },
+    kapi::invariant::OrWarn,
     pixel::{
         geometry::{
             Rect,
@@ -56,7 +57,7 @@ pub(super) struct Clips {
     address: UserPtr,
     /// Measured from the framebuffer's corner.
     list: KVVec<Rect>,
-    /// The entries that the program is shown otherwise than it gave them, by index.
+    /// The entries that reach beyond the framebuffer, by index, as the answer is to show them.
     clamped: KVVec<(usize, Rect)>,
     by_bitmap: Option<Region>,
 }
@@ -112,7 +113,7 @@ impl Clips {
         })
     }
 
-    /// Whether the program seems to measure from the window, while the node does not.
+    /// Whether the application seems to measure from the window, while the node does not.
     pub(super) fn look_window_relative(&self) -> bool {
         self.rules.origin == ClipOrigin::Framebuffer
             && window::looks_window_relative(&self.list, self.window)
@@ -133,7 +134,7 @@ impl Clips {
         })
     }
 
-    /// Shows the program its clips clamped to the framebuffer's size, if its list is writable.
+    /// Shows the application its clips clamped to the framebuffer's size, if its list is writable.
     pub(super) fn write_back(&self) {
         for &(index, clip) in &self.clamped {
             let at = self.address.wrapping_byte_add(index * self.abi.clip_len());
@@ -155,7 +156,7 @@ fn read_list(abi: Abi, address: UserPtr, count: usize) -> Result<KVVec<Rect>> {
 
     for first in (0..count).step_by(BATCH) {
         let len = BATCH.min(count - first) * abi.clip_len();
-        let bytes = buffer.get_mut(..len).ok_or(EINVAL)?;
+        let bytes = buffer.get_mut(..len).or_warn()?;
         argument::read(address.wrapping_byte_add(first * abi.clip_len()), bytes)?;
         for clip in bytes.chunks_exact(abi.clip_len()) {
             list.push_within_capacity(compat::decode_clip(clip))?;

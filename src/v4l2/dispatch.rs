@@ -38,7 +38,7 @@ pub(super) trait OverlayCalls {
 
     fn clip_rules(&self) -> ClipRules;
 
-    /// The type and the pointers of the results of these three are ignored.
+    // The answer keeps the caller's buffer type, clips and bitmap, whatever these three return.
     fn window(&self) -> WindowRequest;
     fn try_window(&self, wanted: &WindowRequest) -> WindowRequest;
     fn set_window(

@@ -1,20 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Makes targets of the buffers that programs name, and logs why if it cannot.
+//! Makes targets of the buffers that applications name, and logs why if it cannot.
 
 use crate::{
     bt8xx::Chipset,
     display::{
-        Buffer,
-        Display,
-        Target, //
+        target::{
+            Buffer,
+            Target, //
+        },
+        Display, //
     },
     kapi::{
         dma_buf::DmaBuf,
+        invariant::OrWarn,
         uapi::*, //
     },
     memory::{
-        aperture,
+        aperture::{
+            self,
+            Leases, //
+        },
         error::MapError,
         surface::Surface, //
     },
@@ -34,7 +40,7 @@ use kernel::{
     sync::Arc, //
 };
 
-/// A layout as a program gives it.
+/// A layout as an application gives it.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
     pub(super) size: Size,
@@ -42,7 +48,7 @@ pub(super) struct Shape {
     pub(super) pitch: u32,
 }
 
-/// What programs are told of `target`, or of a missing one.
+/// What applications are told of `target`, or of a missing one.
 pub(super) fn describe(target: Option<&Target>) -> v4l2_pix_format {
     let layout = target.map_or(Layout::UNSET, |it| it.layout);
     v4l2_pix_format {
@@ -61,20 +67,26 @@ pub(super) fn describe(target: Option<&Target>) -> v4l2_pix_format {
 }
 
 pub(super) struct Importer {
-    display: Display,
+    pub(super) display: Display,
     chipset: Chipset,
+    leases: Arc<Leases>,
 }
 
 impl Importer {
-    pub(super) fn new(display: Display, chipset: Chipset) -> Self {
-        Self { display, chipset }
+    pub(super) fn new(display: Display, chipset: Chipset, leases: Arc<Leases>) -> Self {
+        Self {
+            display,
+            chipset,
+            leases,
+        }
     }
 
     pub(super) fn video_memory(&self, shape: Shape, bases: &[u64]) -> Result<Arc<Target>> {
         aperture::check_privilege().map_err(|error| self.refuse(error))?;
         let peer_dma = may_use_dma() && !self.chipset.forbids_peer_dma();
         self.import(shape, bases, |device, _, base, len| {
-            Surface::video_memory(device, base, len, peer_dma).map_err(|it| self.refuse(it))
+            Surface::video_memory(device, &self.leases, base, len, peer_dma)
+                .map_err(|it| self.refuse(it))
         })
     }
 
@@ -85,7 +97,7 @@ impl Importer {
         fds: &[i32],
     ) -> Result<Arc<Target>> {
         self.import(shape, offsets, |device, index, offset, len| {
-            let buffer = DmaBuf::writable(*fds.get(index).ok_or(EINVAL)?)?;
+            let buffer = DmaBuf::writable(*fds.get(index).or_warn()?)?;
             Surface::dma_buf(device, buffer, offset, len, may_use_dma())
         })
     }
@@ -114,7 +126,7 @@ impl Importer {
             if base % 4 != 0 {
                 return Err(invalid("the base is not a multiple of 4"));
             }
-            let binding = self.display.engine().binding();
+            let binding = self.display.source().engine.binding();
             let surface = binding.with(|device| map(device, index, base, layout.bytes()))?;
             let surface = Arc::new(surface, GFP_KERNEL_ACCOUNT)?;
             buffers.push(Buffer { surface, base }, GFP_KERNEL_ACCOUNT)?;

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A card's second node: video output, and the on-screen display over it.
+//! A card's second node: video output, and the on-screen display (OSD) over it.
+//!
+//! The chip has no video output. The driver makes one out of the compositor: the node's picture is a
+//! source that views can show. Its standard only sets its size and frame rate, and is its own.
 //!
 //! The node's lock comes before those of the framebuffer device, and those before the display's.
 
@@ -12,18 +15,19 @@ pub(crate) use self::framebuffer::Framebuffer;
 
 use super::{
     dispatch,
-    standards::{
-        self,
-        fraction, //
-    }, //
+    fraction,
+    parameters_of,
+    MAX_BUFFER_BYTES, //
 };
 use crate::{
     bt8xx::standard::Standard,
     display::{
         osd::Osd,
-        output::format::FrameFormat,
-        Display,
-        OutputStream, //
+        output::{
+            format::FrameFormat,
+            OutputStream, //
+        },
+        Display, //
     },
     kapi::{
         dma_buf::DmaBuf,
@@ -32,6 +36,7 @@ use crate::{
         uapi::*,
         v4l2::{
             Control,
+            ControlOps,
             Controls,
             File,
             FileId,
@@ -42,6 +47,7 @@ use crate::{
             Buffers,
             Completion,
             Direction,
+            Queue,
             QueueOps,
             Requirements, //
         }, //
@@ -53,7 +59,8 @@ use crate::{
     pixel::geometry::{
         Rect,
         Size, //
-    }, //
+    },
+    source::standards, //
 };
 use core::mem;
 use kernel::{
@@ -67,6 +74,9 @@ use kernel::{
 
 pub(super) const CAPABILITIES: u32 =
     V4L2_CAP_VIDEO_OUTPUT | V4L2_CAP_VIDEO_OUTPUT_OVERLAY | V4L2_CAP_STREAMING | V4L2_CAP_READWRITE;
+
+/// One that is being copied, and one that the application fills.
+const LEAST_BUFFERS: u32 = 2;
 
 /// What `VIDIOC_S_FMT` sets for the frames.
 #[derive(Clone, Copy)]
@@ -112,7 +122,7 @@ struct State {
     /// The variants of the standard that were asked for.
     variants: v4l2_std_id,
     /// Takes a frame in each period while the queue streams.
-    pace: Option<FrameTimer>,
+    timer: Option<FrameTimer>,
     /// The handle with which "Loop Through" ends.
     loop_holder: Option<FileId>,
 }
@@ -126,16 +136,16 @@ pub(crate) struct OutputNode {
 impl OutputNode {
     pub(crate) fn new(
         display: &Display,
-        framebuffer: &fbdev::Registration<Framebuffer>,
+        framebuffer: &fbdev::Registration<'_, Framebuffer>,
     ) -> Result<Self> {
-        let size = display.scene(|scene| scene.output.standard.square_size());
+        let size = display.read(|state| state.output.standard.square_size());
         let state = State {
             frames: OutputFormat {
                 format: FrameFormat::yuyv(size),
                 field: V4L2_FIELD_NONE,
             },
             variants: V4L2_STD_PAL,
-            pace: None,
+            timer: None,
             loop_holder: None,
         };
         Ok(Self {
@@ -159,11 +169,11 @@ impl OutputNode {
     }
 
     fn osd(&self) -> Osd {
-        self.display.scene(|scene| scene.output.osd)
+        self.display.read(|state| state.output.osd)
     }
 
     fn loops_through(&self) -> bool {
-        self.display.scene(|scene| scene.output.loop_through)
+        self.display.read(|state| state.output.loop_through)
     }
 
     /// `VIDIOC_HOLD_LOOP_THROUGH`. A control that somebody else has turned on is not ours to end.
@@ -177,8 +187,8 @@ impl OutputNode {
         Ok(())
     }
 
-    fn signal(&self) -> &'static Standard {
-        self.display.scene(|scene| scene.output.standard)
+    fn output_standard(&self) -> &'static Standard {
+        self.display.read(|state| state.output.standard)
     }
 }
 
@@ -190,52 +200,77 @@ impl QueueOps for OutputNode {
     fn requirements(&self) -> Requirements {
         let frames = self.frames();
         Requirements {
-            buffers: 2,
+            buffers: LEAST_BUFFERS,
             size: frames.format.bytes(),
+            max_size: MAX_BUFFER_BYTES,
             field: frames.field,
         }
     }
 
     fn check_dma_buf(&self, buffer: &DmaBuf, _for_cpu: bool) -> Result {
-        exporter::check(
-            self.display.engine().binding().device(),
-            buffer,
-            Usage::Copy,
-        )
+        exporter::check(self.display.source().device(), buffer, Usage::Copy)
     }
 
     fn start(&self, buffers: &Arc<Buffers<()>>) -> Result {
         let OutputFormat { format, field } = self.frames();
         let stream = OutputStream::new(format)?;
-        self.display.change(|scene| {
-            scene.output.stream = Some(stream.clone());
+        self.display.change(|state| {
+            state.output.stream = Some(stream.clone());
             Ok(())
         })?;
 
         let (buffers, display) = (buffers.clone(), self.display.clone());
         let mut sequence = 0u32;
-        let pace = FrameTimer::start(self.signal().frame_period_ns(), move |timestamp_ns| {
-            let taken = buffers.consume(|frame| Completion {
-                sequence,
-                timestamp_ns,
-                field,
-                whole: stream.put(frame),
-            });
-            sequence = sequence.wrapping_add(taken.into());
-            stream.send(&display);
-        });
-        self.state.lock().pace = Some(pace.inspect_err(|_| self.stop())?);
+        let timer = FrameTimer::start(
+            self.output_standard().frame_period_ns(),
+            move |timestamp_ns| {
+                let taken = buffers.consume(|frame| Completion {
+                    sequence,
+                    timestamp_ns,
+                    field,
+                    whole: stream.put(frame),
+                });
+                sequence = sequence.wrapping_add(taken.into());
+                stream.send();
+                display.redraw();
+            },
+        );
+        self.state.lock().timer = Some(timer.inspect_err(|_| self.stop())?);
         Ok(())
     }
 
     fn stop(&self) {
-        self.state.lock().pace = None;
+        self.state.lock().timer = None;
         self.display
-            .reduce(|scene| scene.output.stream.take().is_some());
+            .reduce(|state| state.output.stream.take().is_some());
     }
 }
 
+impl ControlOps for OutputNode {
+    fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result {
+        controls.add(&Control::boolean(
+            BT8XX_CID_LOOP_THROUGH,
+            c"Loop Through",
+            false,
+        ))
+    }
+
+    fn set_control(&self, _id: u32, value: i32) -> Result {
+        if self.loops_through() != (value != 0) {
+            self.display.change(|state| {
+                state.output.loop_through = value != 0;
+                Ok(())
+            })?;
+            self.state.lock().loop_holder = None;
+        }
+        Ok(())
+    }
+}
+
+#[vtable]
 impl Node for OutputNode {
+    type Queue = Queue<Self>;
+
     fn intercept(&self, file: &File, command: u32, arg: UserPtr) -> Option<Result> {
         match command {
             VIDIOC_HOLD_LOOP_THROUGH => Some(self.hold_loop_through(file)),
@@ -249,35 +284,16 @@ impl Node for OutputNode {
             // The display follows first, in a way that works for a task that is being killed. The
             // control then has nothing left to do, and so cannot fail.
             self.display
-                .reduce(|scene| mem::take(&mut scene.output.loop_through));
+                .reduce(|state| mem::take(&mut state.output.loop_through));
             let _ = file.set_control(BT8XX_CID_LOOP_THROUGH, 0);
         }
     }
 
-    fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result {
-        controls.add(&Control::boolean(
-            BT8XX_CID_LOOP_THROUGH,
-            c"Loop Through",
-            false,
-        ))
-    }
-
-    fn set_control(&self, _id: u32, value: i32) -> Result {
-        if self.loops_through() != (value != 0) {
-            self.display.change(|scene| {
-                scene.output.loop_through = value != 0;
-                Ok(())
-            })?;
-            self.state.lock().loop_holder = None;
-        }
-        Ok(())
-    }
-
     fn log_status(&self) {
-        let output = self.display.scene(|scene| scene.output.clone());
+        let output = self.display.read(|state| state.output.clone());
         let yes_or_no = |yes| if yes { "yes" } else { "no" };
         dev_info!(
-            self.display.engine().binding().device(),
+            self.display.source().device(),
             "output: {}, streaming: {}, OSD on fb{}, blanked: {}\n",
             output.standard.name,
             yes_or_no(output.stream.is_some()),
@@ -321,8 +337,14 @@ impl Node for OutputNode {
         })
     }
 
-    fn frame_interval(&self) -> v4l2_fract {
-        fraction(self.signal().frame_period())
+    fn parameters(&self, kind: u32) -> Result<v4l2_streamparm> {
+        let mut parameters = parameters_of::<Self>(kind)?;
+        parameters.parm.output = v4l2_outputparm {
+            timeperframe: fraction(self.output_standard().frame_period()),
+            writebuffers: LEAST_BUFFERS,
+            ..Default::default()
+        };
+        Ok(parameters)
     }
 
     fn pixel_aspect(&self, kind: u32) -> Result<v4l2_fract> {
@@ -350,9 +372,9 @@ impl Node for OutputNode {
         {
             return Err(EINVAL);
         }
-        self.display.change(|scene| {
-            scene.output.osd.set_target(wanted.r.into());
-            Ok(scene.output.osd.target().into())
+        self.display.change(|state| {
+            state.output.osd.set_target(wanted.r.into());
+            Ok(state.output.osd.target().into())
         })
     }
 
@@ -362,7 +384,7 @@ impl Node for OutputNode {
 
     fn set_standard(&self, file: &File, id: v4l2_std_id) -> Result {
         let (new, variants) = standards::choose(id).ok_or(EINVAL)?;
-        let old = self.signal();
+        let old = self.output_standard();
         if new != old {
             if file.has_buffers() {
                 return Err(EBUSY);

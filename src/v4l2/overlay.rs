@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The video overlay interface, which is a way to use view 0.
+//! V4L2's video overlay interface: `VIDIOC_S_FBUF`, the overlay window and `VIDIOC_OVERLAY`.
+//!
+//! It has no state of its own to speak of. It reads and changes view 0, so it can be mixed with the
+//! view ioctls.
 
 use super::{
     clips::{
@@ -9,6 +12,7 @@ use super::{
         Clips, //
     },
     compat::{
+        FramebufferFormat,
         FramebufferRequest,
         WindowRequest, //
     },
@@ -20,14 +24,15 @@ use super::{
     }, //
 };
 use crate::{
-    bt8xx::Chipset,
     display::{
         planner::Path,
+        state::{
+            DisplayState,
+            Tracking,
+            View, //
+        },
         window::BitmapStride,
-        Display,
-        DisplayState,
-        Tracking,
-        View, //
+        Display, //
     },
     kapi::{
         uapi::*,
@@ -42,7 +47,8 @@ use crate::{
         Fields,
         Rect,
         Size, //
-    }, //
+    },
+    source::Selection, //
 };
 use kernel::{
     prelude::*,
@@ -96,10 +102,10 @@ pub(super) struct Overlay {
 }
 
 impl Overlay {
-    pub(super) fn new(display: Display, chipset: Chipset) -> Self {
+    pub(super) fn new(importer: Importer) -> Self {
         Self {
-            importer: Importer::new(display.clone(), chipset),
-            display,
+            display: importer.display.clone(),
+            importer,
             clips_from_window: AtomicFlag::new(false),
             bitmap_rows_of_width: AtomicFlag::new(false),
             has_hinted: AtomicFlag::new(false),
@@ -140,8 +146,8 @@ impl Overlay {
                 &self.bitmap_rows_of_width,
                 value == BT8XX_BITMAP_STRIDE_WIDTH,
             ),
-            BT8XX_CID_GRAPHICS_TRACKING => self.display.change(|scene| {
-                scene.tracking = match value {
+            BT8XX_CID_GRAPHICS_TRACKING => self.display.change(|state| {
+                state.tracking = match value {
                     BT8XX_TRACKING_LATCHED => Tracking::Latched,
                     _ => Tracking::Live,
                 };
@@ -165,40 +171,45 @@ impl Overlay {
         if !on {
             return self.display.hide(file.id(), 0);
         }
-        self.display.change(|scene| {
-            scene.view_for(file.id(), 0)?.owner = Some(file.id());
+        self.display.change(|state| {
+            state.view_for(file.id(), 0)?.owner = Some(file.id());
             Ok(())
         })
     }
 
     pub(super) fn selection(&self, target: u32) -> Result<Rect> {
-        self.display.scene(|scene| match target {
-            V4L2_SEL_TGT_CROP => Ok(scene.views[0].crop),
-            V4L2_SEL_TGT_CROP_DEFAULT => Ok(scene.standard().default_crop()),
-            V4L2_SEL_TGT_CROP_BOUNDS => Ok(scene.standard().crop_bounds()),
+        let standard = self.selected().standard;
+        self.display.read(|state| match target {
+            V4L2_SEL_TGT_CROP => Ok(state.views[0].crop),
+            V4L2_SEL_TGT_CROP_DEFAULT => Ok(standard.default_crop()),
+            V4L2_SEL_TGT_CROP_BOUNDS => Ok(standard.crop_bounds()),
             _ => Err(EINVAL),
         })
     }
 
     pub(super) fn set_crop(&self, file: &File, wanted: Rect) -> Result<Rect> {
-        self.display.change(|scene| {
-            let crop = scene.standard().fit_crop(wanted);
-            scene.view_for(file.id(), 0)?.crop = crop;
+        self.display.change(|state| {
+            let crop = self.selected().standard.fit_crop(wanted);
+            state.view_for(file.id(), 0)?.crop = crop;
             Ok(crop)
         })
+    }
+
+    fn selected(&self) -> Selection {
+        self.display.source().selection()
     }
 
     fn hint_at_clip_origin(&self) {
         if !self.has_hinted.xchg(true, Relaxed) {
             dev_notice!(
-                self.display.engine().binding().device(),
+                self.display.source().device(),
                 "clips look window-relative; if so, set Clip Origin to Window (clip_origin=1)\n"
             );
         }
     }
 }
 
-/// Gives `view` the window that is `wanted`, but for its clips.
+/// Gives `view` all of the `wanted` window except its clips.
 fn apply(view: &mut View, wanted: &WindowRequest) {
     let fields = FIELDS.into_iter().find(|&(code, _)| code == wanted.field);
     view.window = wanted.rect;
@@ -207,9 +218,11 @@ fn apply(view: &mut View, wanted: &WindowRequest) {
     view.alpha = wanted.global_alpha;
 }
 
-fn describe(scene: &DisplayState, view: &View) -> WindowRequest {
-    let rect = scene.window(view);
-    let fields = scene.live(view).map(|live| live.fields_for(rect.height));
+fn describe(state: &DisplayState, view: &View, selection: Selection) -> WindowRequest {
+    let rect = state.window(view);
+    let fields = state
+        .live(view, selection)
+        .map(|live| live.fields_for(rect.height));
     let field = FIELDS.into_iter().find(|&(_, it)| Some(it) == fields);
     WindowRequest {
         rect,
@@ -224,7 +237,7 @@ impl OverlayCalls for Overlay {
     const BUFFER_TYPE: u32 = V4L2_BUF_TYPE_VIDEO_OVERLAY;
 
     fn clip_rules(&self) -> ClipRules {
-        let layout = self.display.scene(|scene| scene.layout(&scene.views[0]));
+        let layout = self.display.read(|state| state.layout(&state.views[0]));
         ClipRules {
             origin: match self.clips_from_window.load(Relaxed) {
                 true => ClipOrigin::Window,
@@ -239,14 +252,15 @@ impl OverlayCalls for Overlay {
     }
 
     fn window(&self) -> WindowRequest {
-        self.display.scene(|scene| describe(scene, &scene.views[0]))
+        self.display
+            .read(|state| describe(state, &state.views[0], self.selected()))
     }
 
     fn try_window(&self, wanted: &WindowRequest) -> WindowRequest {
-        self.display.scene(|scene| {
-            let mut view = scene.views[0].clone();
+        self.display.read(|state| {
+            let mut view = state.views[0].clone();
             apply(&mut view, wanted);
-            describe(scene, &view)
+            describe(state, &view, self.selected())
         })
     }
 
@@ -257,11 +271,11 @@ impl OverlayCalls for Overlay {
         clips: &mut Clips,
     ) -> Result<WindowRequest> {
         let clipping = clips.take_clipping()?;
-        let window = self.display.change(|scene| {
-            let view = scene.view_for(file.id(), 0)?;
+        let window = self.display.change(|state| {
+            let view = state.view_for(file.id(), 0)?;
             apply(view, wanted);
             view.clipping = clipping;
-            Ok(describe(scene, &scene.views[0]))
+            Ok(describe(state, &state.views[0], self.selected()))
         })?;
         if clips.look_window_relative() {
             self.hint_at_clip_origin();
@@ -270,33 +284,36 @@ impl OverlayCalls for Overlay {
     }
 
     fn framebuffer(&self) -> FramebufferRequest {
-        self.display.scene(|scene| {
-            let view = &scene.views[0];
-            let target = scene.target(view).map(|it| &**it);
+        self.display.read(|state| {
+            let view = &state.views[0];
+            let target = state.target(view).map(|it| &**it);
             let first = target.and_then(|it| it.buffers().first());
             let format = importer::describe(target);
             FramebufferRequest {
                 capability: CAPABILITIES,
                 flags: V4L2_FBUF_FLAG_PRIMARY | view.flags,
                 base: first.and_then(|it| it.surface.base()).unwrap_or(0),
-                size: Size::new(format.width, format.height),
-                fourcc: format.pixelformat,
-                field: format.field,
-                pitch: format.bytesperline,
-                image_len: format.sizeimage,
-                colorspace: format.colorspace,
+                format: FramebufferFormat {
+                    size: Size::new(format.width, format.height),
+                    fourcc: format.pixelformat,
+                    field: format.field,
+                    pitch: format.bytesperline,
+                    image_len: format.sizeimage,
+                    colorspace: format.colorspace,
+                },
             }
         })
     }
 
     fn set_framebuffer(&self, file: &File, wanted: &FramebufferRequest) -> Result {
-        let on_dma_bufs = self.display.scene(|scene| scene.views[0].lender.is_some());
+        let on_dma_bufs = self.display.read(|state| state.views[0].lender.is_some());
         let shape = Shape {
-            size: wanted.size,
-            fourcc: wanted.fourcc,
-            pitch: wanted.pitch,
+            size: wanted.format.size,
+            fourcc: wanted.format.fourcc,
+            pitch: wanted.format.pitch,
         };
-        let target = match wanted.base {
+        let base = wanted.base;
+        let target = match base {
             0 if on_dma_bufs => None,
             base => Some(self.importer.video_memory(shape, &[base])?),
         };
@@ -305,18 +322,18 @@ impl OverlayCalls for Overlay {
             return Err(invalid("unknown flags"));
         }
 
-        self.display.change(|scene| {
-            scene.view_for(file.id(), 0)?.flags = wanted.flags & BLEND_FLAGS;
+        self.display.change(|state| {
+            state.view_for(file.id(), 0)?.flags = wanted.flags & BLEND_FLAGS;
             if let Some(target) = target {
-                scene.set_framebuffer(file.id(), target)?;
+                state.set_framebuffer(file.id(), target)?;
             }
             if wanted.flags & V4L2_FBUF_FLAG_OVERLAY != 0 {
-                let whole = Rect::of(scene.layout(&scene.views[0]).size());
-                let view = &mut scene.views[0];
+                let whole = Rect::of(state.layout(&state.views[0]).size());
+                let view = &mut state.views[0];
                 (view.window, view.fields, view.clipping) = (whole, None, Default::default());
             }
             let why = "the flags exclude each other, or the format cannot serve them";
-            scene.check_flags(0).map_err(|_| invalid(why))
+            state.check_flags(&state.views[0]).map_err(|_| invalid(why))
         })
     }
 }

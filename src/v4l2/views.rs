@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The view ioctls of `<linux/bt8xx_overlay.h>`.
+//!
+//! Each view has a *mode* (source, keys, alpha and place in the stack), *buffers* and a *window*, with
+//! a pair of ioctls for each. Their structures are the same in 32- and 64-bit applications.
 
 use super::{
     argument,
@@ -15,9 +18,11 @@ use super::{
 };
 use crate::{
     display::{
-        DisplayState,
-        ViewSource,
-        VIEWS, //
+        state::{
+            DisplayState,
+            ViewSource, //
+        },
+        target::VIEWS, //
     },
     kapi::{
         uapi::*,
@@ -26,7 +31,8 @@ use crate::{
     pixel::geometry::{
         Rect,
         Size, //
-    }, //
+    },
+    source::Source, //
 };
 use kernel::{
     prelude::*,
@@ -72,13 +78,10 @@ fn require_zeroes(words: &[u32]) -> Result {
     require(words.iter().all(|&word| word == 0))
 }
 
-/// One call, on a node that has `inputs` inputs.
+/// One call.
 pub(super) struct ViewCall<'a> {
     pub(super) overlay: &'a Overlay,
     pub(super) file: &'a File,
-    pub(super) inputs: u32,
-    /// Told when the call has changed the current input.
-    pub(super) input_changed: &'a dyn Fn(u32),
 }
 
 impl ViewCall<'_> {
@@ -112,6 +115,14 @@ impl ViewCall<'_> {
         self.overlay.display.change(edit)
     }
 
+    fn source(&self) -> &Source {
+        self.overlay.display.source()
+    }
+
+    fn inputs(&self) -> u32 {
+        self.source().decoder.board().inputs.len() as u32
+    }
+
     fn describe(&self, asked: &v4l2_viewmodedesc) -> Result<v4l2_viewmodedesc> {
         require(asked.index < BT8XX_VIEWS)?;
         require_zeroes(&asked.reserved)?;
@@ -126,7 +137,7 @@ impl ViewCall<'_> {
             ordermask: (1 << VIEWS) - 1,
             ..Default::default()
         };
-        answer.extendeddesc[BT8XX_VIEWDESC_INPUTS as usize] = self.inputs;
+        answer.extendeddesc[BT8XX_VIEWDESC_INPUTS as usize] = self.inputs();
         answer.extendeddesc[BT8XX_VIEWDESC_BUFFERS as usize] = BT8XX_VIEW_BUFFERS;
         Ok(answer)
     }
@@ -134,11 +145,12 @@ impl ViewCall<'_> {
     fn mode(&self, asked: &v4l2_viewmode) -> Result<v4l2_viewmode> {
         require_zeroes(&asked.reserved)?;
         let display = &self.overlay.display;
-        let view = display.scene(|scene| scene.view(asked.index).cloned())?;
+        let view = display.read(|state| state.view(asked.index).cloned())?;
 
         let mut answer = v4l2_viewmode {
             index: asked.index,
             source: match view.source {
+                ViewSource::CurrentInput => self.source().selection().input,
                 ViewSource::Input(input) => input,
                 ViewSource::Output => BT8XX_SOURCE_OUTPUT,
             },
@@ -163,41 +175,45 @@ impl ViewCall<'_> {
         let alpha = u8::try_from(wanted.constalpha)?;
         let source = match wanted.source {
             BT8XX_SOURCE_OUTPUT => ViewSource::Output,
-            input if input < self.inputs => ViewSource::Input(input),
+            input if input < self.inputs() => ViewSource::Input(input),
             _ => return Err(EINVAL),
         };
 
-        let new_input = self.change(|scene| {
-            let view = scene.view_for(self.file.id(), wanted.index)?;
+        self.file.check_priority()?;
+
+        // The input of view 0 is the current input.
+        let mut switch = self.source().switch()?;
+        let (source, is_switch) = match source {
+            ViewSource::Input(input) if wanted.index == 0 => {
+                let is_switch = input != switch.selection().input;
+                if is_switch {
+                    switch.set_input(input)?;
+                }
+                (ViewSource::CurrentInput, is_switch)
+            }
+            other => (other, false),
+        };
+        self.overlay.display.switch(switch, |state| {
+            let view = state.view_for(self.file.id(), wanted.index)?;
             view.source = source;
             view.flags = flags;
             view.order = wanted.planeorder;
             view.key = wanted.keycolor;
             view.alpha = alpha;
-            scene.check_flags(wanted.index)?;
-
-            match source {
-                ViewSource::Input(input) if wanted.index == 0 && input != scene.input() => {
-                    if self.file.is_streaming() {
-                        return Err(EBUSY);
-                    }
-                    scene.set_input(input);
-                    Ok(Some(input))
-                }
-                _ => Ok(None),
-            }
+            state.check_flags(state.view(wanted.index)?)?;
+            // A preview must not move a recording to another input.
+            (!is_switch || !self.source().is_claimed())
+                .then_some(())
+                .ok_or(EBUSY)
         })?;
-        if let Some(input) = new_input {
-            (self.input_changed)(input);
-        }
         self.mode(wanted)
     }
 
     fn buffers(&self, asked: &v4l2_viewfbuffer) -> Result<v4l2_viewfbuffer> {
         require_zeroes(&asked.reserved)?;
-        self.overlay.display.scene(|scene| {
-            let view = scene.view(asked.view)?;
-            let target = scene.target(view).map(|it| &**it);
+        self.overlay.display.read(|state| {
+            let view = state.view(asked.view)?;
+            let target = state.target(view).map(|it| &**it);
             let mut answer = v4l2_viewfbuffer {
                 view: asked.view,
                 fmt: importer::describe(target),
@@ -239,27 +255,27 @@ impl ViewCall<'_> {
         };
 
         let file = self.file.id();
-        self.change(|scene| {
-            let view = scene.view_for(file, wanted.view)?;
+        self.change(|state| {
+            let view = state.view_for(file, wanted.view)?;
             match target {
                 Some(target) if wanted.view == 0 && target.is_physical() => {
-                    scene.set_framebuffer(file, target)?;
+                    state.set_framebuffer(file, target)?;
                 }
                 target => {
                     view.lender = target.as_ref().filter(|it| !it.is_physical()).map(|_| file);
                     view.own_target = target;
                 }
             }
-            scene.check_flags(wanted.view)
+            state.check_flags(state.view(wanted.view)?)
         })?;
         self.buffers(wanted)
     }
 
     fn window(&self, asked: &v4l2_viewwindow) -> Result<v4l2_viewwindow> {
         require_zeroes(&asked.reserved)?;
-        self.overlay.display.scene(|scene| {
-            let view = scene.view(asked.view)?;
-            let window = scene.window(view);
+        self.overlay.display.read(|state| {
+            let view = state.view(asked.view)?;
+            let window = state.window(view);
             Ok(v4l2_viewwindow {
                 view: asked.view,
                 x: window.left,
@@ -278,8 +294,8 @@ impl ViewCall<'_> {
         let [width, height] = [wanted.width, wanted.height].map(|it| it.max(0) as u32);
 
         let file = self.file.id();
-        self.change(|scene| {
-            let view = scene.view_for(file, wanted.view)?;
+        self.change(|state| {
+            let view = state.view_for(file, wanted.view)?;
             view.window = Rect::new(wanted.x, wanted.y, width, height);
             view.owner = (wanted.show == 1).then_some(file);
             Ok(())

@@ -102,7 +102,7 @@ impl fmt::Display for Names {
 }
 
 fn chosen_board(dev: &Device) -> Result<Option<&'static Board>> {
-    let list = parameters::board()?;
+    let list = parameters::string(c"board")?;
     let Some(name) = value_for(&list, dev)? else {
         return Ok(None);
     };
@@ -115,7 +115,7 @@ fn chosen_board(dev: &Device) -> Result<Option<&'static Board>> {
 }
 
 fn chosen_tuner(dev: &Device) -> Result<Option<TunerType>> {
-    let list = parameters::tuner()?;
+    let list = parameters::string(c"tuner")?;
     let Some(text) = value_for(&list, dev)? else {
         return Ok(None);
     };
@@ -163,7 +163,7 @@ fn generic(pdev: &pci::Device, revision: ChipRevision) -> &'static Board {
     }
 }
 
-/// The board, if it only poses as the one that was found, and the tuner.
+/// The real board, if another one has its subsystem ID, and the tuner.
 type Details = (Option<&'static Board>, Option<TunerType>);
 
 fn hauppauge(bus: &i2c::Adapter) -> Details {

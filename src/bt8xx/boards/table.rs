@@ -14,7 +14,8 @@ use super::{
 };
 use crate::bt8xx::standard::Clock;
 
-/// A board with two crystals works as one with the first alone, but not the other way round.
+/// It assumes one crystal: the PLL also works on a board that has two, whereas a board with one
+/// gets no PAL without it.
 pub(super) const GENERIC: Board = Board {
     name: "generic",
     title: "Generic Bt8xx card",

@@ -7,7 +7,7 @@ use super::{
         Hardware,
         Status, //
     },
-    main_loop,
+    main_loop, //
 };
 use crate::{
     bt8xx::{
@@ -20,9 +20,10 @@ use crate::{
     },
     kapi::{
         self,
+        invariant::OrWarn,
         task, //
     },
-    pixel::geometry::Field,
+    pixel::geometry::Field, //
 };
 use core::fmt::Arguments;
 use kernel::{
@@ -38,7 +39,7 @@ use kernel::{
             Full, //
         },
         Arc, //
-    },
+    }, //
 };
 
 /// Hears of changes of the signal, with interrupts off.
@@ -109,7 +110,7 @@ impl Hardware for Chip {
             Ok(())
         };
         // Every index is made of the main loop's constants, and so is in range.
-        let _ = store();
+        let _ = store().ok().or_warn();
     }
 
     fn barrier(&self) {

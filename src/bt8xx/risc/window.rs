@@ -12,6 +12,10 @@ use super::{
     MAX_COUNT, //
 };
 use crate::{
+    kapi::invariant::{
+        self,
+        OrWarn, //
+    },
     memory::bus_map::BusMap,
     pixel::{
         format::PixelFormat,
@@ -107,7 +111,7 @@ impl RiscBuilder {
         let bounds = visible.bounds();
         let within = |rect: Rect| bounds.intersection(rect) == Some(bounds);
         if !(visible.is_empty() || within(window) && within(Rect::of(layout.size()))) {
-            return Err(EINVAL);
+            return Err(invariant::broken());
         }
 
         let depth = layout.format().bytes_per_pixel() as u8;
@@ -127,7 +131,7 @@ impl RiscBuilder {
             _ => (0, 1),
         };
 
-        let step = NonZeroU32::new(step).ok_or(EINVAL)?;
+        let step = NonZeroU32::new(step).or_warn()?;
 
         self.begin_packed()?;
         if visible.is_empty() {
@@ -160,7 +164,7 @@ impl RiscBuilder {
             layout.bytes_of(bounds.width),
         );
         let is_short = line.end - line.start <= MAX_COUNT as i64;
-        let pitch = NonZeroU32::new(layout.pitch()).ok_or(EINVAL)?;
+        let pitch = NonZeroU32::new(layout.pitch()).or_warn()?;
         let stride = pitch.get() * step.get();
 
         while i64::from(y) < bounds.bottom() {

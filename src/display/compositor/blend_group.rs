@@ -1,6 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The compositor path: the CPU mixes views with the graphics, and with each other.
+//! Drawing views with the CPU, blended with the graphics and with each other.
+//!
+//! A *plane* is one view as the compositor sees it. Planes that show through each other form a *blend
+//! group*, which is drawn in one go. For each row:
+//!
+//! 1. New graphics are taken from the screen into the save-under's background, if tracking is live.
+//! 2. The planes are blended over the background, from back to front, into the save-under's shadow.
+//! 3. The shadow is written to the screen, so each pixel there is written once and never flickers.
 
 use super::{
     row_source::{
@@ -16,17 +23,18 @@ use super::{
 use crate::{
     display::{
         frame_events::FrameEvents,
-        Target, //
+        target::Target, //
     },
-    kapi::fpu,
+    kapi::invariant::OrWarn,
     memory::surface::Access,
     pixel::{
-        geometry::Rect,
-        layout::Layout,
-        ops::{
-            BlendMode,
+        arch::{
+            fpu,
             PixelOps, //
         },
+        blend::BlendMode,
+        geometry::Rect,
+        layout::Layout,
         region::{
             Region,
             Span, //
@@ -41,14 +49,14 @@ use kernel::{
 /// The bytes of the screen that are drawn without preemption, unless one row has more.
 const SECTION_LEN: usize = 16 << 10;
 
-/// A view on a stage.
+/// A view in a blend group.
 pub(crate) struct Plane {
     view: usize,
     window: Rect,
     visible: Arc<Region>,
-    mix: BlendMode,
+    blend: BlendMode,
     /// In the size of the window and the format of the target.
-    picture: KBox<dyn RowSource>,
+    source: KBox<dyn RowSource>,
     layout: Layout,
     freshness: Freshness,
     /// A row of the picture.
@@ -60,26 +68,27 @@ impl Plane {
         view: usize,
         window: Rect,
         visible: Arc<Region>,
-        mix: BlendMode,
-        picture: KBox<dyn RowSource>,
+        blend: BlendMode,
+        source: KBox<dyn RowSource>,
     ) -> Result<Self> {
-        let layout = picture.layout();
+        let layout = source.layout();
         Ok(Self {
             view,
             window,
             visible,
-            mix,
+            blend,
             video: KVVec::zeroed(layout.bytes_of(window.width), GFP_KERNEL_ACCOUNT)?,
-            picture,
+            source,
             layout,
             freshness: Freshness::Missing,
         })
     }
 
-    /// Mixes row `y` into what is to be written.
+    /// Blends row `y` into the shadow.
     ///
-    /// An actor that is `alone` is given the stage's spans. Else what lies behind is there already.
-    fn mix_row(
+    /// A plane that is `alone` in its group is given the group's spans, and blends straight from the
+    /// background. Otherwise the shadow already holds what lies behind the plane.
+    fn blend_row(
         &mut self,
         ops: &PixelOps,
         save_under: &mut SaveUnder,
@@ -101,16 +110,16 @@ impl Plane {
             .video
             .get_mut(layout.bytes_of(from)..layout.bytes_of(to));
         let row = y.wrapping_sub(self.window.top as u32);
-        self.picture.read(ops, from, row, video.ok_or(EINVAL)?)?;
+        self.source.read(ops, from, row, video.or_warn()?)?;
 
         for span in spans {
             let video = self.video.get(layout.bytes_of(column(span.start()))..);
-            let video = video.ok_or(EINVAL)?;
+            let video = video.or_warn()?;
             let SavedRow { background, shadow } = save_under.copies(span.start()..span.end(), y)?;
             if alone.is_some() {
-                ops.mix(format, &self.mix, shadow, video, background);
+                ops.blend(format, &self.blend, shadow, video, background);
             } else {
-                ops.mix_over(format, &self.mix, shadow, video, background);
+                ops.blend_over(format, &self.blend, shadow, video, background);
             }
         }
         Ok(())
@@ -122,25 +131,25 @@ pub(crate) struct BlendGroup {
     target: Arc<Target>,
     /// From back to front.
     planes: KVec<Plane>,
-    /// Where any actor is visible.
+    /// Where any plane is visible.
     region: Arc<Region>,
     /// Whether the screen is read for new graphics in each frame.
     tracks: bool,
-    /// The index of the first buffer's backdrop. Those of the others follow it.
+    /// The index of the first buffer's save-under. Those of the others follow it.
     first_save_under: usize,
-    /// A span of the screen.
+    /// Room for a span that is read from the screen.
     seen: KVVec<u8>,
 }
 
 impl BlendGroup {
-    /// Adds a backdrop for each buffer to `save_unders`. `live` allows reading the screen per frame.
+    /// Adds a save-under for each buffer to `save_unders`. `live` allows reading the screen per frame.
     pub(crate) fn new(
         target: &Arc<Target>,
         planes: KVec<Plane>,
         live: bool,
         save_unders: &mut KVec<SaveUnder>,
     ) -> Result<Self> {
-        let mut region = planes.first().ok_or(EINVAL)?.visible.clone();
+        let mut region = planes.first().or_warn()?.visible.clone();
         for plane in planes.iter().skip(1) {
             region = Arc::new(region.union(&plane.visible)?, GFP_KERNEL_ACCOUNT)?;
         }
@@ -149,7 +158,10 @@ impl BlendGroup {
         SaveUnder::add_copies(save_unders, target, &region)?;
         Ok(Self {
             target: target.clone(),
-            tracks: live && planes.iter().any(|plane| plane.mix != BlendMode::default()),
+            tracks: live
+                && planes
+                    .iter()
+                    .any(|plane| plane.blend != BlendMode::default()),
             seen: KVVec::zeroed(layout.bytes_of(region.bounds().width), GFP_KERNEL_ACCOUNT)?,
             planes,
             region,
@@ -165,7 +177,7 @@ impl BlendGroup {
         least: Freshness,
     ) -> Result {
         for plane in &mut self.planes {
-            plane.freshness = plane.picture.advance();
+            plane.freshness = plane.source.advance();
         }
         let Some(lead) = self.planes.iter().find(|plane| plane.freshness >= least) else {
             return Ok(());
@@ -173,7 +185,7 @@ impl BlendGroup {
 
         let buffer = self.target.next(lead.view);
         let save_under = save_unders.get_mut(self.first_save_under + buffer);
-        let save_under = save_under.ok_or(EINVAL)?;
+        let save_under = save_under.or_warn()?;
         let surface = save_under.screen.surface.clone();
         if surface.is_revoked() {
             return Ok(());
@@ -203,7 +215,8 @@ impl BlendGroup {
         Ok(())
     }
 
-    /// Takes into `background` what has been drawn over the pixels that were `shadow` at `offset`.
+    /// Copies into `background` the pixels at `offset` on the screen that differ from `shadow`. An
+    /// application has drawn those since the last frame.
     #[inline]
     fn track(
         &mut self,
@@ -213,7 +226,7 @@ impl BlendGroup {
         shadow: &[u8],
         background: &mut [u8],
     ) -> Result {
-        // Mostly nothing has.
+        // In most frames nobody has drawn, and comparing is cheaper than copying.
         let same = screen.matching(ops, offset, shadow)?;
         if same == shadow.len() {
             return Ok(());
@@ -224,8 +237,8 @@ impl BlendGroup {
         let (shadow, background) = shadow
             .get(same..)
             .zip(background.get_mut(same..))
-            .ok_or(EINVAL)?;
-        let seen = self.seen.get_mut(..shadow.len()).ok_or(EINVAL)?;
+            .or_warn()?;
+        let seen = self.seen.get_mut(..shadow.len()).or_warn()?;
         screen.read(ops, offset + same, seen)?;
         ops.track(layout.format(), seen, shadow, background);
         Ok(())
@@ -260,7 +273,7 @@ impl BlendGroup {
 
         for plane in &mut self.planes {
             if plane.freshness != Freshness::Missing {
-                plane.mix_row(ops, save_under, y, alone.then_some(spans))?;
+                plane.blend_row(ops, save_under, y, alone.then_some(spans))?;
             }
         }
 

@@ -1,17 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Moving pictures that the compositor reads, and their scaling and conversion.
+//! Moving pictures that the compositor reads a row at a time, and their scaling and conversion.
+//!
+//! A [`RowSource`] can wrap another, so a view's steps form a chain, and no step needs a whole frame
+//! of its own.
 
-use crate::pixel::{
-    bilinear::Bilinear,
-    format::PixelFormat,
-    geometry::Size,
-    layout::Layout,
-    ops::PixelOps, //
+use crate::{
+    kapi::invariant::OrWarn,
+    pixel::{
+        arch::PixelOps,
+        bilinear::Bilinear,
+        format::PixelFormat,
+        geometry::Size,
+        layout::Layout, //
+    }, //
 };
 use kernel::prelude::*;
 
-/// What a picture has to show.
+/// Whether a source has a frame, and whether that has been drawn before.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Freshness {
     Missing,
@@ -45,7 +51,7 @@ pub(crate) fn converted(
     let row = |width: u32| KVVec::from_elem(0, width as usize * WORKING_LEN, GFP_KERNEL_ACCOUNT);
     let source_row = || row(source.size().width);
     let converted = Converted {
-        layout: Layout::new(size, format, 0).map_err(|_| EINVAL)?,
+        layout: Layout::new(size, format, 0).ok().or_warn()?,
         scaler: Bilinear::new(source.size(), size)?,
         source: Rows {
             picture,
@@ -85,7 +91,7 @@ impl Rows {
             self.picture.read(ops, 0, y as u32, row)?;
         } else {
             let len = layout.bytes_of(layout.size().width);
-            let packed = self.packed.get_mut(..len).ok_or(EINVAL)?;
+            let packed = self.packed.get_mut(..len).or_warn()?;
             self.picture.read(ops, 0, y as u32, packed)?;
             ops.unpack(layout.format(), row, packed);
         }
@@ -123,7 +129,7 @@ impl RowSource for Converted {
         if self.layout.size() == self.source.picture.layout().size() {
             self.source.fetch(ops, y as usize)?;
             let row = self.source.get(y as usize).get(x as usize * WORKING_LEN..);
-            ops.pack(format, out, row.ok_or(EINVAL)?);
+            ops.pack(format, out, row.or_warn()?);
             return Ok(());
         }
 
@@ -136,7 +142,7 @@ impl RowSource for Converted {
             return self.scaler.span(ops, out, x, tap, rows);
         }
         let len = out.len() / format.bytes_per_pixel() * WORKING_LEN;
-        let scaled = self.scaled.get_mut(..len).ok_or(EINVAL)?;
+        let scaled = self.scaled.get_mut(..len).or_warn()?;
         self.scaler.span(ops, scaled, x, tap, rows)?;
         ops.pack(format, out, scaled);
         Ok(())

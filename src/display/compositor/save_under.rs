@@ -1,16 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The graphics that video has covered, kept so that they can be mixed in and put back.
+//! The graphics that video has covered, kept so that they can be blended and put back.
+//!
+//! Once video is on the screen, the graphics under it can no longer be read there. A *save-under*
+//! therefore keeps two copies of its region:
+//!
+//! - the *background*: the graphics as they would be without video;
+//! - the *shadow*: what the driver last wrote to the screen.
+//!
+//! A pixel on the screen that differs from the shadow has been drawn by an application since, and
+//! becomes part of the background. That is how the driver follows graphics that it is not told of.
 
 use crate::{
-    display::Target,
-    kapi::fpu,
+    display::target::Target,
+    kapi::invariant::{
+        self,
+        OrWarn, //
+    },
     memory::surface::Surface,
     pixel::{
+        arch::{
+            fpu,
+            PixelOps, //
+        },
         geometry::Rect,
         key::KeyColour,
         layout::Layout,
-        ops::PixelOps,
         region::{
             Builder,
             Region, //
@@ -38,7 +53,8 @@ impl Screen {
         self.layout == other.layout && self.surface.is_same(&other.surface)
     }
 
-    /// Where within `window` the graphics have the colour `key`, seen through the video of `shown`.
+    /// Where within `window` the graphics have the colour `key`. Where video covers them, they are
+    /// taken from the save-unders that are `shown`.
     pub(crate) fn find_key(&self, window: Rect, key: u32, shown: &[SaveUnder]) -> Result<Region> {
         let Some(area) = window.intersection(Rect::of(self.layout.size())) else {
             return Ok(Region::default());
@@ -61,7 +77,7 @@ impl Screen {
         Ok(builder.finish())
     }
 
-    /// Sets `background` to what would be `seen` from `start` on without the video of `shown`.
+    /// Works out the `background` of a row that was `seen` on the screen from `start` on.
     fn uncover(
         &self,
         ops: &PixelOps,
@@ -82,7 +98,7 @@ fn zeroed(len: usize) -> Result<KVVec<u8>> {
 
 pub(crate) fn copy(to: &mut [u8], from: &[u8]) -> Result {
     if to.len() != from.len() {
-        return Err(EINVAL);
+        return Err(invariant::broken());
     }
     to.copy_from_slice(from);
     Ok(())
@@ -95,6 +111,7 @@ pub(crate) struct SavedRow<'a> {
     pub(crate) shadow: &'a mut [u8],
 }
 
+/// What is known of the covered graphics.
 enum Kept {
     /// The compositor draws here. Each copy holds the rectangle around the region, in vmalloc
     /// memory, since kvmalloc would round megabytes up to a power of two.
@@ -102,7 +119,7 @@ enum Kept {
         background: VVec<u8>,
         shadow: VVec<u8>,
     },
-    /// The chip writes here, over nothing but a key.
+    /// The chip writes here, and only where the graphics had this key colour.
     Key(KeyColour),
 }
 
@@ -172,11 +189,11 @@ impl SaveUnder {
     pub(crate) fn copies(&mut self, columns: Range<u32>, y: u32) -> Result<SavedRow<'_>> {
         let bytes = self.bytes(columns, y)?;
         let Kept::Pixels { background, shadow } = &mut self.kept else {
-            return Err(EINVAL);
+            return Err(invariant::broken());
         };
         Ok(SavedRow {
-            background: background.get_mut(bytes.clone()).ok_or(EINVAL)?,
-            shadow: shadow.get_mut(bytes).ok_or(EINVAL)?,
+            background: background.get_mut(bytes.clone()).or_warn()?,
+            shadow: shadow.get_mut(bytes).or_warn()?,
         })
     }
 
@@ -226,7 +243,7 @@ impl SaveUnder {
             fpu::with(|ops| {
                 part.row(y).iter().try_for_each(|span| {
                     let (x, len) = (span.start(), layout.bytes_of(span.width()));
-                    let both = scratch.get_mut(..2 * len).ok_or(EINVAL)?;
+                    let both = scratch.get_mut(..2 * len).or_warn()?;
                     let (seen, background) = both.split_at_mut(len);
 
                     access.read(ops, layout.offset(x, y), seen)?;
@@ -238,7 +255,8 @@ impl SaveUnder {
         })
     }
 
-    /// Gives `out` the graphics wherever `seen`, a row from `(x, y)` on, still holds our video.
+    /// `seen` is a row of the screen from `(x, y)` on. Where it still holds our video, this puts the
+    /// covered graphics into `out`.
     fn uncover(&self, ops: &PixelOps, (x, y): (u32, u32), seen: &[u8], out: &mut [u8]) -> Result {
         let layout = self.screen.layout;
         let end = x + layout.pixels_in(seen.len());
@@ -248,15 +266,15 @@ impl SaveUnder {
         for span in spans.iter().skip(passed).take_while(|it| it.start() < end) {
             let columns = span.start().max(x)..span.end().min(end);
             let in_row = layout.bytes_of(columns.start - x)..layout.bytes_of(columns.end - x);
-            let seen = seen.get(in_row.clone()).ok_or(EINVAL)?;
-            let out = out.get_mut(in_row).ok_or(EINVAL)?;
+            let seen = seen.get(in_row.clone()).or_warn()?;
+            let out = out.get_mut(in_row).or_warn()?;
 
             match &self.kept {
                 Kept::Key(key) => key.paint(out),
                 Kept::Pixels { background, shadow } => {
                     let bytes = self.bytes(columns, y)?;
-                    copy(out, background.get(bytes.clone()).ok_or(EINVAL)?)?;
-                    ops.track(layout.format(), seen, shadow.get(bytes).ok_or(EINVAL)?, out);
+                    copy(out, background.get(bytes.clone()).or_warn()?)?;
+                    ops.track(layout.format(), seen, shadow.get(bytes).or_warn()?, out);
                 }
             }
         }
@@ -266,11 +284,11 @@ impl SaveUnder {
     /// Where the copies hold `columns` of row `y`.
     #[inline(always)]
     fn bytes(&self, columns: Range<u32>, y: u32) -> Result<Range<usize>> {
-        let y = y.checked_sub(self.corner.1).ok_or(EINVAL)?;
+        let y = y.checked_sub(self.corner.1).or_warn()?;
         let offset = |x: u32| {
             x.checked_sub(self.corner.0)
                 .map(|x| self.packed.offset(x, y))
         };
-        Ok(offset(columns.start).ok_or(EINVAL)?..offset(columns.end).ok_or(EINVAL)?)
+        Ok(offset(columns.start).or_warn()?..offset(columns.end).or_warn()?)
     }
 }

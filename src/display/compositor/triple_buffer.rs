@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Frames that the chip writes to RAM for the compositor.
+//!
+//! The chip and the compositor never work on the same frame, so the screen never shows half of one.
+//! A frame is made of small DMA allocations, which succeed even when memory is fragmented.
 
-use super::row_source::{
-    Freshness,
-    RowSource, //
+use super::{
+    redraw::Redraw,
+    row_source::{
+        Freshness,
+        RowSource, //
+    }, //
 };
 use crate::{
     bt8xx::{
@@ -21,20 +27,20 @@ use crate::{
             self,
             DmaJob, //
         },
-        planner::ScalerRequest,
-        Display, //
+        planner::ScalerRequest, //
     },
+    kapi::invariant::OrWarn,
     memory::{
         bus_map::BusMap,
-        ram, //
+        ram::SharedRam, //
     },
     pixel::{
+        arch::PixelOps,
         geometry::{
             quotient,
             Rect, //
         },
         layout::Layout,
-        ops::PixelOps,
         region::Region, //
     }, //
 };
@@ -83,7 +89,7 @@ impl DmaFrame {
     }
 }
 
-/// Which frame is in whose hands.
+/// The frame that the chip is filling, the one that waits, and the one that the compositor reads.
 #[derive(Default)]
 struct Indices {
     filling: Option<usize>,
@@ -94,9 +100,9 @@ struct Indices {
 /// The compositor always gets the latest whole frame. Those that it is too slow for are dropped.
 #[pin_data]
 pub(crate) struct TripleBuffer {
-    display: Display,
+    redraw: Arc<Redraw>,
     standard: &'static Standard,
-    take: ScalerRequest,
+    request: ScalerRequest,
     layout: Layout,
     rows_per_chunk: NonZeroU32,
     frames: KVec<DmaFrame>,
@@ -106,15 +112,16 @@ pub(crate) struct TripleBuffer {
 
 impl TripleBuffer {
     pub(crate) fn new(
-        display: &Display,
+        engine: &Engine,
+        redraw: &Arc<Redraw>,
         standard: &'static Standard,
-        take: ScalerRequest,
+        request: ScalerRequest,
     ) -> Result<Arc<Self>> {
-        let layout = Layout::new(take.size, take.format, 0).map_err(|_| EINVAL)?;
-        let window = Rect::of(take.size);
+        let layout = Layout::tight(request.size, request.format);
+        let window = Rect::of(request.size);
         let job = DmaJob {
             standard,
-            take,
+            request,
             layout,
             window,
             visible: Arc::new(Region::from_rect(window)?, GFP_KERNEL_ACCOUNT)?,
@@ -124,13 +131,13 @@ impl TripleBuffer {
         let rows_per_chunk = rows_per_chunk.unwrap_or(NonZeroU32::MIN);
         let mut frames = KVec::new();
         for _ in 0..FRAMES {
-            let frame = DmaFrame::new(display.engine(), &job, rows_per_chunk)?;
+            let frame = DmaFrame::new(engine, &job, rows_per_chunk)?;
             frames.push(frame, GFP_KERNEL_ACCOUNT)?;
         }
         let this = pin_init!(Self {
-            display: display.clone(),
+            redraw: redraw.clone(),
             standard,
-            take,
+            request,
             layout,
             rows_per_chunk,
             frames,
@@ -139,16 +146,16 @@ impl TripleBuffer {
         Arc::pin_init(this, GFP_KERNEL_ACCOUNT)
     }
 
-    pub(crate) fn delivers(&self, standard: &Standard, take: ScalerRequest) -> bool {
-        self.standard == standard && self.take == take
+    pub(crate) fn delivers(&self, standard: &Standard, request: ScalerRequest) -> bool {
+        self.standard == standard && self.request == request
     }
 
     pub(crate) fn program_bytes(&self) -> usize {
         dma_overlay::program_bytes(self.frames.iter().map(|frame| &frame.field_jobs))
     }
 
-    /// Only the latest picture that was made of `this` may be used.
-    pub(crate) fn picture(this: &Arc<Self>) -> Result<KBox<dyn RowSource>> {
+    /// A reader of the frames. There is one `read` index, so only the newest reader may be used.
+    pub(crate) fn rows(this: &Arc<Self>) -> Result<KBox<dyn RowSource>> {
         let reader = FrameReader {
             frames: this.clone(),
             index: None,
@@ -169,7 +176,7 @@ impl Consumer for TripleBuffer {
         if outcome.whole {
             let mut indices = self.indices.lock();
             indices.whole = indices.filling.take();
-            self.display.redraw();
+            self.redraw.request();
         }
     }
 }
@@ -201,6 +208,8 @@ impl RowSource for FrameReader {
         let frame = self.index.and_then(|index| self.frames.frames.get(index));
         let (layout, rows) = (self.frames.layout, self.frames.rows_per_chunk);
         let chunk = frame.and_then(|frame| frame.chunks.get((y / rows) as usize));
-        ram::read_coherent(ops, chunk.ok_or(EINVAL)?, layout.offset(x, y % rows), out)
+        chunk
+            .or_warn()?
+            .copy_out(ops, layout.offset(x, y % rows), out)
     }
 }

@@ -3,20 +3,23 @@
 //! Where the OSD falls in a picture of any size, and its mixing with that picture's rows.
 
 use super::Osd;
-use crate::pixel::{
-    format::PixelFormat,
-    geometry::{
-        Rect,
-        Size, //
-    },
-    ops::{
-        BlendMode,
-        Key,
-        PixelOps, //
-    },
-    region::{
-        Builder,
-        Region, //
+use crate::{
+    kapi::invariant::OrWarn,
+    pixel::{
+        arch::PixelOps,
+        blend::{
+            BlendMode,
+            Key, //
+        },
+        format::PixelFormat,
+        geometry::{
+            Rect,
+            Size, //
+        },
+        region::{
+            Builder,
+            Region, //
+        }, //
     }, //
 };
 use kernel::prelude::*;
@@ -69,7 +72,7 @@ pub(crate) struct Blender {
     /// Within `area`.
     visible: Region,
     /// With its key in 32 bits.
-    mix: BlendMode,
+    mode: BlendMode,
     /// The bits of the video that are compared with a key.
     key_bits: u32,
     graphics: KVVec<u8>,
@@ -94,7 +97,7 @@ impl Blender {
         let format = osd.layout.format();
         let mut key = [0; 4];
         PixelOps::PORTABLE.unpack(format, &mut key, &osd.key.to_le_bytes());
-        let mix = match osd.mix().flags() {
+        let mode = match osd.blend_mode().flags() {
             0 => BlendMode {
                 global_alpha: Some(u8::MAX),
                 ..BlendMode::default()
@@ -107,7 +110,7 @@ impl Blender {
             source,
             area,
             visible,
-            mix,
+            mode,
             key_bits: match format {
                 PixelFormat::Rgb565 => 0x00f8_fcf8,
                 PixelFormat::Argb1555 => 0x00f8_f8f8,
@@ -130,7 +133,7 @@ impl Blender {
 
     /// Whether scaling must not make up colours, because they are compared with a key.
     pub(crate) fn needs_exact_colours(&self) -> bool {
-        matches!(self.mix.key, Key::Destination(_))
+        matches!(self.mode.key, Key::Destination(_))
     }
 
     /// Mixes the OSD into `row`, which is row `y` of the video from column `x` on.
@@ -153,23 +156,23 @@ impl Blender {
 
         let len = |from: u32, to: u32| 4 * (to - from) as usize;
         let graphics = self.graphics.get_mut(..len(first.start, last.end));
-        let graphics = graphics.ok_or(EINVAL)?;
+        let graphics = graphics.or_warn()?;
         let (left, top) = (self.area.left as u32, self.area.top as u32);
         read(first.start - left, y - top, graphics)?;
 
         for span in spans {
             let out = row.get_mut(len(x, span.start)..len(x, span.end));
-            let out = out.ok_or(EINVAL)?;
-            let video = self.video.get_mut(..out.len()).ok_or(EINVAL)?;
+            let out = out.or_warn()?;
+            let video = self.video.get_mut(..out.len()).or_warn()?;
             let graphics = graphics.get(len(first.start, span.start)..);
 
             video.copy_from_slice(out);
-            match self.mix.key {
+            match self.mode.key {
                 Key::Source(key) if self.key_bits != COLOUR => snap(video, key, self.key_bits),
                 _ => {}
             }
-            let graphics = graphics.ok_or(EINVAL)?;
-            ops.mix(PixelFormat::Argb8888, &self.mix, out, video, graphics);
+            let graphics = graphics.or_warn()?;
+            ops.blend(PixelFormat::Argb8888, &self.mode, out, video, graphics);
         }
         Ok(())
     }

@@ -14,15 +14,19 @@ use crate::{
             Blender, //
         }, //
     },
-    kapi::fbdev::Memory,
+    kapi::{
+        fbdev::Memory,
+        invariant::OrWarn, //
+    },
+    memory::ram::SharedRam,
     pixel::{
+        arch::PixelOps,
         format::PixelFormat,
         geometry::{
             Rect,
             Size, //
         },
-        layout::Layout,
-        ops::PixelOps, //
+        layout::Layout, //
     }, //
 };
 use kernel::{
@@ -104,6 +108,17 @@ struct Part {
     packed: KVVec<u8>,
 }
 
+impl Part {
+    /// A mode is set before its panning, so for a frame the two may reach past the memory. Such a
+    /// row keeps its old pixels.
+    fn fetch(memory: &Memory, ops: &PixelOps, offset: usize, out: &mut [u8]) -> Result {
+        match offset + out.len() <= memory.len() {
+            true => memory.copy_out(ops, offset, out),
+            false => Ok(()),
+        }
+    }
+}
+
 impl RowSource for Part {
     fn layout(&self) -> Layout {
         Layout::tight(self.rect.size(), PixelFormat::Argb8888)
@@ -119,12 +134,11 @@ impl RowSource for Part {
     fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
         let offset = self.start + self.whole.offset(x, y);
         if self.whole.format() == PixelFormat::Argb8888 {
-            self.memory.read(ops, offset, out);
-            return Ok(());
+            return Self::fetch(&self.memory, ops, offset, out);
         }
         let len = self.whole.bytes_of((out.len() / 4) as u32);
-        let packed = self.packed.get_mut(..len).ok_or(EINVAL)?;
-        self.memory.read(ops, offset, packed);
+        let packed = self.packed.get_mut(..len).or_warn()?;
+        Self::fetch(&self.memory, ops, offset, packed)?;
         ops.unpack(self.whole.format(), out, packed);
         Ok(())
     }
@@ -153,7 +167,7 @@ impl RowSource for Nearest {
 
         for (pixel, x) in out.chunks_exact_mut(4).zip(x..) {
             let start = 4 * nearest(x, from.width, to.width) as usize;
-            pixel.copy_from_slice(self.row.get(start..start + 4).ok_or(EINVAL)?);
+            pixel.copy_from_slice(self.row.get(start..start + 4).or_warn()?);
         }
         Ok(())
     }

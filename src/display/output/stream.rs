@@ -1,29 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The video that the output makes itself: a program's frames, or black.
+//! The video that the output makes itself: an application's frames, or black.
 //!
 //! Both are new in each frame period, changed or not, since the OSD over them may have changed.
 
 use super::format::FrameFormat;
 use crate::{
     bt8xx::standard::Standard,
-    display::{
-        compositor::row_source::{
+    display::compositor::{
+        redraw::Redraw,
+        row_source::{
             Freshness,
             RowSource, //
-        },
-        Display, //
+        }, //
     },
     kapi::{
         frame_timer::FrameTimer,
+        invariant::OrWarn,
         task,
         vb2::Payload, //
     },
     pixel::{
+        arch::PixelOps,
         format::PixelFormat,
         geometry::Size,
-        layout::Layout,
-        ops::PixelOps, //
+        layout::Layout, //
     }, //
 };
 use core::mem;
@@ -91,10 +92,9 @@ impl OutputStream {
         self.format.store(&mut latest.bytes, read).is_some()
     }
 
-    /// Sends the latest frame out, for the first time or again.
-    pub(crate) fn send(&self, display: &Display) {
+    /// Begins a frame period, in which the compositor will find the latest frame new.
+    pub(crate) fn send(&self) {
         self.latest.lock().period += 1;
-        display.redraw();
     }
 }
 
@@ -127,22 +127,22 @@ impl RowSource for StreamReader {
     fn read(&mut self, _: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
         let start = self.layout().offset(x, y);
         let pixels = self.frame.bytes.get(start..start + out.len());
-        out.copy_from_slice(pixels.ok_or(EINVAL)?);
+        out.copy_from_slice(pixels.or_warn()?);
         Ok(())
     }
 }
 
 pub(super) fn black(
-    display: &Display,
+    redraw: &Arc<Redraw>,
     standard: &'static Standard,
     size: Size,
 ) -> Result<KBox<dyn RowSource>> {
-    let display = display.clone();
+    let redraw = redraw.clone();
     let black = Black {
         layout: Layout::tight(size, PixelFormat::Xrgb8888),
         standard,
         period: 0,
-        _timer: FrameTimer::start(standard.frame_period_ns(), move |_| display.redraw())?,
+        _timer: FrameTimer::start(standard.frame_period_ns(), move |_| redraw.request())?,
     };
     Ok(KBox::new(black, GFP_KERNEL_ACCOUNT)?)
 }

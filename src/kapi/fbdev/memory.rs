@@ -2,10 +2,7 @@
 
 //! RAM that programs map and draw in while the driver reads it.
 
-use crate::{
-    kapi::bindings,
-    pixel::ops::PixelOps, //
-};
+use crate::kapi::bindings;
 use core::ptr::NonNull;
 use kernel::{
     error::to_result,
@@ -56,14 +53,6 @@ impl Memory {
         self.corner.store(both, Relaxed);
     }
 
-    /// Fills `out` from `offset` on, or leaves it alone if the memory ends before.
-    pub(crate) fn read(&self, ops: &PixelOps, offset: usize, out: &mut [u8]) {
-        if offset.saturating_add(out.len()) <= self.len {
-            // SAFETY: The bytes lie within the allocation, into which no reference points.
-            unsafe { ops.read_video_memory(out, self.as_ptr().add(offset)) };
-        }
-    }
-
     pub(super) fn clear(&self) {
         // SAFETY: These are the bytes of the allocation, into which no reference points.
         unsafe { bindings::memset(self.as_ptr().cast(), 0, self.len) };
@@ -79,11 +68,12 @@ impl Memory {
         to_result(unsafe { bindings::bt8xx_remap_vmalloc(area, self.as_ptr().cast()) })
     }
 
-    pub(super) fn as_ptr(&self) -> *mut u8 {
+    /// The first of [`Self::len`] bytes, which programs may be writing.
+    pub(crate) fn as_ptr(&self) -> *mut u8 {
         self.start.as_ptr()
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.len
     }
 }

@@ -2,10 +2,7 @@
 
 //! The controls of a node, kept by the kernel's control framework.
 
-use super::{
-    Device,
-    Node, //
-};
+use super::device::Device;
 use crate::kapi::{
     bindings,
     to_errno,
@@ -95,7 +92,7 @@ impl Control {
         }
     }
 
-    /// Makes the control report what [`Node::read_control`] says each time.
+    /// Makes the control report what [`ControlOps::read_control`] says each time.
     pub(crate) const fn read_only(self) -> Self {
         Self {
             flags: uapi::V4L2_CTRL_FLAG_READ_ONLY | uapi::V4L2_CTRL_FLAG_VOLATILE,
@@ -111,6 +108,20 @@ impl Control {
 /// The items of a menu as C wants them: strings, and then a null pointer.
 type MenuItems = KVec<*const c_char>;
 
+/// The controls of a node.
+pub(crate) trait ControlOps: Sized {
+    /// Declares the node's controls, before it is registered.
+    fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result;
+
+    /// Applies a control. It is also called with each default, before the node is registered.
+    fn set_control(&self, id: u32, value: i32) -> Result;
+
+    /// The value of a control that is [`read_only`](Control::read_only).
+    fn read_control(&self, _id: u32) -> Result<i32> {
+        Err(EINVAL)
+    }
+}
+
 /// Takes a node's controls while it is set up.
 pub(crate) struct Controls<'a, T> {
     handler: &'a Handler,
@@ -118,7 +129,7 @@ pub(crate) struct Controls<'a, T> {
     menus: KVec<MenuItems>,
 }
 
-impl<T: Node> Controls<'_, T> {
+impl<T: ControlOps> Controls<'_, T> {
     const OPS: &'static bindings::v4l2_ctrl_ops = &bindings::v4l2_ctrl_ops {
         g_volatile_ctrl: Some(Self::read),
         try_ctrl: None,
@@ -207,7 +218,7 @@ impl Handler {
     ///
     /// It must be called once. `node` must stay where it is for as long as the handler is used,
     /// and after a failure the handler must only be dropped.
-    pub(super) unsafe fn init<T: Node>(&self, node: &T) -> Result {
+    pub(super) unsafe fn init<T: ControlOps>(&self, node: &T) -> Result {
         let mut controls = Controls {
             handler: self,
             node,

@@ -4,10 +4,15 @@
 
 use crate::kapi::{
     bindings,
-    uapi, //
+    uapi,
+    MODULE_NAME, //
 };
+use core::marker::PhantomData;
 use kernel::{
-    device,
+    device::{
+        self,
+        Bound, //
+    },
     error::to_result,
     prelude::*,
     sync::{
@@ -23,7 +28,7 @@ use kernel::{
 ///
 /// `raw` is registered, without a `struct device` of its own.
 #[pin_data(PinnedDrop)]
-pub(crate) struct Device {
+pub(super) struct Device {
     #[pin]
     raw: Opaque<bindings::v4l2_device>,
     parent: ARef<device::Device>,
@@ -34,11 +39,25 @@ unsafe impl Send for Device {}
 // SAFETY: As above.
 unsafe impl Sync for Device {}
 
+/// A [`Device`] whose parent is bound for `'bound`. Nodes and subdevices are registered through it,
+/// so the compiler sees to it that their registrations end before the binding does.
+pub(crate) struct BoundDevice<'bound>(Arc<Device>, PhantomData<&'bound ()>);
+
+impl<'bound> BoundDevice<'bound> {
+    pub(crate) fn new(parent: &'bound device::Device<Bound>) -> Result<Self> {
+        Ok(Self(Device::new(parent)?, PhantomData))
+    }
+
+    pub(super) fn share(&self) -> Arc<Device> {
+        self.0.clone()
+    }
+}
+
 impl Device {
-    pub(crate) fn new(parent: &device::Device) -> Result<Arc<Self>> {
+    fn new(parent: &device::Device) -> Result<Arc<Self>> {
         let register = |raw: *mut bindings::v4l2_device| {
             let mut initial = bindings::v4l2_device::default();
-            uapi::set_name(&mut initial.name, fmt!("bt8xx_overlay {}", parent.name()));
+            uapi::set_name(&mut initial.name, fmt!("{} {}", MODULE_NAME, parent.name()));
             // SAFETY: `raw` is valid for writes and pinned. Given the parent, the core would claim
             // its driver data, which belongs to the `kernel` crate.
             to_result(unsafe {

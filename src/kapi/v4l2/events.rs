@@ -3,15 +3,14 @@
 //! Events: queueing them, subscribing to them and taking them.
 
 use super::{
-    registration::Inner,
+    node_data::NodeData,
     File,
     Node, //
 };
 use crate::kapi::{
     bindings,
     to_errno,
-    uapi,
-    vb2::Direction, //
+    uapi, //
 };
 use core::{
     marker::PhantomData,
@@ -112,8 +111,8 @@ impl<T: Node> Private<T> {
     unsafe fn parts<'a>(sev: *mut bindings::v4l2_subscribed_event) -> (&'a T, u32, u32) {
         // SAFETY: The caller vouches for the subscription and its handle, which holds the node.
         unsafe {
-            let inner = Inner::<T>::of_video_device((*(*sev).fh).vdev);
-            (&inner.node, (*sev).type_, (*sev).id)
+            let data = NodeData::<T>::of_video_device((*(*sev).fh).vdev);
+            (&data.node, (*sev).type_, (*sev).id)
         }
     }
 
@@ -139,7 +138,7 @@ pub(super) extern "C" fn subscribe<T: Node>(
     unsafe {
         match (*request).type_ {
             uapi::V4L2_EVENT_CTRL => bindings::v4l2_ctrl_subscribe_event(handle, request),
-            uapi::V4L2_EVENT_SOURCE_CHANGE if T::DIRECTION == Direction::Capture => {
+            uapi::V4L2_EVENT_SOURCE_CHANGE if T::HAS_QUERY_STANDARD => {
                 bindings::v4l2_src_change_event_subscribe(handle, request)
             }
             _ => bindings::v4l2_event_subscribe(handle, request, DEPTH, Private::<T>::OPS),

@@ -96,11 +96,18 @@ impl File {
         Err(ENODEV)
     }
 
+    fn queue(&self) -> Option<*mut bindings::vb2_queue> {
+        // SAFETY: The node is valid, and its queue is set before it is registered.
+        Some(unsafe { (*self.video_device()).queue }).filter(|queue| !queue.is_null())
+    }
+
     /// Whether the queue's buffers are this file's. Only a call on this file can make them so.
     pub(super) fn owns_queue(&self) -> bool {
-        // SAFETY: The node is valid, and every node has a queue. Its owner may be changing.
-        let owner = unsafe { (&raw const (*(*self.video_device()).queue).owner).read_volatile() };
-        owner == self.handle().cast()
+        self.queue().is_some_and(|queue| {
+            // SAFETY: The queue lives as long as the node. Its owner may be changing.
+            let owner = unsafe { (&raw const (*queue).owner).read_volatile() };
+            owner == self.handle().cast()
+        })
     }
 
     /// Fails with `EBUSY` if another handle has a higher priority.
@@ -124,13 +131,8 @@ impl File {
 
     /// Whether the node's queue has buffers. The answer holds while the node is locked.
     pub(crate) fn has_buffers(&self) -> bool {
-        // SAFETY: The node is valid, and every node has a queue.
-        unsafe { bindings::bt8xx_vb2_is_busy((*self.video_device()).queue) }
-    }
-
-    /// Whether the node's queue streams. The answer holds while the node is locked.
-    pub(crate) fn is_streaming(&self) -> bool {
-        // SAFETY: The node is valid, and every node has a queue.
-        unsafe { bindings::bt8xx_vb2_is_streaming((*self.video_device()).queue) }
+        // SAFETY: The queue lives as long as the node.
+        let is_busy = |queue| unsafe { bindings::bt8xx_vb2_is_busy(queue) };
+        self.queue().is_some_and(is_busy)
     }
 }

@@ -4,7 +4,7 @@
 
 use super::{
     events,
-    registration::Inner,
+    node_data::NodeData,
     File,
     Node, //
 };
@@ -15,7 +15,8 @@ use crate::kapi::{
         self,
         *, //
     },
-    vb2::Direction, //
+    vb2::NodeQueue,
+    MODULE_NAME, //
 };
 use core::{
     marker::PhantomData,
@@ -30,23 +31,27 @@ use kernel::{
 /// Makes an entry of `v4l2_ioctl_ops` from a closure that takes the node, the file and the argument.
 ///
 /// The argument is a `&mut`, a `&` or a value, as C has a pointer, a `const` pointer or a value.
+/// With a `HAS_*` constant of [`Node`] in front, only a node with that method gets the entry.
 macro_rules! op {
-    (|$inner:pat_param, $file:pat_param, $arg:ident: &mut $type:ty| $body:expr) => {
-        op!(|$inner, $file, $arg: *mut $type| {
+    ($present:ident, $($closure:tt)*) => {
+        if T::$present { op!($($closure)*) } else { None }
+    };
+    (|$data:pat_param, $file:pat_param, $arg:ident: &mut $type:ty| $body:expr) => {
+        op!(|$data, $file, $arg: *mut $type| {
             // SAFETY: The core passes its own copy of the argument, which nothing else uses.
             let $arg = unsafe { &mut *$arg };
             $body
         })
     };
-    (|$inner:pat_param, $file:pat_param, $arg:ident: &$type:ty| $body:expr) => {
-        op!(|$inner, $file, $arg: *const $type| {
+    (|$data:pat_param, $file:pat_param, $arg:ident: &$type:ty| $body:expr) => {
+        op!(|$data, $file, $arg: *const $type| {
             // SAFETY: The core passes its own copy of the argument, which nothing else uses.
             let $arg = unsafe { &*$arg };
             $body
         })
     };
-    (|$inner:pat_param, $file:pat_param $(, $arg:ident: $type:ty)*| $body:expr) => {{
-        fn body<T: Node>($inner: &Inner<T>, $file: &File $(, $arg: $type)*) -> Result {
+    (|$data:pat_param, $file:pat_param $(, $arg:ident: $type:ty)*| $body:expr) => {{
+        fn body<T: Node>($data: &NodeData<T>, $file: &File $(, $arg: $type)*) -> Result {
             $body
         }
 
@@ -56,43 +61,28 @@ macro_rules! op {
             $(, $arg: $type)*
         ) -> c_int {
             // SAFETY: The core calls a node's operations with an open file of that node.
-            let (inner, file) = unsafe { Inner::<T>::of_file(file) };
-            to_errno(body(inner, file $(, $arg)*))
+            let (data, file) = unsafe { NodeData::<T>::of_file(file) };
+            to_errno(body(data, file $(, $arg)*))
         }
 
         Some(callback::<T>)
     }};
 }
 
+/// An entry that is one of vb2's functions, for a node that has a queue.
+macro_rules! with_queue {
+    ($function:ident) => {
+        match T::Queue::EXISTS {
+            true => Some(bindings::$function),
+            false => None,
+        }
+    };
+}
+
 /// The single-planar picture format in `format`.
 fn pix(format: &mut v4l2_format) -> &mut v4l2_pix_format {
     // SAFETY: The core initialises the whole union, and any bytes are a valid `pix`.
     unsafe { &mut format.fmt.pix }
-}
-
-fn get_parameters<T: Node>(node: &T, parameters: &mut v4l2_streamparm) -> Result {
-    if parameters.type_ != T::DIRECTION.buffer_type() {
-        return Err(EINVAL);
-    }
-    let buffers = node.requirements().buffers;
-    match T::DIRECTION {
-        Direction::Capture => {
-            parameters.parm.capture = v4l2_captureparm {
-                capability: V4L2_CAP_TIMEPERFRAME,
-                timeperframe: node.frame_interval(),
-                readbuffers: buffers,
-                ..Default::default()
-            }
-        }
-        Direction::Output => {
-            parameters.parm.output = v4l2_outputparm {
-                timeperframe: node.frame_interval(),
-                writebuffers: buffers,
-                ..Default::default()
-            }
-        }
-    }
-    Ok(())
 }
 
 fn set_parameters<T: Node>(node: &T, file: &File, parameters: &mut v4l2_streamparm) -> Result {
@@ -102,7 +92,8 @@ fn set_parameters<T: Node>(node: &T, file: &File, parameters: &mut v4l2_streampa
     // SAFETY: The core initialises the whole union, and any bytes are a valid `capture`.
     let wanted = unsafe { parameters.parm.capture.timeperframe };
     node.set_frame_interval(file, wanted)?;
-    get_parameters(node, parameters)
+    *parameters = node.parameters(parameters.type_)?;
+    Ok(())
 }
 
 pub(super) struct Tables<T>(PhantomData<T>);
@@ -113,10 +104,13 @@ impl<T: Node> Tables<T> {
             owner: this_module::<crate::LocalModule>().as_ptr(),
             open: Some(Self::open),
             release: Some(Self::release),
-            read: Some(bindings::vb2_fop_read),
-            write: Some(bindings::vb2_fop_write),
-            poll: Some(bindings::vb2_fop_poll),
-            mmap: Some(bindings::vb2_fop_mmap),
+            read: with_queue!(vb2_fop_read),
+            write: with_queue!(vb2_fop_write),
+            poll: match T::Queue::EXISTS {
+                true => Some(bindings::vb2_fop_poll),
+                false => Some(bindings::v4l2_ctrl_poll),
+            },
+            mmap: with_queue!(vb2_fop_mmap),
             get_unmapped_area: None,
             unlocked_ioctl: Some(Self::ioctl),
             // Only private ioctls come this way, and their layout is the same for all callers.
@@ -131,130 +125,169 @@ impl<T: Node> Tables<T> {
         vidioc_try_fmt_vid_out: Self::COMMON.vidioc_try_fmt_vid_cap,
         vidioc_s_fmt_vid_out: Self::COMMON.vidioc_s_fmt_vid_cap,
         vidioc_g_fmt_vid_out_overlay: Self::COMMON.vidioc_g_fmt_vid_overlay,
-        vidioc_s_parm: match T::DIRECTION {
-            Direction::Capture => Self::COMMON.vidioc_s_parm,
-            Direction::Output => None,
-        },
         ..Self::COMMON
     };
 
     const COMMON: bindings::v4l2_ioctl_ops = bindings::v4l2_ioctl_ops {
-        vidioc_querycap: op!(|inner, _, capability: &mut v4l2_capability| {
-            uapi::set_name(&mut capability.driver, fmt!("bt8xx_overlay"));
-            uapi::set_name(&mut capability.card, fmt!("{}", inner.info.name));
-            capability.capabilities |= inner.info.card_capabilities;
+        vidioc_querycap: op!(|data, _, capability: &mut v4l2_capability| {
+            uapi::set_name(&mut capability.driver, fmt!("{}", MODULE_NAME));
+            uapi::set_name(&mut capability.card, fmt!("{}", data.info.name));
+            capability.capabilities |= data.info.card_capabilities;
             Ok(())
         }),
-        vidioc_log_status: op!(|inner, _| {
-            inner.node.log_status();
-            inner.controls.log(&inner.device);
+        vidioc_log_status: op!(|data, _| {
+            data.node.log_status();
+            data.controls.log(&data.device);
             Ok(())
         }),
 
-        vidioc_enum_fmt_vid_cap: op!(|inner, _, entry: &mut v4l2_fmtdesc| {
-            entry.pixelformat = inner.node.enum_format(entry.index)?;
+        vidioc_enum_fmt_vid_cap: op!(HAS_ENUM_FORMAT, |data, _, entry: &mut v4l2_fmtdesc| {
+            entry.pixelformat = data.node.enum_format(entry.index)?;
             Ok(())
         }),
-        vidioc_g_fmt_vid_cap: op!(|inner, _, format: &mut v4l2_format| {
-            *pix(format) = inner.node.format();
+        vidioc_g_fmt_vid_cap: op!(HAS_FORMAT, |data, _, format: &mut v4l2_format| {
+            *pix(format) = data.node.format();
             Ok(())
         }),
-        vidioc_try_fmt_vid_cap: op!(|inner, _, format: &mut v4l2_format| {
-            *pix(format) = inner.node.try_format(pix(format));
+        vidioc_try_fmt_vid_cap: op!(HAS_TRY_FORMAT, |data, _, format: &mut v4l2_format| {
+            *pix(format) = data.node.try_format(pix(format));
             Ok(())
         }),
-        vidioc_s_fmt_vid_cap: op!(|inner, file, format: &mut v4l2_format| {
-            *pix(format) = inner.node.set_format(file, pix(format))?;
+        vidioc_s_fmt_vid_cap: op!(HAS_SET_FORMAT, |data, file, format: &mut v4l2_format| {
+            *pix(format) = data.node.set_format(file, pix(format))?;
             Ok(())
         }),
-        vidioc_enum_framesizes: op!(|inner, _, entry: &mut v4l2_frmsizeenum| {
-            entry.__bindgen_anon_1.stepwise = inner.node.frame_sizes(entry.pixel_format)?;
+        vidioc_enum_framesizes: op!(HAS_FRAME_SIZES, |data, _, entry: &mut v4l2_frmsizeenum| {
+            entry.__bindgen_anon_1.stepwise = data.node.frame_sizes(entry.pixel_format)?;
             entry.type_ = V4L2_FRMSIZE_TYPE_STEPWISE;
             (entry.index == 0).then_some(()).ok_or(EINVAL)
         }),
-        vidioc_enum_frameintervals: op!(|inner, _, entry: &mut v4l2_frmivalenum| {
-            let [min, max] = inner.node.frame_intervals(entry)?;
-            let step = v4l2_fract {
-                numerator: 1,
-                denominator: 1,
-            };
-            entry.__bindgen_anon_1.stepwise = v4l2_frmival_stepwise { min, max, step };
-            entry.type_ = V4L2_FRMIVAL_TYPE_CONTINUOUS;
-            (entry.index == 0).then_some(()).ok_or(EINVAL)
+        vidioc_enum_frameintervals: op!(
+            HAS_FRAME_INTERVALS,
+            |data, _, entry: &mut v4l2_frmivalenum| {
+                let [min, max] = data.node.frame_intervals(entry)?;
+                let step = v4l2_fract {
+                    numerator: 1,
+                    denominator: 1,
+                };
+                entry.__bindgen_anon_1.stepwise = v4l2_frmival_stepwise { min, max, step };
+                entry.type_ = V4L2_FRMIVAL_TYPE_CONTINUOUS;
+                (entry.index == 0).then_some(()).ok_or(EINVAL)
+            }
+        ),
+        vidioc_g_parm: op!(
+            HAS_PARAMETERS,
+            |data, _, parameters: &mut v4l2_streamparm| {
+                *parameters = data.node.parameters(parameters.type_)?;
+                Ok(())
+            }
+        ),
+        vidioc_s_parm: op!(
+            HAS_SET_FRAME_INTERVAL,
+            |data, file, parameters: &mut v4l2_streamparm| {
+                set_parameters(&data.node, file, parameters)
+            }
+        ),
+
+        vidioc_g_pixelaspect: op!(
+            HAS_PIXEL_ASPECT,
+            |data, _, kind: c_int, aspect: *mut v4l2_fract| {
+                let value = data.node.pixel_aspect(kind as u32)?;
+                // SAFETY: The core passes a field of its own copy of the argument.
+                unsafe { aspect.write(value) };
+                Ok(())
+            }
+        ),
+        vidioc_g_selection: op!(HAS_SELECTION, |data, _, selection: &mut v4l2_selection| {
+            selection.r = data.node.selection(selection.type_, selection.target)?;
+            Ok(())
         }),
-        vidioc_g_parm: op!(|inner, _, parameters: &mut v4l2_streamparm| {
-            get_parameters(&inner.node, parameters)
+        vidioc_s_selection: op!(
+            HAS_SET_SELECTION,
+            |data, file, selection: &mut v4l2_selection| {
+                selection.r = data.node.set_selection(file, selection)?;
+                Ok(())
+            }
+        ),
+
+        vidioc_g_std: op!(HAS_STANDARD, |data, _, id: &mut v4l2_std_id| {
+            *id = data.node.standard();
+            Ok(())
         }),
-        vidioc_s_parm: op!(|inner, file, parameters: &mut v4l2_streamparm| {
-            set_parameters(&inner.node, file, parameters)
+        vidioc_s_std: op!(HAS_SET_STANDARD, |data, file, id: v4l2_std_id| data
+            .node
+            .set_standard(file, id)),
+        vidioc_querystd: op!(HAS_QUERY_STANDARD, |data, _, id: &mut v4l2_std_id| {
+            *id &= data.node.query_standard()?;
+            Ok(())
         }),
 
-        vidioc_g_pixelaspect: op!(|inner, _, kind: c_int, aspect: *mut v4l2_fract| {
-            let value = inner.node.pixel_aspect(kind as u32)?;
-            // SAFETY: The core passes a field of its own copy of the argument.
-            unsafe { aspect.write(value) };
+        vidioc_enum_input: op!(HAS_ENUM_INPUT, |data, _, input: &mut v4l2_input| data
+            .node
+            .enum_input(input)),
+        vidioc_g_input: op!(HAS_INPUT, |data, _, index: &mut c_uint| {
+            *index = data.node.input()?;
             Ok(())
         }),
-        vidioc_g_selection: op!(|inner, _, selection: &mut v4l2_selection| {
-            selection.r = inner.node.selection(selection.type_, selection.target)?;
-            Ok(())
-        }),
-        vidioc_s_selection: op!(|inner, file, selection: &mut v4l2_selection| {
-            selection.r = inner.node.set_selection(file, selection)?;
-            Ok(())
-        }),
-
-        vidioc_g_std: op!(|inner, _, id: &mut v4l2_std_id| {
-            *id = inner.node.standard();
-            Ok(())
-        }),
-        vidioc_s_std: op!(|inner, file, id: v4l2_std_id| inner.node.set_standard(file, id)),
-        vidioc_querystd: op!(|inner, _, id: &mut v4l2_std_id| {
-            *id &= inner.node.query_standard()?;
-            Ok(())
-        }),
-
-        vidioc_enum_input: op!(|inner, _, input: &mut v4l2_input| inner.node.enum_input(input)),
-        vidioc_g_input: op!(|inner, _, index: &mut c_uint| {
-            *index = inner.node.input()?;
-            Ok(())
-        }),
-        vidioc_s_input: op!(|inner, _, index: c_uint| inner.node.set_input(index)),
-        vidioc_enum_output: op!(|inner, _, output: &mut v4l2_output| inner
+        vidioc_s_input: op!(HAS_SET_INPUT, |data, _, index: c_uint| data
+            .node
+            .set_input(index)),
+        vidioc_enum_output: op!(HAS_ENUM_OUTPUT, |data, _, output: &mut v4l2_output| data
             .node
             .enum_output(output)),
-        vidioc_g_output: op!(|inner, _, index: &mut c_uint| {
-            *index = inner.node.output()?;
+        vidioc_g_output: op!(HAS_OUTPUT, |data, _, index: &mut c_uint| {
+            *index = data.node.output()?;
             Ok(())
         }),
-        vidioc_s_output: op!(|inner, _, index: c_uint| inner.node.set_output(index)),
+        vidioc_s_output: op!(HAS_SET_OUTPUT, |data, _, index: c_uint| data
+            .node
+            .set_output(index)),
 
-        vidioc_enum_fmt_vid_overlay: op!(|inner, _, entry: &mut v4l2_fmtdesc| {
-            entry.pixelformat = inner.node.enum_overlay_format(entry.index)?;
-            Ok(())
-        }),
+        vidioc_enum_fmt_vid_overlay: op!(
+            HAS_ENUM_OVERLAY_FORMAT,
+            |data, _, entry: &mut v4l2_fmtdesc| {
+                entry.pixelformat = data.node.enum_overlay_format(entry.index)?;
+                Ok(())
+            }
+        ),
         // Without this entry the core refuses the overlay types in every ioctl. Nodes intercept
         // the call itself, so only a caller that changes the type meanwhile arrives here.
         vidioc_g_fmt_vid_overlay: op!(|_, _, _format: *mut v4l2_format| Err(EINVAL)),
-        vidioc_overlay: op!(|inner, file, on: c_uint| inner.node.overlay(file, on)),
+        vidioc_overlay: op!(HAS_OVERLAY, |data, file, on: c_uint| data
+            .node
+            .overlay(file, on)),
 
-        vidioc_g_tuner: op!(|inner, _, tuner: &mut v4l2_tuner| inner.node.tuner(tuner)),
-        vidioc_s_tuner: op!(|inner, _, tuner: &v4l2_tuner| inner.node.set_tuner(tuner)),
-        vidioc_g_frequency: op!(|inner, _, freq: &mut v4l2_frequency| inner.node.frequency(freq)),
-        vidioc_s_frequency: op!(|inner, _, freq: &v4l2_frequency| inner.node.set_frequency(freq)),
-        vidioc_enumaudio: op!(|inner, _, audio: &mut v4l2_audio| inner.node.enum_audio(audio)),
-        vidioc_g_audio: op!(|inner, _, audio: &mut v4l2_audio| inner.node.audio(audio)),
-        vidioc_s_audio: op!(|inner, _, audio: &v4l2_audio| inner.node.set_audio(audio)),
+        vidioc_g_tuner: op!(HAS_TUNER, |data, _, tuner: &mut v4l2_tuner| data
+            .node
+            .tuner(tuner)),
+        vidioc_s_tuner: op!(HAS_SET_TUNER, |data, _, tuner: &v4l2_tuner| data
+            .node
+            .set_tuner(tuner)),
+        vidioc_g_frequency: op!(HAS_FREQUENCY, |data, _, freq: &mut v4l2_frequency| data
+            .node
+            .frequency(freq)),
+        vidioc_s_frequency: op!(HAS_SET_FREQUENCY, |data, _, freq: &v4l2_frequency| data
+            .node
+            .set_frequency(freq)),
+        vidioc_enumaudio: op!(HAS_ENUM_AUDIO, |data, _, audio: &mut v4l2_audio| data
+            .node
+            .enum_audio(audio)),
+        vidioc_g_audio: op!(HAS_AUDIO, |data, _, audio: &mut v4l2_audio| data
+            .node
+            .audio(audio)),
+        vidioc_s_audio: op!(HAS_SET_AUDIO, |data, _, audio: &v4l2_audio| data
+            .node
+            .set_audio(audio)),
 
-        vidioc_reqbufs: Some(bindings::vb2_ioctl_reqbufs),
-        vidioc_create_bufs: Some(bindings::vb2_ioctl_create_bufs),
-        vidioc_prepare_buf: Some(bindings::vb2_ioctl_prepare_buf),
-        vidioc_querybuf: Some(bindings::vb2_ioctl_querybuf),
-        vidioc_qbuf: Some(bindings::vb2_ioctl_qbuf),
-        vidioc_dqbuf: Some(bindings::vb2_ioctl_dqbuf),
-        vidioc_expbuf: Some(bindings::vb2_ioctl_expbuf),
-        vidioc_streamon: Some(bindings::vb2_ioctl_streamon),
-        vidioc_streamoff: Some(bindings::vb2_ioctl_streamoff),
+        vidioc_reqbufs: with_queue!(vb2_ioctl_reqbufs),
+        vidioc_create_bufs: with_queue!(vb2_ioctl_create_bufs),
+        vidioc_prepare_buf: with_queue!(vb2_ioctl_prepare_buf),
+        vidioc_querybuf: with_queue!(vb2_ioctl_querybuf),
+        vidioc_qbuf: with_queue!(vb2_ioctl_qbuf),
+        vidioc_dqbuf: with_queue!(vb2_ioctl_dqbuf),
+        vidioc_expbuf: with_queue!(vb2_ioctl_expbuf),
+        vidioc_streamon: with_queue!(vb2_ioctl_streamon),
+        vidioc_streamoff: with_queue!(vb2_ioctl_streamoff),
 
         vidioc_subscribe_event: Some(events::subscribe::<T>),
         vidioc_unsubscribe_event: Some(bindings::v4l2_event_unsubscribe),
@@ -265,10 +298,10 @@ impl<T: Node> Tables<T> {
 
     extern "C" fn ioctl(raw: *mut bindings::file, command: c_uint, arg: c_ulong) -> c_long {
         // SAFETY: The core calls a node's operations with an open file of that node.
-        let (inner, file) = unsafe { Inner::<T>::of_file(raw) };
+        let (data, file) = unsafe { NodeData::<T>::of_file(raw) };
         let user = UserPtr::from_addr(arg);
         let taken = events::intercept(file, command, user);
-        match taken.or_else(|| inner.node.intercept(file, command, user)) {
+        match taken.or_else(|| data.node.intercept(file, command, user)) {
             Some(result) => to_errno(result) as c_long,
             // SAFETY: These are the arguments of an ioctl on a node that has `ioctl_ops`.
             None => unsafe { bindings::video_ioctl2(raw, command, arg) },
@@ -280,7 +313,7 @@ impl<T: Node> Tables<T> {
         let error = unsafe { bindings::v4l2_fh_open(raw) };
         if error == 0 {
             // SAFETY: The file is now open, on a node that has this table.
-            unsafe { Inner::<T>::of_file(raw) }.0.node.open();
+            unsafe { NodeData::<T>::of_file(raw) }.0.node.open();
         }
         error
     }
@@ -289,13 +322,13 @@ impl<T: Node> Tables<T> {
     /// the queue's owner. So other files do not wait for the lock.
     extern "C" fn release(raw: *mut bindings::file) -> c_int {
         // SAFETY: The file is open until its handle is freed below, and holds the node beyond that.
-        let (inner, file) = unsafe { Inner::<T>::of_file(raw) };
-        inner.node.release(file);
+        let (data, file) = unsafe { NodeData::<T>::of_file(raw) };
+        data.node.release(file);
         let locked = match file.owns_queue() {
-            true => Some(inner.lock.lock()),
-            false => inner.lock.try_lock(),
+            true => Some(data.lock.lock()),
+            false => data.lock.try_lock(),
         };
-        match locked {
+        match locked.filter(|_| T::Queue::EXISTS) {
             // SAFETY: `v4l2_fh_open` opened the file, and we hold the lock of its node's queue.
             Some(_locked) => unsafe { bindings::_vb2_fop_release(raw, ptr::null_mut()) },
             // Buffers without an owner are left to the file that holds the lock.

@@ -1,33 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The life of a video node, from its registration until its last file is closed.
+//! The life of a node, from its registration until its last file is closed.
 
 use super::{
     controls::Handler,
+    device::BoundDevice,
     ioctl::Tables,
-    Device,
+    node::NodeInfo,
+    node_data::NodeData,
     Events,
-    File,
     Node, //
 };
 use crate::kapi::{
     bindings,
     raw_device,
     uapi,
-    vb2::{
-        Direction,
-        Queue, //
-    }, //
+    vb2::NodeQueue, //
 };
-use core::ptr;
+use core::{
+    marker::PhantomData,
+    ptr, //
+};
 use kernel::{
-    container_of,
     error::to_result,
     prelude::*,
     sync::{
         new_mutex,
-        Arc,
-        Mutex, //
+        Arc, //
     },
     types::Opaque, //
 };
@@ -54,127 +53,69 @@ const OPTIONAL_IOCTLS: [(u32, &[u32]); 2] = [
     ),
 ];
 
-/// How a node presents itself.
-pub(crate) struct NodeInfo {
-    pub(crate) name: &'static str,
-    /// `V4L2_CAP_*` of this node.
-    pub(crate) capabilities: u32,
-    /// `V4L2_CAP_*` of the card's other nodes.
-    pub(crate) card_capabilities: u32,
-    pub(crate) standards: uapi::v4l2_std_id,
-}
-
-/// A node and the C structures that serve it.
-///
-/// # Invariants
-///
-/// Once `vdev` is registered it owns one reference, which the core gives up through
-/// [`Inner::release`] when the node is unregistered and its last file is closed.
-#[pin_data]
-pub(super) struct Inner<T: Node> {
-    #[pin]
-    vdev: Opaque<bindings::video_device>,
-    #[pin]
-    pub(super) lock: Mutex<()>,
-    #[pin]
-    queue: Queue<T>,
-    #[pin]
-    pub(super) controls: Handler,
-    pub(super) device: Arc<Device>,
-    pub(super) info: NodeInfo,
-    pub(super) node: T,
-}
-
-// SAFETY: The C structures are changed only under the core's locks, from any thread, and a `Node`
-// is `Send` and `Sync`.
-unsafe impl<T: Node> Send for Inner<T> {}
-// SAFETY: As above.
-unsafe impl<T: Node> Sync for Inner<T> {}
-
-impl<T: Node> Inner<T> {
-    /// # Safety
-    ///
-    /// `vdev` must be the field of an `Inner<T>` that lives for `'a`.
-    pub(super) unsafe fn of_video_device<'a>(vdev: *mut bindings::video_device) -> &'a Self {
-        // SAFETY: The caller vouches for it.
-        unsafe { &*container_of!(Opaque::cast_from(vdev), Self, vdev) }
-    }
-
-    /// # Safety
-    ///
-    /// `file` must be a file of a node of type `T`, and open for `'a`.
-    pub(super) unsafe fn of_file<'a>(file: *mut bindings::file) -> (&'a Self, &'a File) {
-        // SAFETY: `v4l2_fh_open` opens every file of a node.
-        let file = unsafe { File::from_raw(file) };
-        // SAFETY: The open file holds the `video_device`, which holds the `Inner`.
-        (unsafe { Self::of_video_device(file.video_device()) }, file)
-    }
-
-    extern "C" fn release(vdev: *mut bindings::video_device) {
-        // SAFETY: The core calls this once, and gives up the reference of the type's invariant.
-        drop(unsafe { Arc::from_raw(container_of!(Opaque::cast_from(vdev), Self, vdev)) });
-    }
-}
-
-/// A registered `/dev/videoN`. It must be dropped before its device is unbound.
+/// A registered node.
 ///
 /// Dropping it waits for the running ioctl, stops streaming and frees all buffers. Open files keep
 /// the [`Node`] itself, but all they can still do is close.
-pub(crate) struct Registration<T: Node> {
-    inner: Arc<Inner<T>>,
+pub(crate) struct Registration<'bound, T: Node> {
+    data: Arc<NodeData<T>>,
     events: Arc<Events>,
+    _bound: PhantomData<&'bound ()>,
 }
 
-impl<T: Node> Registration<T> {
+impl<'bound, T: Node> Registration<'bound, T> {
     /// Registers `node`, whose subscribers then receive what is queued on `events`.
     pub(crate) fn new(
-        device: &Arc<Device>,
+        device: &BoundDevice<'bound>,
         info: NodeInfo,
         events: Arc<Events>,
         node: T,
     ) -> Result<Self> {
-        let inner = Arc::pin_init(
-            try_pin_init!(Inner {
+        let device = device.share();
+        let data = Arc::pin_init(
+            try_pin_init!(NodeData {
                 vdev: Opaque::zeroed(),
                 lock <- new_mutex!(()),
-                queue <- Queue::new(),
+                queue <- T::Queue::new(),
                 controls <- Handler::new(),
-                device: device.clone(),
+                device,
                 info,
                 node,
             }),
             GFP_KERNEL,
         )?;
-        let raw = inner.vdev.get();
+        let raw = data.vdev.get();
         // CAST: A `Mutex<()>` is laid out as a `struct mutex`.
-        let lock = ptr::from_ref(&inner.lock).cast_mut().cast();
+        let lock = ptr::from_ref(&data.lock).cast_mut().cast();
 
-        // SAFETY: The node, the lock and `vdev` are pinned in `inner` beside the queue and the
+        // SAFETY: The node, the lock and `vdev` are pinned in `data` beside the queue and the
         // handler, which are both new.
-        unsafe {
-            inner.queue.init(&inner.node, raw, lock, device.parent())?;
-            inner.controls.init(&inner.node)?;
-        }
+        let queue = unsafe {
+            data.controls.init(&data.node)?;
+            data.queue
+                .init(&data.node, raw, lock, data.device.parent())?
+        };
 
         // SAFETY: `vdev` is zeroed, which is valid, and not shared yet.
         let vdev = unsafe { &mut *raw };
-        uapi::set_name(&mut vdev.name, fmt!("{}", inner.info.name));
-        vdev.vfl_dir = match T::DIRECTION {
-            Direction::Capture => bindings::VFL_DIR_RX,
-            Direction::Output => bindings::VFL_DIR_TX,
+        uapi::set_name(&mut vdev.name, fmt!("{}", data.info.name));
+        let has = |capability: u32| info.capabilities & capability != 0;
+        vdev.vfl_dir = match has(uapi::V4L2_CAP_VIDEO_OUTPUT) {
+            true => bindings::VFL_DIR_TX,
+            false => bindings::VFL_DIR_RX,
         };
-        vdev.device_caps = inner.info.capabilities;
-        vdev.tvnorms = inner.info.standards;
-        vdev.v4l2_dev = device.as_raw();
-        vdev.dev_parent = raw_device(device.parent());
+        vdev.device_caps = data.info.capabilities;
+        vdev.tvnorms = data.info.standards;
+        vdev.v4l2_dev = data.device.as_raw();
+        vdev.dev_parent = raw_device(data.device.parent());
         vdev.fops = Tables::<T>::FILE;
         vdev.ioctl_ops = Tables::<T>::IOCTL;
-        vdev.release = Some(Inner::<T>::release);
+        vdev.release = Some(NodeData::<T>::release);
         vdev.lock = lock;
-        vdev.queue = inner.queue.as_raw();
-        vdev.ctrl_handler = inner.controls.as_raw();
+        vdev.queue = queue;
+        vdev.ctrl_handler = data.controls.as_raw();
         for (capability, commands) in OPTIONAL_IOCTLS {
-            if inner.info.capabilities & capability == 0 {
+            if !has(capability) {
                 for &command in commands {
                     // SAFETY: `vdev` is valid, and not registered yet.
                     unsafe { bindings::bt8xx_v4l2_disable_ioctl(raw, command) };
@@ -182,45 +123,48 @@ impl<T: Node> Registration<T> {
             }
         }
 
-        // SAFETY: `vdev` is complete, and all that it points to lives as long as `inner`.
+        let kind = match (has(uapi::V4L2_CAP_VBI_CAPTURE), has(uapi::V4L2_CAP_RADIO)) {
+            (true, _) => bindings::VFL_TYPE_VBI,
+            (_, true) => bindings::VFL_TYPE_RADIO,
+            _ => bindings::VFL_TYPE_VIDEO,
+        };
+        // SAFETY: `vdev` is complete, and all that it points to lives as long as `data`.
         to_result(unsafe {
-            bindings::__video_register_device(
-                raw,
-                bindings::VFL_TYPE_VIDEO,
-                -1,
-                0,
-                Tables::<T>::FILE.owner,
-            )
+            bindings::__video_register_device(raw, kind, -1, 0, Tables::<T>::FILE.owner)
         })?;
         // INVARIANT: This is the reference that `vdev` owns. The core cannot release a node that
         // is still registered.
-        let _ = Arc::into_raw(inner.clone());
+        let _ = Arc::into_raw(data.clone());
 
         // SAFETY: `vdev` is registered, and `drop` detaches it.
         unsafe { events.attach(raw) };
-        Ok(Self { inner, events })
+        Ok(Self {
+            data,
+            events,
+            _bound: PhantomData,
+        })
     }
 
-    /// The N of `/dev/videoN`.
+    /// The N of `/dev/videoN` or its like.
     pub(crate) fn number(&self) -> u16 {
         // SAFETY: The number does not change after registration.
-        unsafe { (*self.inner.vdev.get()).num }
+        unsafe { (*self.data.vdev.get()).num }
     }
 }
 
-impl<T: Node> core::ops::Deref for Registration<T> {
+impl<T: Node> core::ops::Deref for Registration<'_, T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.inner.node
+        &self.data.node
     }
 }
 
-impl<T: Node> Drop for Registration<T> {
+impl<T: Node> Drop for Registration<'_, T> {
     fn drop(&mut self) {
         self.events.detach();
-        // SAFETY: `vdev` is registered and has a queue.
-        unsafe { bindings::vb2_video_unregister_device(self.inner.vdev.get()) };
-        self.inner.queue.forget_buffers();
+        // SAFETY: `vdev` is registered. The function allows for a node without a queue.
+        unsafe { bindings::vb2_video_unregister_device(self.data.vdev.get()) };
+        self.data.queue.forget_buffers();
     }
 }

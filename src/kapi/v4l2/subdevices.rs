@@ -2,8 +2,8 @@
 
 //! The tuner and sound chips on a card's I2C bus, run by the kernel's own drivers.
 
-use super::{
-    Control,
+use super::device::{
+    BoundDevice,
     Device, //
 };
 use crate::kapi::{
@@ -12,7 +12,10 @@ use crate::kapi::{
     raw_device,
     uapi::*, //
 };
-use core::ptr;
+use core::{
+    marker::PhantomData,
+    ptr, //
+};
 use kernel::{
     container_of,
     device,
@@ -28,6 +31,17 @@ use kernel::{
 
 /// Ends a list of I2C addresses.
 const LAST: u16 = bindings::I2C_CLIENT_END as u16;
+
+/// Arguments of [`Subdevices::route`], from the headers of the sound chips' drivers.
+pub(crate) mod routing {
+    pub(crate) use crate::kapi::bindings::{
+        MSP_INPUT_DEFAULT,
+        MSP_INPUT_LINE,
+        MSP_OUTPUT_DEFAULT,
+        TVAUDIO_INPUT_EXTERN,
+        TVAUDIO_INPUT_TUNER, //
+    };
+}
 
 /// How an IF demodulator gets its sound carrier.
 #[derive(Clone, Copy)]
@@ -62,17 +76,17 @@ pub(crate) struct Subdevices {
     device: Arc<Device>,
 }
 
-/// Removes the bus and its chips when it is dropped, which must be before their card is unbound.
-pub(crate) struct SubdevicesOwner(Arc<Subdevices>);
+/// Removes the bus and its chips when it is dropped. Open files may keep the [`Subdevices`] longer.
+pub(crate) struct SubdevicesOwner<'bound>(Arc<Subdevices>, PhantomData<&'bound ()>);
 
-impl SubdevicesOwner {
-    pub(crate) fn new(device: &Arc<Device>, adapter: i2c::Adapter) -> Result<Self> {
+impl<'bound> SubdevicesOwner<'bound> {
+    pub(crate) fn new(device: &BoundDevice<'bound>, adapter: i2c::Adapter) -> Result<Self> {
         let chips = KVec::new();
         let subdevices = pin_init!(Subdevices {
             bus <- new_mutex!(Some(Bus { chips, adapter })),
-            device: device.clone(),
+            device: device.share(),
         });
-        Ok(Self(Arc::pin_init(subdevices, GFP_KERNEL)?))
+        Ok(Self(Arc::pin_init(subdevices, GFP_KERNEL)?, PhantomData))
     }
 
     pub(crate) fn share(&self) -> Arc<Subdevices> {
@@ -80,7 +94,7 @@ impl SubdevicesOwner {
     }
 }
 
-impl Drop for SubdevicesOwner {
+impl Drop for SubdevicesOwner<'_> {
     fn drop(&mut self) {
         *self.0.bus.lock() = None;
     }
@@ -174,27 +188,8 @@ impl Subdevices {
         self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_frequency(device, frequency) });
     }
 
-    /// Makes an MSP34xx listen to the tuner, or else to its first line input.
-    pub(crate) fn route_msp(&self, tuner: bool) {
-        let input = if tuner {
-            bindings::MSP_INPUT_DEFAULT
-        } else {
-            bindings::MSP_INPUT_LINE
-        };
-        self.route(input, bindings::MSP_OUTPUT_DEFAULT);
-    }
-
-    /// Makes the chips of the `tvaudio` driver listen to the tuner, or else to the line input.
-    pub(crate) fn route_tvaudio(&self, tuner: bool) {
-        let input = if tuner {
-            bindings::TVAUDIO_INPUT_TUNER
-        } else {
-            bindings::TVAUDIO_INPUT_EXTERN
-        };
-        self.route(input, 0);
-    }
-
-    fn route(&self, input: u32, output: u32) {
+    /// The meaning of both numbers is the sound chip's: see [`routing`].
+    pub(crate) fn route(&self, input: u32, output: u32) {
         // SAFETY: The device is registered and locked.
         self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_routing(device, input, output) });
     }
@@ -204,17 +199,16 @@ impl Subdevices {
         self.locked(|device| unsafe { bindings::bt8xx_subdevs_log_status(device) });
     }
 
-    /// A description of the control `id`, if a chip has it.
+    /// The maximum and the default of the control `id`, if a chip has it.
     ///
     /// A node declares such a control as its own and passes values on. Were it to inherit the
     /// chip's, an open file could reach that after the chip has gone.
-    pub(crate) fn control(&self, id: u32) -> Option<Control> {
+    pub(crate) fn control_range(&self, id: u32) -> Option<(i32, i32)> {
         let mut found = None;
         let _ = self.each_control(id, |control| {
             // SAFETY: The control is valid during this call, and these drivers change no range.
             let (max, default) = unsafe { ((*control).maximum, (*control).default_value) };
-            // The chips' steps of 655 reach neither their maximum nor their default.
-            found = Some(Control::standard(id, max as i32, 1, default as i32));
+            found = Some((max as i32, default as i32));
             Ok(())
         });
         found

@@ -6,7 +6,7 @@
 //! not serve: they refuse a run of more than 256 KiB, such as a huge page gives, and vb2 never
 //! copies them back to a dma-buf. So such a buffer is mapped for the CPU only, the card fills one
 //! of low memory in its place, and the picture is copied when it is dequeued. The same
-//! is done for a buffer that is not aligned as the chip needs.
+//! is done for a buffer that is not aligned as the device needs.
 
 use super::Payload;
 use crate::kapi::bindings;

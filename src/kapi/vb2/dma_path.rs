@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The way by which a picture gets from the card into a capture buffer.
+//! How a picture gets from the device into a capture buffer.
+//!
+//! - A buffer that vb2 has allocated gets a [`Mapping`] of our own.
+//! - A program's memory is written through vb2's mapping, if the device reaches it.
+//! - Otherwise the device fills a [`BounceBuffer`], and the CPU copies that.
 
 use super::{
     bounce::BounceBuffer,
@@ -24,7 +28,7 @@ impl DmaPath {
     ///
     /// # Safety
     ///
-    /// `buffer` must be a buffer with memory, in a locked capture queue. The route must be new or
+    /// `buffer` must be a buffer with memory, in a locked capture queue. The path must be new or
     /// have been used for that memory only, and be dropped before memory that vb2 has allocated.
     pub(super) unsafe fn table(
         &mut self,
@@ -68,7 +72,7 @@ impl DmaPath {
     ///
     /// # Safety
     ///
-    /// `buffer` must be the one of this route, prepared and in a locked queue.
+    /// `buffer` must be the one of this path, prepared and in a locked queue.
     pub(super) unsafe fn deliver(&mut self, buffer: *mut bindings::vb2_buffer) {
         match self {
             Self::Direct => {}

@@ -11,7 +11,8 @@ use crate::kapi::{
         self,
         DMA_FROM_DEVICE, //
     },
-    raw_device, //
+    raw_device,
+    MODULE_NAME, //
 };
 use core::ptr::NonNull;
 use kernel::{
@@ -28,7 +29,7 @@ const ATTRIBUTES: c_ulong = bindings::DMA_ATTR_SKIP_CPU_SYNC as c_ulong;
 ///
 /// Releasing it needs no code of this module.
 pub(super) fn stand_in() -> Result<ARef<Device>> {
-    let name = c"bt8xx_overlay".as_char_ptr();
+    let name = MODULE_NAME.as_char_ptr();
     // SAFETY: The name is a string.
     let pdev = unsafe { bindings::platform_device_alloc(name, bindings::PLATFORM_DEVID_NONE) };
     let pdev = NonNull::new(pdev).ok_or(ENOMEM)?;

@@ -6,37 +6,21 @@ use super::{
     load,
     pixels,
     pixels_mut,
-    store,
-    Channel,
-    PixelOps, //
+    store, //
 };
-use crate::pixel::format::PixelFormat;
+use crate::pixel::{
+    arch::{
+        vectorised,
+        PixelOps, //
+    },
+    colour::{
+        bt601,
+        Channel, //
+    },
+    format::PixelFormat, //
+};
 
-pub(super) const OPAQUE: u32 = 0xff00_0000;
-
-/// BT.601 with limited range.
-///
-/// The gains towards RGB have 13 fractional bits. A product drops eight of them, as a vector
-/// unit's multiply-high does, which leaves every result within one of the exact value.
-pub(super) mod bt601 {
-    pub(crate) const LUMA: i32 = 9539;
-    pub(crate) const BLUE_CB: i32 = 16525;
-    pub(crate) const GREEN_CB: i32 = -3209;
-    pub(crate) const GREEN_CR: i32 = -6660;
-    pub(crate) const RED_CR: i32 = 13075;
-    /// The fractional bits of a product.
-    pub(crate) const FRACTION: u32 = 5;
-    /// Takes black to zero, and rounds.
-    pub(crate) const OFFSET: i32 = (1 << (FRACTION - 1)) - ((16 * LUMA) >> 8) + 1;
-
-    /// The gains of blue, green and red towards YCbCr, with 15 fractional bits.
-    pub(crate) const TO_LUMA: [i32; 3] = [3208, 16519, 8414];
-    pub(crate) const TO_CB: [i32; 3] = [14392, -9535, -4857];
-    pub(crate) const TO_CR: [i32; 3] = [-2340, -12052, 14392];
-    /// These add the level of black, for one pixel, and of grey, for a sum of two. Both round.
-    pub(crate) const BLACK: i32 = (16 << 15) + (1 << 14);
-    pub(crate) const GREY: i32 = (128 << 16) + (1 << 15);
-}
+const OPAQUE: u32 = 0xff00_0000;
 
 fn from_ycbcr(y: u8, cb: u8, cr: u8) -> u32 {
     use bt601::*;

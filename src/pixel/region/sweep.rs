@@ -10,7 +10,13 @@ use super::{
     Region,
     MAX_SCREEN, //
 };
-use crate::pixel::geometry::Rect;
+use crate::{
+    kapi::invariant::{
+        self,
+        OrWarn, //
+    },
+    pixel::geometry::Rect, //
+};
 use core::mem;
 use kernel::prelude::*;
 
@@ -38,7 +44,7 @@ impl Sparse {
     /// Replaces the number at `index` with another, and returns the old one.
     #[inline(always)]
     fn update(&mut self, index: u16, new: impl FnOnce(i16) -> i16) -> Result<i16> {
-        let group = self.0.get_mut(usize::from(index) / 64).ok_or(EINVAL)?;
+        let group = self.0.get_mut(usize::from(index) / 64).or_warn()?;
         let place = usize::from(index) % 64;
         let old = group.numbers[place];
         group.numbers[place] = new(old);
@@ -76,7 +82,7 @@ struct Edge {
 
 pub(super) fn union(rects: &[Rect]) -> Result<Region> {
     if rects.len() > i16::MAX as usize / 2 {
-        return Err(EINVAL);
+        return Err(invariant::broken());
     }
     // CAST: Sides are within `MAX_SCREEN`.
     let sides = |rect: &Rect| {

@@ -11,24 +11,23 @@ use crate::{
 };
 
 const COMB_FILTER: u32 = V4L2_CID_USER_BTTV_BASE;
-pub(crate) const AUTO_MUTE: u32 = V4L2_CID_USER_BTTV_BASE + 1;
 const LUMA_FILTER: u32 = V4L2_CID_USER_BTTV_BASE + 2;
 const AGC_CRUSH: u32 = V4L2_CID_USER_BTTV_BASE + 3;
-pub(crate) const VCR_HACK: u32 = V4L2_CID_USER_BTTV_BASE + 4;
+pub(super) const VCR_HACK: u32 = V4L2_CID_USER_BTTV_BASE + 4;
 const WHITE_CRUSH_LOWER: u32 = V4L2_CID_USER_BTTV_BASE + 5;
 const WHITE_CRUSH_UPPER: u32 = V4L2_CID_USER_BTTV_BASE + 6;
 const UV_RATIO: u32 = V4L2_CID_USER_BTTV_BASE + 7;
 const FULL_LUMA_RANGE: u32 = V4L2_CID_USER_BTTV_BASE + 8;
 const CORING: u32 = V4L2_CID_USER_BTTV_BASE + 9;
 
-pub(crate) const VCR_HACK_CONTROL: Control = Control::boolean(VCR_HACK, c"VCR Hack", false);
+pub(super) const VCR_HACK_CONTROL: Control = Control::boolean(VCR_HACK, c"VCR Hack", false);
 /// The lines at the end of a field that "VCR Hack" leaves out: a recorder switches heads there.
-pub(crate) const VCR_HACK_LINES: usize = 4;
+pub(super) const VCR_HACK_LINES: usize = 4;
 
 /// Stores a value that the framework has brought into the control's range.
-pub(crate) type Setter = fn(&mut PictureControls, i32);
+pub(super) type Setter = fn(&mut PictureControls, i32);
 
-pub(crate) static DECODER: [(Control, Setter); 15] = [
+pub(super) static DECODER: [(Control, Setter); 15] = [
     (
         Control::standard(V4L2_CID_BRIGHTNESS, 0xff00, 0x100, 0x8000),
         |it, value| it.brightness = value as u16,
@@ -91,7 +90,7 @@ pub(crate) static DECODER: [(Control, Setter); 15] = [
 ];
 
 /// How the decoder's control `id` is stored, if it is one.
-pub(crate) fn setter(id: u32) -> Option<Setter> {
+pub(super) fn setter(id: u32) -> Option<Setter> {
     let found = DECODER.iter().find(|(control, _)| control.id() == id);
     found.map(|&(_, setter)| setter)
 }

@@ -19,7 +19,7 @@ use crate::{
         Rect,
         Size, //
     },
-    v4l2::standards::fraction, //
+    v4l2::fraction, //
 };
 use kernel::prelude::*;
 
@@ -56,6 +56,7 @@ impl From<Format> for v4l2_pix_format {
 /// Settings that fit each other.
 #[derive(Clone, Copy)]
 pub(super) struct Settings {
+    /// The standard to which the others have been fitted.
     pub(super) standard: &'static Standard,
     pub(super) crop: Rect,
     pub(super) format: Format,
@@ -87,7 +88,8 @@ impl Settings {
         self.with_crop(standard.default_crop())
     }
 
-    /// The format follows the crop, unless that only asks for the least or the most there is.
+    /// The format shrinks or grows to what the scaler can make of the new crop. A side of 0, or one
+    /// beyond the bounds, asks instead for the least or the most that keeps the format.
     pub(super) fn with_crop(self, wanted: Rect) -> Self {
         let bounds = self.standard.crop_bounds();
         let (least, greatest) = self.format.crop_limits();

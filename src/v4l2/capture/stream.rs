@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! A running capture: the queued buffers, offered to the engine frame by frame.
+//!
+//! A buffer's RISC programs are built when it is first queued, and kept while its memory stays the same.
 
 use super::settings::{
     field_code,

@@ -16,7 +16,10 @@ use crate::{
     }, //
 };
 use kernel::{
-    device::Device,
+    device::{
+        Bound,
+        Device, //
+    },
     prelude::*, //
 };
 
@@ -24,10 +27,13 @@ use kernel::{
 pub(crate) struct Framebuffer(Display);
 
 impl Framebuffer {
-    pub(crate) fn register(dev: &Device, display: &Display) -> Result<fbdev::Registration<Self>> {
+    pub(crate) fn register<'bound>(
+        dev: &'bound Device<Bound>,
+        display: &Display,
+    ) -> Result<fbdev::Registration<'bound, Self>> {
         let memory = fbdev::Memory::new(modes::MEMORY_LEN)?;
-        let mode = display.change(|scene| {
-            let output = &mut scene.output;
+        let mode = display.change(|state| {
+            let output = &mut state.output;
             output.memory = Some(memory.clone());
             Ok(OsdMode::new(output.standard, output.osd.layout().format()))
         })?;
@@ -36,8 +42,8 @@ impl Framebuffer {
 
     /// Changes the output's standard, and returns the mode that follows from it.
     pub(super) fn set_standard(&self, standard: &'static Standard) -> Result<fbdev::Mode> {
-        self.0.change(|scene| {
-            let output = &mut scene.output;
+        self.0.change(|state| {
+            let output = &mut state.output;
             let mode = OsdMode::new(standard, output.osd.layout().format());
             if standard.square_size() != output.standard.square_size() {
                 output.hidden = None;
@@ -49,7 +55,7 @@ impl Framebuffer {
     }
 
     fn standard(&self) -> &'static Standard {
-        self.0.scene(|scene| scene.output.standard)
+        self.0.read(|state| state.output.standard)
     }
 }
 
@@ -61,8 +67,8 @@ impl fbdev::Operations for Framebuffer {
     }
 
     fn set_mode(&self, mode: &fb_var_screeninfo) -> Result {
-        self.0.change(|scene| {
-            let output = &mut scene.output;
+        self.0.change(|state| {
+            let output = &mut state.output;
             output
                 .osd
                 .set_layout(OsdMode::decode(output.standard, mode)?.layout);
@@ -71,8 +77,8 @@ impl fbdev::Operations for Framebuffer {
     }
 
     fn blank(&self, blanked: bool) -> Result {
-        self.0.change(|scene| {
-            scene.output.osd.blanked = blanked;
+        self.0.change(|state| {
+            state.output.osd.blanked = blanked;
             Ok(())
         })
     }

@@ -22,6 +22,7 @@ use crate::{
             Clips, //
         },
         compat::{
+            FramebufferFormat,
             FramebufferRequest,
             WindowRequest, //
         },
@@ -75,10 +76,10 @@ impl OverlayCalls for OutputNode {
         clips: &mut Clips,
     ) -> Result<WindowRequest> {
         let hidden = clips.take_clipping()?.hidden;
-        self.display.change(|scene| {
-            scene.output.hidden = hidden;
-            apply(&mut scene.output.osd, wanted);
-            Ok(describe(&scene.output.osd))
+        self.display.change(|state| {
+            state.output.hidden = hidden;
+            apply(&mut state.output.osd, wanted);
+            Ok(describe(&state.output.osd))
         })
     }
 
@@ -89,17 +90,19 @@ impl OverlayCalls for OutputNode {
             capability: V4L2_FBUF_CAP_EXTERNOVERLAY | overlay::CAPABILITIES,
             flags: osd.flags(),
             base: self.framebuffer.token() as u64,
-            size: layout.size(),
-            fourcc: modes::fourcc(layout.format()),
-            field: V4L2_FIELD_NONE,
-            pitch: layout.pitch(),
-            image_len: layout.bytes() as u32,
-            colorspace: V4L2_COLORSPACE_SRGB,
+            format: FramebufferFormat {
+                size: layout.size(),
+                fourcc: modes::fourcc(layout.format()),
+                field: V4L2_FIELD_NONE,
+                pitch: layout.pitch(),
+                image_len: layout.bytes() as u32,
+                colorspace: V4L2_COLORSPACE_SRGB,
+            },
         }
     }
 
     fn set_framebuffer(&self, _file: &File, wanted: &FramebufferRequest) -> Result {
         self.display
-            .change(|scene| scene.output.osd.set_flags(wanted.flags))
+            .change(|state| state.output.osd.set_flags(wanted.flags))
     }
 }

@@ -4,7 +4,7 @@
 
 use crate::instruction_sets::available;
 use crate::pixel::{bilinear::Bilinear, geometry::Size};
-use kernel::prelude::EINVAL;
+use kernel::prelude::EIO;
 use proptest::prelude::*;
 
 /// The two source pixels nearest to the centre of target pixel `at`, with their shares.
@@ -63,7 +63,7 @@ proptest! {
         let mut scaler = Bilinear::new(from, to).unwrap();
         let (row, mut out) = (vec![1; from.width as usize * 4], vec![0; to.width as usize * 4]);
         let result = scaler.span(&available()[0].1, &mut out, 1, scaler.tap(0), [&row, &row]);
-        prop_assert_eq!(result, Err(EINVAL));
+        prop_assert_eq!(result, Err(EIO));
         prop_assert!(out.iter().all(|&byte| byte == 0));
     }
 }

@@ -2,7 +2,10 @@
 
 //! Capture formats and programs against the V4L2 descriptions of the formats.
 
-use crate::bt8xx::{capture_format::{FieldOrder, Format, FormatInfo, Sizes}, risc::RiscBuilder};
+use crate::bt8xx::{
+    capture_format::{FieldOrder, Format, FormatInfo, Sizes},
+    risc::RiscBuilder,
+};
 use crate::bus_map::Buffer;
 use crate::engine::{self, Sample};
 use crate::pixel::geometry::{Field, Size};

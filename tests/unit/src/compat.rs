@@ -71,12 +71,14 @@ pub fn framebuffers_are_decoded(dice: &mut Dice<'_>) {
         capability: raw.word(0),
         flags: raw.word(4),
         base: raw.field(8, pointer),
-        size: Size::new(width, height),
-        fourcc,
-        field,
-        pitch,
-        image_len,
-        colorspace,
+        format: compat::FramebufferFormat {
+            size: Size::new(width, height),
+            fourcc,
+            field,
+            pitch,
+            image_len,
+            colorspace,
+        },
     };
     assert_eq!(abi.framebuffer_len(), len);
     assert_eq!(FramebufferRequest::decode(abi, &raw.bytes), expected);

@@ -3,7 +3,10 @@
 //! Turns bytes into test cases.
 
 use crate::bt8xx::standard::{self, Standard};
-use crate::pixel::{format::PixelFormat, geometry::{Rect, Size}};
+use crate::pixel::{
+    format::PixelFormat,
+    geometry::{Rect, Size},
+};
 use arbitrary::{unstructured::Int, Arbitrary, Unstructured};
 use std::ops::RangeInclusive;
 

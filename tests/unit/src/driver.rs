@@ -25,6 +25,10 @@ mod src {
         pub(crate) mod window;
     }
 
+    pub(crate) mod kapi {
+        pub(crate) mod invariant;
+    }
+
     pub(crate) mod memory {
         pub(crate) mod bus_map;
     }

@@ -2,7 +2,7 @@
 
 //! The pixel kernels that this CPU can run.
 
-use crate::pixel::ops::{InstructionSet, PixelOps};
+use crate::pixel::arch::{InstructionSet, PixelOps};
 
 /// Every instruction set of this CPU, from the portable one up.
 pub(crate) fn available() -> Vec<(InstructionSet, PixelOps)> {

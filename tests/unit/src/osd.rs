@@ -3,7 +3,11 @@
 //! The OSD's rectangles against Documentation/osd.rst.
 
 use crate::display::osd::{Blender, Osd};
-use crate::pixel::{geometry::{Rect, Size}, ops::PixelOps, region::Region};
+use crate::pixel::{
+    arch::PixelOps,
+    geometry::{Rect, Size},
+    region::Region,
+};
 use crate::region::{any_covers, covers};
 use crate::Dice;
 

@@ -8,7 +8,7 @@ mod scale;
 mod stream;
 
 use crate::instruction_sets::available;
-use crate::pixel::{format::PixelFormat, ops::PixelOps};
+use crate::pixel::{arch::PixelOps, format::PixelFormat};
 use proptest::{prelude::*, test_runner::TestCaseResult};
 use std::ops::{Deref, DerefMut};
 

@@ -3,8 +3,17 @@
 //! The planner against "The two paths" and "Views" in Documentation/interface.rst.
 
 use crate::bt8xx::field_scheduler::TimeSlot;
-use crate::display::{planner::{plan, Layer, Live, Path, Placement}, window};
-use crate::pixel::{format::PixelFormat::{self, *}, geometry::{Fields, Rect, Size}, layout::Layout, ops::BlendMode, region::Region};
+use crate::display::{
+    planner::{plan, Layer, Live, Path, Placement, ScalerRequest},
+    window,
+};
+use crate::pixel::{
+    blend::BlendMode,
+    format::PixelFormat::{self, *},
+    geometry::{Fields, Rect, Size},
+    layout::Layout,
+    region::Region,
+};
 use crate::region::{covers, holds};
 use crate::Dice;
 use std::{cmp::Reverse, collections::BTreeSet};
@@ -73,54 +82,36 @@ fn any_layer<'a>(
         window: window::fit(dice.pick(&wanted), formats[stack]),
         hidden: &regions[0],
         exact: dice.one_in(4),
-        mix: BlendMode::from_flags(flags, 0, dice.pick(&[0, 128])).unwrap(),
+        blend: BlendMode::from_flags(flags, 0, dice.pick(&[0, 128])).unwrap(),
         latched_key: (flags == 0x04 && dice.any()).then_some(&regions[1]),
         live: (!dice.one_in(8)).then(|| any_live(dice)),
     }
 }
 
-/// Whether a picture is made from both fields, and the nearest size that the scaler can make.
-fn scaled(live: Live, size: Size) -> (bool, Size) {
-    let both = live
-        .fields
-        .map_or(size.height > live.crop.height / 2, |it| it == Fields::Both);
-    let lines = live.crop.height / if both { 1 } else { 2 };
-    let shrink = |len: u32, source: u32| len.clamp(source.div_ceil(16), source);
-    (
-        both,
-        Size::new(
-            shrink(size.width, live.crop.width),
-            shrink(size.height, lines),
-        ),
-    )
-}
-
-fn check_take(layer: &Layer<'_>, placement: &Placement) {
+/// The chip is asked only for what its scaler makes exactly, and never for less than it could give.
+fn check_request(layer: &Layer<'_>, placement: &Placement) {
     let live = layer.live.filter(|_| !placement.visible.is_empty());
-    assert_eq!(placement.take.is_some(), live.is_some());
-    let Some((take, live)) = placement.take.zip(live) else {
+    assert_eq!(placement.request.is_some(), live.is_some());
+    let Some((request, live)) = placement.request.zip(live) else {
         return;
     };
+    assert_eq!((request.input, request.crop), (live.input, live.crop));
+    assert!(live.fields.is_none_or(|fields| fields == request.fields));
 
-    let (both, size) = scaled(live, layer.window.size());
-    assert_eq!(
-        (take.input, take.crop, take.size),
-        (live.input, live.crop, size)
-    );
-    assert_eq!(take.fields == Fields::Both, both);
-    assert!(live.fields.is_none_or(|fields| fields == take.fields));
-    let as_asked = size == layer.window.size() && layer.layout.format().chip().is_some();
-    assert_eq!(
-        take.format,
-        if as_asked {
-            layer.layout.format()
-        } else {
-            Xrgb8888
-        }
-    );
+    let lines = live.crop.height / if request.fields == Fields::Both { 1 } else { 2 };
+    let sides = [
+        (request.size.width, layer.window.width, live.crop.width),
+        (request.size.height, layer.window.height, lines),
+    ];
+    for (made, wanted, source) in sides {
+        let possible = |len: u32| len <= source && len * 16 >= source;
+        let nearest = (1..=source).filter(|&len| possible(len));
+        assert_eq!(Some(made), nearest.min_by_key(|len| len.abs_diff(wanted)));
+    }
+    assert!(request.format.chip().is_some());
 }
 
-/// Each layer shows what nothing hides, and goes by DMA unless there is a reason why it cannot.
+/// Each layer shows what nothing hides, and what goes by DMA is something that the chip can draw.
 pub fn layers_are_placed(dice: &mut Dice<'_>) {
     let formats =
         [(); 2].map(|()| dice.pick(&[Xrgb8888, Argb8888, Rgb888, Rgb565, Argb1555, Argb4444]));
@@ -141,14 +132,14 @@ pub fn layers_are_placed(dice: &mut Dice<'_>) {
         let (format, keyed) = (layer.layout.format(), layer.latched_key.is_some());
         let in_front = &drawn[layer.stack];
         assert_eq!(
-            placement.mix,
+            placement.blend,
             if keyed {
                 BlendMode::default()
             } else {
-                layer.mix
+                layer.blend
             }
         );
-        check_take(layer, placement);
+        check_request(layer, placement);
 
         let exact = pixels_where(|x, y| {
             covers(layer.window, x, y)
@@ -156,7 +147,7 @@ pub fn layers_are_placed(dice: &mut Dice<'_>) {
                 && layer.latched_key.is_none_or(|key| holds(key, x, y))
                 && !in_front
                     .iter()
-                    .any(|(it, pixels)| it.mix.is_opaque() && pixels.contains(&(x, y)))
+                    .any(|(it, pixels)| it.blend.is_opaque() && pixels.contains(&(x, y)))
         });
         let unit = format.alignment() as i64;
         let dwords = pixels_where(|x, y| {
@@ -172,23 +163,23 @@ pub fn layers_are_placed(dice: &mut Dice<'_>) {
                 .filter(|&x| exact.contains(&(x, y)) != exact.contains(&(x - 1, y)))
                 .count()
         };
-        let glasses: Vec<_> = in_front
+        let overlapping: Vec<_> = in_front
             .iter()
             .filter(|(_, pixels)| !pixels.is_disjoint(&exact))
             .collect();
 
-        let by_dma = placement.mix == BlendMode::default()
-            && glasses.is_empty()
-            && layer
-                .live
-                .is_some_and(|it| scaled(it, layer.window.size()).1 == layer.window.size())
-            && format != Argb4444
-            && !(keyed && format == Argb1555)
-            && layer.reachable
-            && (0..SCREEN.height.into()).all(|y| instructions(y) <= 128)
-            && (dwords == exact || !(layer.exact || keyed));
-        assert_eq!(placement.path == Path::Dma, by_dma);
-        assert!(glasses
+        // `examples` holds the other direction: that nothing else sends a layer to the compositor.
+        let by_dma = placement.path == Path::Dma;
+        if by_dma {
+            assert!(layer.reachable && overlapping.is_empty());
+            assert_eq!(placement.blend, BlendMode::default());
+            let as_shown =
+                |it: ScalerRequest| (it.size, it.format) == (layer.window.size(), format);
+            assert!(placement.request.is_none_or(as_shown));
+            assert!((0..SCREEN.height.into()).all(|y| instructions(y) <= 128));
+            assert!(dwords == exact || !(layer.exact || keyed));
+        }
+        assert!(overlapping
             .iter()
             .all(|(translucent, _)| translucent.path == placement.path));
         let others = &drawn[1 - layer.stack];
@@ -216,26 +207,27 @@ pub fn fields_are_shared(dice: &mut Dice<'_>) {
         window: Rect::new(0, 0, 48, 12),
         hidden: &hidden,
         exact: false,
-        mix: BlendMode::default(),
+        blend: BlendMode::default(),
         latched_key: None,
         live: Some(live),
     };
     let placements = plan(&lives.iter().enumerate().map(layer).collect::<Vec<_>>()).unwrap();
     // `VIDIOC_G_FMT` reports the fields of view 0 without knowing of the others.
-    let first = placements.last().and_then(|it| it.take);
+    let first = placements.last().and_then(|it| it.request);
     assert_eq!(
         first.map(|it| it.fields),
         lives.first().map(|it| it.fields_for(12))
     );
 
-    let takes = placements.iter().filter_map(|it| it.take);
-    let turns = TimeSlot::arrange(takes.map(|take| (take.input, take.fields))).unwrap();
+    let requests = placements.iter().filter_map(|it| it.request);
+    let turns = TimeSlot::arrange(requests.map(|request| (request.input, request.fields))).unwrap();
 
     let turns_for = |bottoms: u32| {
         let clients = lives.iter().enumerate().map(|(index, live)| {
-            let free = match scaled(*live, Size::new(48, 12)).0 {
-                true => Fields::Both,
-                false => [Fields::Top, Fields::Bottom][bottoms as usize >> index & 1],
+            // One field of a crop of 16 lines is too short for the window's 12.
+            let free = match live.crop.height {
+                16 => Fields::Both,
+                _ => [Fields::Top, Fields::Bottom][bottoms as usize >> index & 1],
             };
             (live.input, live.fields.unwrap_or(free))
         });
@@ -243,6 +235,9 @@ pub fn fields_are_shared(dice: &mut Dice<'_>) {
     };
     assert_eq!(Some(turns.len()), (0..16).map(turns_for).min(), "{lives:?}");
 }
+
+#[cfg(test)]
+mod examples;
 
 properties! {
     layers_are_placed: 1500,

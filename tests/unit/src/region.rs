@@ -2,7 +2,10 @@
 
 //! Regions against tests of single pixels.
 
-use crate::pixel::{geometry::{Rect, Size}, region::{Builder, Region}};
+use crate::pixel::{
+    geometry::{Rect, Size},
+    region::{Builder, Region},
+};
 use crate::Dice;
 use std::collections::BTreeSet;
 

@@ -6,7 +6,12 @@ use crate::bt8xx::risc::RiscBuilder;
 use crate::bus_map::Buffer;
 use crate::display::window;
 use crate::engine::{self, Sample};
-use crate::pixel::{format::PixelFormat, geometry::{Field, Fields, Rect, Size}, layout::Layout, region::Region};
+use crate::pixel::{
+    format::PixelFormat,
+    geometry::{Field, Fields, Rect, Size},
+    layout::Layout,
+    region::Region,
+};
 use crate::region::{any_covers, covers};
 use crate::Dice;
 use kernel::prelude::*;
@@ -106,7 +111,7 @@ pub fn strays_are_refused(dice: &mut Dice<'_>) {
     );
     assert_eq!(
         result.err(),
-        strays.then_some(EINVAL),
+        strays.then_some(EIO),
         "{shown:?} in {window:?}"
     );
 }

@@ -3,7 +3,10 @@
 //! Windows, clip lists and bitmaps against Documentation/interface.rst.
 
 use crate::display::window::{self, BitmapStride};
-use crate::pixel::{geometry::{Rect, Size}, region::Region};
+use crate::pixel::{
+    geometry::{Rect, Size},
+    region::Region,
+};
 use crate::region::{any_covers, assert_region, covers};
 use crate::Dice;
 use kernel::prelude::*;

@@ -4,7 +4,12 @@
 
 use crate::bt8xx::risc::RiscBuilder;
 use crate::memory::bus_map::BusMap;
-use crate::pixel::{format::PixelFormat, geometry::{Field, Fields, Rect, Size}, layout::Layout, region::Region};
+use crate::pixel::{
+    format::PixelFormat,
+    geometry::{Field, Fields, Rect, Size},
+    layout::Layout,
+    region::Region,
+};
 use crate::race::{Records, Runner};
 use std::hint::black_box;
 

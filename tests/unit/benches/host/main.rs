@@ -30,7 +30,7 @@ fn main() {
     let mut records = race::Records::default();
     for _ in 0..PASSES {
         for size in [pal, hd] {
-            pixels::mix(&mut records, &ops, size);
+            pixels::blend(&mut records, &ops, size);
             pixels::convert(&mut records, &ops, size);
         }
         for (from, to) in [(Size::new(384, 288), pal), (pal, hd), (hd, pal)] {

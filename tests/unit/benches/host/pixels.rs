@@ -3,7 +3,13 @@
 //! Whole frames through the row operations, a row at a time as in the compositor.
 
 use crate::image::Image;
-use crate::pixel::{bilinear::Bilinear, format::PixelFormat::*, geometry::Size, ops::{BlendMode, Key, LocalAlpha, PixelOps}};
+use crate::pixel::{
+    arch::PixelOps,
+    bilinear::Bilinear,
+    blend::{BlendMode, Key, LocalAlpha},
+    format::PixelFormat::*,
+    geometry::Size,
+};
 use crate::race::{Records, Runner};
 use crate::{libyuv, pixman};
 use std::hint::black_box;
@@ -25,7 +31,7 @@ fn memcpy(touched: usize) -> Runner<'static> {
     )
 }
 
-pub(crate) fn mix(records: &mut Records, ops: &PixelOps, size: Size) {
+pub(crate) fn blend(records: &mut Records, ops: &PixelOps, size: Size) {
     let key = |key| BlendMode {
         key,
         ..BlendMode::default()
@@ -64,7 +70,7 @@ pub(crate) fn mix(records: &mut Records, ops: &PixelOps, size: Size) {
                 let (video, graphics) = (video.bytes(), graphics.bytes());
                 let sources = video.chunks(pitch).zip(graphics.chunks(pitch));
                 for (out, (video, graphics)) in out.bytes().chunks_mut(pitch).zip(sources) {
-                    ops.mix(black_box(format), black_box(&mix), out, video, graphics);
+                    ops.blend(black_box(format), black_box(&mix), out, video, graphics);
                 }
             };
 

@@ -4,7 +4,7 @@
 
 use super::*;
 use crate::format::any_format;
-use crate::pixel::ops::{BlendMode, Key, LocalAlpha};
+use crate::pixel::blend::{BlendMode, Key, LocalAlpha};
 use kernel::prelude::EINVAL;
 use proptest::sample::select;
 use PixelFormat::*;
@@ -70,9 +70,9 @@ fn check_mix(
         );
     }
     let operation = if in_place {
-        PixelOps::mix_over
+        PixelOps::blend_over
     } else {
-        PixelOps::mix
+        PixelOps::blend
     };
     rows.check(
         [out, video, graphics],
@@ -140,7 +140,7 @@ proptest! {
             let len = out.len().min(video.len()) / size * size;
             let expected = [&video[..len], &out[len..]].concat();
             rows.check([&out, &video, &out], &expected, |ops, out, video, graphics| {
-                ops.mix(format, &BlendMode::default(), out, video, graphics)
+                ops.blend(format, &BlendMode::default(), out, video, graphics)
             })?;
         }
     }

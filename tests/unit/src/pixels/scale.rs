@@ -3,7 +3,7 @@
 //! Bilinear scaling.
 
 use super::*;
-use crate::pixel::ops::Axis;
+use crate::pixel::axis::Axis;
 
 fn mean(a: u8, b: u8, weight: u8) -> u8 {
     let weight = f64::from(weight) / 128.0;

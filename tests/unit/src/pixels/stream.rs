@@ -3,7 +3,7 @@
 //! Copies from and to video memory, for which ordinary memory stands in.
 
 use super::*;
-use crate::pixel::ops::InstructionSet;
+use crate::pixel::arch::InstructionSet;
 
 proptest! {
     #![proptest_config(crate::seeded(2000))]

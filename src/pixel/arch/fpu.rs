@@ -4,11 +4,11 @@
 //!
 //! C header: [`arch/x86/include/asm/fpu/api.h`](srctree/arch/x86/include/asm/fpu/api.h)
 
-use super::bindings;
-use crate::pixel::ops::{
+use super::{
     InstructionSet,
     PixelOps, //
 };
+use crate::kapi::bindings;
 use kernel::types::ScopeGuard;
 
 /// The best instructions that the CPU has and whose registers the kernel saves.

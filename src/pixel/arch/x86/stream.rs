@@ -3,10 +3,10 @@
 //! Streaming loads and stores. These functions return bytes rather than pixels.
 
 use super::whole_steps;
-use crate::pixel::ops::{
-    stream::VECTOR_ALIGNMENT,
+use crate::pixel::arch::{
     InstructionSet,
-    PixelOps, //
+    PixelOps,
+    VECTOR_ALIGNMENT, //
 };
 
 /// A streaming load, if the input `streaming` says that the CPU has them.

@@ -5,10 +5,11 @@
 //! Each ordinary load from write-combining memory is a trip across the bus, whereas a streaming
 //! load fetches a whole cache line. All accesses to the video memory are naturally aligned.
 
-use super::PixelOps;
-
-/// Vector kernels start on a multiple of this.
-pub(super) const VECTOR_ALIGNMENT: usize = 32;
+use super::{
+    vectorised,
+    PixelOps,
+    VECTOR_ALIGNMENT, //
+};
 
 /// Splits the `len` bytes at `address` into aligned pieces, as offset and size, and has `copy`
 /// copy each. Where a vector kernel could start, `copy` is offered all that remains.

@@ -4,6 +4,7 @@
 //!
 //! The kernel's Rust target is soft-float, which rules intrinsics out. So each loop is inline
 //! assembly, written once for both vector widths in the notation of [`instruction!`].
+//! `Documentation/assembly.rst` teaches that notation.
 //!
 //! A function here does as many whole vectors as its rows hold and returns the number of pixels
 //! done. That is zero if the [`PixelOps`](super::PixelOps) allow no vector instructions.
@@ -196,7 +197,7 @@ macro_rules! vector_asm {
             $($constant = const $value,)*
             WIDTH = const $width,
             AVX2 = const $width / 32,
-            $($table = sym $crate::pixel::ops::x86::tables::$table,)*
+            $($table = sym $crate::pixel::arch::x86::tables::$table,)*
             out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _,
             out("xmm4") _, out("xmm5") _, out("xmm6") _, out("xmm7") _,
             out("xmm8") _, out("xmm9") _, out("xmm10") _, out("xmm11") _,
@@ -257,10 +258,10 @@ macro_rules! store_triples {
     )};
 }
 
-pub(super) mod convert;
-pub(super) mod mix;
-pub(super) mod scale;
-pub(super) mod stream;
+pub(crate) mod convert;
+pub(crate) mod mix;
+pub(crate) mod scale;
+pub(crate) mod stream;
 mod tables;
 
 /// How far a loop gets in `len` units if it advances by `step` and touches `reach` each time.

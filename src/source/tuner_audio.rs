@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The tuner and the sound of a television card.
+//!
+//! Sound never passes through the video function of the chip. A switch on the board, which GPIO pins
+//! set, and perhaps a sound processor on the I2C bus choose what reaches the card's output jack. The
+//! tuner and those processors are run by the kernel's own drivers, as V4L2 subdevices.
 
-use super::capture::controls::AUTO_MUTE;
 use crate::{
     bt8xx::{
         boards::Identity,
@@ -11,6 +14,7 @@ use crate::{
     kapi::{
         uapi::*,
         v4l2::{
+            routing,
             Control,
             Subdevices, //
         }, //
@@ -22,6 +26,10 @@ use kernel::{
     sync::Arc, //
 };
 
+/// The control has the number that bttv gave it.
+const AUTO_MUTE: u32 = V4L2_CID_USER_BTTV_BASE + 1;
+
+// The I2C addresses at which each kind of chip may answer.
 const MSP3400: &[u16] = &[0x40];
 const TVAUDIO: &[u16] = &[0x40, 0x41, 0x42, 0x4b, 0x4c, 0x58, 0x5a, 0x5b];
 const TDA7432: &[u16] = &[0x45];
@@ -100,44 +108,47 @@ impl TunerAudio {
         Ok(Some(this))
     }
 
-    pub(super) fn capabilities(&self) -> u32 {
+    pub(crate) fn capabilities(&self) -> u32 {
         V4L2_CAP_AUDIO | if self.has_tuner { V4L2_CAP_TUNER } else { 0 }
     }
 
-    pub(super) fn feeds(&self, input: u32) -> bool {
+    /// Whether the tuner feeds the video `input`.
+    pub(crate) fn is_on(&self, input: u32) -> bool {
         self.has_tuner && input == 0
     }
 
     /// The audio inputs that go with any video input, as a mask.
-    pub(super) fn audio_set(&self) -> u32 {
+    pub(crate) fn audio_set(&self) -> u32 {
         1 << AUDIO_TUNER | 1 << AUDIO_LINE
     }
 
     /// Chooses the sound that belongs to a video input.
-    pub(super) fn follow_input(&self, input: u32) {
-        self.listen(self.feeds(input));
+    pub(crate) fn follow_input(&self, input: u32) {
+        self.route_sound(self.is_on(input));
     }
 
-    pub(super) fn set_standard(&self, id: v4l2_std_id) {
+    pub(crate) fn set_standard(&self, id: v4l2_std_id) {
         self.chips.set_standard(id);
     }
 
-    pub(super) fn log_status(&self) {
+    pub(crate) fn log_status(&self) {
         self.chips.log_status();
     }
 
-    pub(super) fn controls(&self) -> impl Iterator<Item = Control> + '_ {
+    pub(crate) fn controls(&self) -> impl Iterator<Item = Control> + '_ {
         let switches = [
             Control::standard(V4L2_CID_AUDIO_MUTE, 1, 1, 0),
             Control::boolean(AUTO_MUTE, c"Auto Mute", true),
         ];
-        let tone = TONE_CONTROLS
-            .iter()
-            .filter_map(|&id| self.chips.control(id));
+        let tone = TONE_CONTROLS.iter().filter_map(|&id| {
+            let (max, default) = self.chips.control_range(id)?;
+            // The chips' own steps of 655 reach neither their maximum nor their default.
+            Some(Control::standard(id, max, 1, default))
+        });
         Iterator::chain(switches.into_iter(), tone)
     }
 
-    pub(super) fn set_control(&self, id: u32, value: i32) -> Result {
+    pub(crate) fn set_control(&self, id: u32, value: i32) -> Result {
         self.gpio.change_sound(|sound| match id {
             V4L2_CID_AUDIO_MUTE => sound.muted = value != 0,
             AUTO_MUTE => sound.auto_mute = value != 0,
@@ -146,16 +157,16 @@ impl TunerAudio {
         self.chips.set_control(id, value)
     }
 
-    pub(super) fn opened(&self) {
+    pub(crate) fn opened(&self) {
         self.gpio.change_sound(|sound| sound.open_files += 1);
     }
 
-    pub(super) fn closed(&self) {
+    pub(crate) fn closed(&self) {
         self.gpio.change_sound(|sound| sound.open_files -= 1);
     }
 
     /// `locked` says that the decoder has locked to the tuner's picture.
-    pub(super) fn tuner(&self, tuner: &mut v4l2_tuner, locked: bool) -> Result {
+    pub(crate) fn tuner(&self, tuner: &mut v4l2_tuner, locked: bool) -> Result {
         check_tuner(tuner.index, tuner.type_)?;
         tuner.capability = V4L2_TUNER_CAP_NORM;
         tuner.rxsubchans = V4L2_TUNER_SUB_MONO;
@@ -168,25 +179,25 @@ impl TunerAudio {
         Ok(())
     }
 
-    pub(super) fn set_tuner(&self, tuner: &v4l2_tuner) -> Result {
+    pub(crate) fn set_tuner(&self, tuner: &v4l2_tuner) -> Result {
         check_tuner(tuner.index, tuner.type_)?;
         self.chips.set_tuner(tuner);
         Ok(())
     }
 
-    pub(super) fn frequency(&self, frequency: &mut v4l2_frequency) -> Result {
+    pub(crate) fn frequency(&self, frequency: &mut v4l2_frequency) -> Result {
         check_tuner(frequency.tuner, frequency.type_)?;
         self.chips.frequency(frequency);
         Ok(())
     }
 
-    pub(super) fn set_frequency(&self, frequency: &v4l2_frequency) -> Result {
+    pub(crate) fn set_frequency(&self, frequency: &v4l2_frequency) -> Result {
         check_tuner(frequency.tuner, frequency.type_)?;
         self.chips.set_frequency(frequency);
         Ok(())
     }
 
-    pub(super) fn enum_audio(&self, audio: &mut v4l2_audio) -> Result {
+    pub(crate) fn enum_audio(&self, audio: &mut v4l2_audio) -> Result {
         let name = AUDIO_INPUTS.get(audio.index as usize).ok_or(EINVAL)?;
         set_name(&mut audio.name, fmt!("{}", *name));
         if self.has_msp || audio.index == AUDIO_LINE {
@@ -195,7 +206,7 @@ impl TunerAudio {
         Ok(())
     }
 
-    pub(super) fn audio(&self, audio: &mut v4l2_audio) -> Result {
+    pub(crate) fn audio(&self, audio: &mut v4l2_audio) -> Result {
         audio.index = if self.gpio.sound().from_tuner {
             AUDIO_TUNER
         } else {
@@ -204,19 +215,21 @@ impl TunerAudio {
         self.enum_audio(audio)
     }
 
-    pub(super) fn set_audio(&self, audio: &v4l2_audio) -> Result {
+    pub(crate) fn set_audio(&self, audio: &v4l2_audio) -> Result {
         AUDIO_INPUTS.get(audio.index as usize).ok_or(EINVAL)?;
-        self.listen(audio.index == AUDIO_TUNER);
+        self.route_sound(audio.index == AUDIO_TUNER);
         Ok(())
     }
 
-    fn listen(&self, to_tuner: bool) {
+    fn route_sound(&self, to_tuner: bool) {
         self.gpio.change_sound(|sound| sound.from_tuner = to_tuner);
-        if self.has_msp {
-            self.chips.route_msp(to_tuner);
-        } else {
-            self.chips.route_tvaudio(to_tuner);
-        }
+        let (input, output) = match (self.has_msp, to_tuner) {
+            (true, true) => (routing::MSP_INPUT_DEFAULT, routing::MSP_OUTPUT_DEFAULT),
+            (true, false) => (routing::MSP_INPUT_LINE, routing::MSP_OUTPUT_DEFAULT),
+            (false, true) => (routing::TVAUDIO_INPUT_TUNER, 0),
+            (false, false) => (routing::TVAUDIO_INPUT_EXTERN, 0),
+        };
+        self.chips.route(input, output);
     }
 }
 

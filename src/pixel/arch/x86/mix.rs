@@ -6,16 +6,18 @@ use super::{
     whole_steps,
     words, //
 };
-use crate::pixel::ops::{
-    mix::{
+use crate::pixel::{
+    arch::{
+        InstructionSet,
+        PixelOps, //
+    },
+    blend::{
+        BlendMode,
         BlendRows,
+        Key,
         Weight, //
     },
-    BlendMode,
-    Channel,
-    InstructionSet,
-    Key,
-    PixelOps, //
+    colour::Channel, //
 };
 
 #[macro_use]

@@ -2,7 +2,7 @@
 
 //! Conversion between formats that have a byte for each channel.
 
-use crate::pixel::ops::{
+use crate::pixel::arch::{
     x86::whole_steps,
     InstructionSet,
     PixelOps, //

@@ -5,11 +5,13 @@
 //! A pixel has `DEPTH` bits of colour, then alpha if `ALPHA`, and is big-endian if `SWAP`.
 
 use super::word_pixels;
-use crate::pixel::ops::{
-    x86::words,
-    Channel,
-    InstructionSet,
-    PixelOps, //
+use crate::pixel::{
+    arch::{
+        x86::words,
+        InstructionSet,
+        PixelOps, //
+    },
+    colour::Channel, //
 };
 
 /// The bits of `channel`'s byte that narrowing keeps.

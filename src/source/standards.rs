@@ -31,11 +31,3 @@ pub(crate) fn choose(wanted: v4l2_std_id) -> Option<(&'static Standard, v4l2_std
     let &(id, standard) = TABLE.iter().find(|(id, _)| id & wanted != 0)?;
     Some((standard, id & wanted))
 }
-
-/// The fraction that `(numerator, denominator)` is.
-pub(crate) fn fraction((numerator, denominator): (u32, u32)) -> v4l2_fract {
-    v4l2_fract {
-        numerator,
-        denominator,
-    }
-}

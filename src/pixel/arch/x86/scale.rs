@@ -6,13 +6,15 @@ use super::{
     whole_steps,
     words, //
 };
-use crate::pixel::ops::{
-    scale::{
+use crate::pixel::{
+    arch::{
+        InstructionSet,
+        PixelOps, //
+    },
+    axis::{
         FRACTION,
         WEIGHT_BITS, //
-    },
-    InstructionSet,
-    PixelOps, //
+    }, //
 };
 
 // The code below finds the weight in a position's third byte, and negates it within a byte.

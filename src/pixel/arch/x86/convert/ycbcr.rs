@@ -3,11 +3,13 @@
 //! Conversion to and from YUYV and UYVY.
 
 use super::word_pixels;
-use crate::pixel::ops::{
-    convert::bt601,
-    x86::words,
-    InstructionSet,
-    PixelOps, //
+use crate::pixel::{
+    arch::{
+        x86::words,
+        InstructionSet,
+        PixelOps, //
+    },
+    colour::bt601, //
 };
 
 const fn word_pair(lower: i32, upper: i32) -> u32 {

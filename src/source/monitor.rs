@@ -18,18 +18,18 @@ use kernel::{
 };
 
 /// Tells subscribers, and lets the sound follow the picture.
-pub(crate) struct SourceWatcher {
+pub(crate) struct Monitor {
     events: Arc<Events>,
     decoder: Arc<Decoder>,
 }
 
-impl SourceWatcher {
+impl Monitor {
     pub(crate) fn new(events: Arc<Events>, decoder: Arc<Decoder>) -> Result<Arc<Self>> {
         Ok(Arc::new(Self { events, decoder }, GFP_KERNEL)?)
     }
 }
 
-impl Listener for SourceWatcher {
+impl Listener for Monitor {
     fn source_changed(&self, input: u32) {
         self.decoder.update_auto_mute();
         let change = v4l2_event_src_change {

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The right to write a range of video memory, for as long as its adapter stays as it is.
+//!
+//! `watch.rs` revokes a lease when the adapter changes. A revoked lease never becomes valid again.
+
+use super::adapter::DisplayAdapter;
+use crate::memory::error::MapError;
+use core::ops::Range;
+use kernel::{
+    device::Device,
+    io::poll::read_poll_timeout,
+    prelude::*,
+    sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+        new_mutex,
+        Arc,
+        Mutex,
+        MutexGuard, //
+    },
+    time::Delta, //
+};
+
+struct State {
+    adapter: DisplayAdapter,
+    /// This cannot change without a notification, which revokes the lease.
+    can_move_silently: bool,
+    revoked: Atomic<bool>,
+}
+
+/// The leases of all cards.
+#[pin_data]
+pub(crate) struct Leases {
+    #[pin]
+    list: Mutex<KVec<Arc<State>>>,
+}
+
+impl Leases {
+    pub(crate) fn new() -> Result<Arc<Self>> {
+        Arc::pin_init(
+            pin_init!(Self { list <- new_mutex!(KVec::new()) }),
+            GFP_KERNEL,
+        )
+    }
+
+    /// Revokes the leases that a change to `device` bears on. Returns whether there are any.
+    pub(super) fn revoke(&self, device: &Device) -> bool {
+        let mut any = false;
+        for lease in self.list.lock().iter() {
+            if lease.adapter.involves(device) || lease.adapter.has_moved() {
+                lease.revoked.store(true, Relaxed);
+                any = true;
+            }
+        }
+        any
+    }
+}
+
+/// The proof that a range is video memory, until it is revoked.
+pub(super) struct ApertureLease {
+    state: Arc<State>,
+    all: Arc<Leases>,
+}
+
+impl ApertureLease {
+    pub(super) fn new(all: &Arc<Leases>, range: Range<u64>) -> Result<Self, MapError> {
+        let no_memory = |_| MapError::new(ENOMEM, "out of memory");
+
+        // Searching under the lock leaves no moment at which a change could go unnoticed.
+        let mut list = all.list.lock();
+        let adapter = DisplayAdapter::find(range)?;
+        let state = State {
+            can_move_silently: adapter.can_move_silently(),
+            adapter,
+            revoked: Atomic::new(false),
+        };
+        let state = Arc::new(state, GFP_KERNEL).map_err(no_memory)?;
+        list.push(state.clone(), GFP_KERNEL).map_err(no_memory)?;
+        let all = all.clone();
+        Ok(Self { state, all })
+    }
+
+    pub(super) fn is_revoked(&self) -> bool {
+        if self.state.adapter.has_moved() {
+            self.state.revoked.store(true, Relaxed);
+        }
+        self.state.revoked.load(Relaxed)
+    }
+
+    pub(super) fn can_move_silently(&self) -> bool {
+        self.state.can_move_silently
+    }
+
+    pub(super) fn is_behind_bridge(&self) -> bool {
+        self.state.adapter.is_behind_bridge()
+    }
+
+    /// Keeps the memory from moving silently while the result lives. May sleep.
+    pub(super) fn pin(&self) -> Result<Pinned<'_>> {
+        let mut _lock = None;
+        if self.can_move_silently() {
+            // Sleeping on the lock could deadlock: its holder may be in our notifier, waiting for
+            // a lock that our caller holds.
+            _lock = read_poll_timeout(
+                || Ok(self.state.adapter.lock().try_lock()),
+                |lock| lock.is_some() || self.is_revoked(),
+                Delta::from_millis(1),
+                Delta::from_secs(1),
+            )?;
+        }
+        if self.is_revoked() {
+            return Err(ENODEV);
+        }
+        Ok(Pinned { _lock })
+    }
+}
+
+/// Holds the adapter's lock, if only that keeps the memory in place.
+pub(crate) struct Pinned<'a> {
+    _lock: Option<MutexGuard<'a, ()>>,
+}
+
+impl Drop for ApertureLease {
+    fn drop(&mut self) {
+        self.all
+            .list
+            .lock()
+            .retain(|it| !Arc::ptr_eq(it, &self.state));
+    }
+}
