@@ -8,11 +8,12 @@
 //! ```
 //!
 //! The scaler and the pixel converter have one set of registers for each field. The DMA engine runs
-//! *RISC programs*, which the driver builds in RAM: lists of instructions that write or skip the bytes
-//! of each line. Everything else on a board hangs on the GPIO pins and the I2C bus.
+//! *RISC programs*, which the driver builds in RAM: lists of instructions that write or skip the
+//! bytes of each line. Everything else on a board hangs on the GPIO pins and the I2C bus.
 //!
 //! "878A" with a section number cites Conexant's Fusion 878A datasheet, 100600B. "848" with a page
-//! cites Brooktree's Bt848/848A/849A datasheet, L848A_A. A rule that cites neither is what bttv does.
+//! cites Brooktree's Bt848/848A/849A datasheet, L848A_A. A rule that cites neither is what bttv
+//! does.
 
 pub(crate) mod boards;
 pub(crate) mod capture_format;

@@ -8,8 +8,8 @@
 //! - The *current input* is the one that `VIDIOC_S_INPUT` chooses. Views of other inputs borrow the
 //!   multiplexer between its frames, without changing it.
 //! - A [`Claim`] says that a node is using the signal, and keeps the standard from changing.
-//! - A [`Switch`] is a change in preparation. The display has to rebuild its RISC programs for a new
-//!   standard, which can fail, so nothing happens until the display calls [`Switch::apply`].
+//! - A [`Switch`] is a change in preparation. The display has to rebuild its RISC programs for a
+//!   new standard, which can fail, so nothing happens until the display calls [`Switch::apply`].
 
 mod monitor;
 pub(crate) mod standards;

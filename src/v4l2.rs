@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The nodes that programs open, and their ioctls.
+//! The nodes that applications open, and their ioctls.
 //!
-//! A card has two: [`capture`], which also carries the overlay and the views, and [`output`], with the
-//! OSD. They check requests and turn them into changes of the [`Source`](crate::source::Source) and
-//! the [`Display`](crate::display::Display), which own the card's state.
+//! A card has two: [`capture`], which also carries the overlay and the views, and [`output`], with
+//! the OSD. They check requests and turn them into changes of the [`Source`](crate::source::Source)
+//! and the [`Display`](crate::display::Display), which own the card's state.
 
 mod argument;
 pub(crate) mod capture;

@@ -2,8 +2,9 @@
 
 //! How boards wire the chip.
 //!
-//! The chip cannot tell which connector leads to which of its inputs, what its GPIO pins do or which
-//! crystal it has. A [`Board`] says so. `identify.rs` finds a card's board in `boards/table.rs`.
+//! The chip cannot tell which connector leads to which of its inputs, what its GPIO pins do or
+//! which crystal it has. A [`Board`] says so. `identify.rs` finds a card's board in
+//! `boards/table.rs`.
 
 mod identify;
 mod table;

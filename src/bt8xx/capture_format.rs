@@ -2,9 +2,9 @@
 
 //! The formats of captured pictures, and the RISC programs that fill a buffer with one.
 //!
-//! The chip delivers *packed* pixels through one FIFO, or *planar* ones through three (878A 2.11.3).
-//! It subsamples chroma only along a line, so for 4:2:0 and 4:1:0 the program skips the chroma of the
-//! other lines.
+//! The chip delivers *packed* pixels through one FIFO, or *planar* ones through three (878A
+//! 2.11.3). It subsamples chroma only along a line, so for 4:2:0 and 4:1:0 the program skips the
+//! chroma of the other lines.
 
 use super::{
     risc::{

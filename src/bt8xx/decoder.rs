@@ -2,8 +2,8 @@
 
 //! The chip from its video pins to its FIFO: multiplexer, decoder, scalers and pixel converter.
 //!
-//! Several settings share a register, and a suspend loses them all. So [`Decoder`] keeps a copy of what
-//! it has written, and makes each register whole from that copy instead of reading it back.
+//! Several settings share a register, and a suspend loses them all. So [`Decoder`] keeps a copy of
+//! what it has written, and makes each register whole from that copy instead of reading it back.
 
 use super::{
     boards::{

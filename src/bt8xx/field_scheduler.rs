@@ -7,8 +7,8 @@
 //! leaves its fields free, and alternates with one that does not.
 //!
 //! The *current input* is the one that `VIDIOC_S_INPUT` chose. When a slot needs another, the
-//! scheduler is *multiplexing*: it switches the input, and gives nobody a frame until the decoder has
-//! locked.
+//! scheduler is *multiplexing*: it switches the input, and gives nobody a frame until the decoder
+//! has locked.
 
 use crate::pixel::geometry::{
     Field,
@@ -217,7 +217,8 @@ impl FieldScheduler {
         })
     }
 
-    /// The slots that may run, starting with the next. Capture keeps the multiplexer on the current input.
+    /// The slots that may run, starting with the next. Capture keeps the multiplexer on the current
+    /// input.
     fn eligible(&self) -> impl Iterator<Item = (usize, TimeSlot)> + '_ {
         let all = self.slots.iter().copied().enumerate();
         let from_next = Iterator::chain(all.clone().skip(self.next_slot), all);

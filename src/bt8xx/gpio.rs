@@ -2,9 +2,9 @@
 
 //! The GPIO and I2C pins, through which the chip works the rest of its board (878A 1.2.12, 1.2.14).
 //!
-//! One register holds all 24 GPIO pins, and a board uses them for unrelated things: a switch for the
-//! sound, a switch for more cameras, the reset line of a sound processor. [`Gpio`] keeps what each is
-//! set to, and works out the whole register from that.
+//! One register holds all 24 GPIO pins, and a board uses them for unrelated things: a switch for
+//! the sound, a switch for more cameras, the reset line of a sound processor. [`Gpio`] keeps what
+//! each is set to, and works out the whole register from that.
 
 use super::{
     boards::{

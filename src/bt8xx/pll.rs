@@ -2,8 +2,8 @@
 
 //! The PLL, which makes the sampling clock that a board has no crystal for.
 //!
-//! The decoder samples at eight times the colour subcarrier, which is 28.6 MHz for NTSC and 35.5 MHz
-//! for PAL. Most boards have only the first crystal (878A page 1-7).
+//! The decoder samples at eight times the colour subcarrier, which is 28.6 MHz for NTSC and 35.5
+//! MHz for PAL. Most boards have only the first crystal (878A page 1-7).
 
 use super::{
     regs::*,

@@ -2,10 +2,10 @@
 
 //! RISC programs: the instructions that tell the chip's DMA engine where each line's bytes go.
 //!
-//! One program moves one field. It begins with a `SYNC` that waits for the field's first pixel. Each
-//! line then has `WRITE`s and `SKIP`s whose counts add up to its length, the first marked as the
-//! start of the line and the last as its end. The chip gets back in step by those marks when a line or
-//! a field has another length (Fusion 878A datasheet, 2.12.7).
+//! One program moves one field. It begins with a `SYNC` that waits for the field's first pixel.
+//! Each line then has `WRITE`s and `SKIP`s whose counts add up to its length, the first marked as
+//! the start of the line and the last as its end. The chip gets back in step by those marks when a
+//! line or a field has another length (Fusion 878A datasheet, 2.12.7).
 //!
 //! A program is kept in page-sized *pieces* that are joined by jumps, so no allocation is large.
 

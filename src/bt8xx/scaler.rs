@@ -2,8 +2,8 @@
 
 //! Settings of the chip's scaler, which crops a field and shrinks it. It cannot enlarge.
 //!
-//! The scaler first shrinks the whole line by HSCALE, and then keeps HACTIVE pixels from HDELAY on, so
-//! the horizontal crop counts output pixels. The vertical crop counts the lines that come in
+//! The scaler first shrinks the whole line by HSCALE, and then keeps HACTIVE pixels from HDELAY on,
+//! so the horizontal crop counts output pixels. The vertical crop counts the lines that come in
 //! (878A 2.4.1.6 and 2.4.2).
 
 use super::standard::Standard;

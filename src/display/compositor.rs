@@ -9,7 +9,8 @@
 //!                                               SaveUnder
 //! ```
 //!
-//! One work item for each card does the drawing, a row at a time, so that the rows stay in the cache.
+//! One work item for each card does the drawing, a row at a time, so that the rows stay in the
+//! cache.
 
 pub(super) mod blend_group;
 pub(super) mod redraw;

@@ -3,7 +3,7 @@
 //! The DMA path: the chip writes a view into its target.
 //!
 //! Each field gets a RISC program that writes the visible spans of every line and skips the others.
-//! With one buffer and nobody waiting for frame events, the chip repeats those programs by itself, and
+//! With one buffer and nobody waiting for frame events, the chip repeats them by itself, and
 //! the view costs no interrupt and no CPU time.
 
 use super::{

@@ -2,9 +2,9 @@
 
 //! What applications have asked to see.
 //!
-//! A *view* is a picture in a window of a target, with its clips, keys, alpha and place in the stack.
-//! The classic overlay is view 0. The state is plain data that holds no DMA memory, so a change can
-//! edit a copy of it and be given up at no cost.
+//! A *view* is a picture in a window of a target, with its clips, keys, alpha and place in the
+//! stack. The classic overlay is view 0. The state is plain data that holds no DMA memory, so a
+//! change can edit a copy of it and be given up at no cost.
 
 use super::{
     output::Output,

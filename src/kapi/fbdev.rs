@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A true-colour framebuffer device in RAM, for programs only: the console cannot open it.
+//! A true-colour framebuffer device in RAM, for applications only: the console cannot open it.
 //!
 //! The locks are taken in this order: the console's, the device's, then the driver's own.
 
@@ -103,7 +103,7 @@ impl<T: Operations> Device<T> {
         ..unsafe { MaybeUninit::zeroed().assume_init() }
     };
 
-    /// The device's `smem_start`, by which programs recognise it.
+    /// The device's `smem_start`, by which applications recognise it.
     ///
     /// The memory has no one physical address, so this is a token: a page below the VGA window,
     /// where no display is. It fits 32 bits and is a different one for each device.
@@ -155,14 +155,15 @@ impl<T: Operations> Device<T> {
 
     /// # Safety
     ///
-    /// `info` must be what the core passes to one of [`Self::OPS`], and `'a` must end with the call.
+    /// `info` must be what the core passes to one of [`Self::OPS`], and `'a` must end with the
+    /// call.
     unsafe fn of<'a>(info: *mut bindings::fb_info) -> &'a Self {
         // SAFETY: By the invariants `par` is the device, on which the core holds a reference.
         unsafe { &*(*info).par.cast() }
     }
 
-    extern "C" fn open(info: *mut bindings::fb_info, by_program: c_int) -> c_int {
-        if by_program == 0 {
+    extern "C" fn open(info: *mut bindings::fb_info, by_application: c_int) -> c_int {
+        if by_application == 0 {
             return EBUSY.to_errno();
         }
         // SAFETY: The core calls this with the device's `info`.
@@ -170,7 +171,7 @@ impl<T: Operations> Device<T> {
         0
     }
 
-    extern "C" fn release(info: *mut bindings::fb_info, _by_program: c_int) -> c_int {
+    extern "C" fn release(info: *mut bindings::fb_info, _by_application: c_int) -> c_int {
         // SAFETY: The core calls this with the device's `info`.
         unsafe { Self::of(info) }.users.fetch_sub(1, Relaxed);
         0
@@ -204,7 +205,8 @@ impl<T: Operations> Device<T> {
     }
 
     extern "C" fn pan(var: *mut fb_var_screeninfo, info: *mut bindings::fb_info) -> c_int {
-        // SAFETY: The core calls this with the device's `info` and a mode that nothing else changes.
+        // SAFETY: The core calls this with the device's `info` and a mode that nothing else
+        // changes.
         let (this, var) = unsafe { (Self::of(info), &*var) };
         this.memory.pan(var.xoffset, var.yoffset);
         0
@@ -227,7 +229,7 @@ impl<T: Operations> Device<T> {
         arg: c_ulong,
     ) -> c_int {
         // SAFETY: The core calls this with `info` locked and held by the file. It takes the lock
-        // for this call alone, and for 32-bit programs not at all.
+        // for this call alone, and for 32-bit applications not at all.
         unsafe { bindings::mutex_unlock(&raw mut (*info).lock) };
         let result = Self::ioctl(info, command, arg);
         // SAFETY: As above.

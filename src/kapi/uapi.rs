@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The structures and constants that programs share with the driver.
+//! The structures and constants that applications share with the driver.
 //!
 //! `Default` gives a structure filled with zeroes.
 

@@ -2,9 +2,9 @@
 
 //! The videobuf2 queue of a node.
 //!
-//! The driver implements [`QueueOps`], and takes the queued buffers from [`Buffers`] in their order.
-//! A capture buffer is a scatterlist for the device to write; `dma_path.rs` finds it for each kind of
-//! memory. An output buffer is a [`Payload`] for the CPU to read.
+//! The driver implements [`QueueOps`], and takes the queued buffers from [`Buffers`] in their
+//! order. A capture buffer is a scatterlist for the device to write; `dma_path.rs` finds it for
+//! each kind of memory. An output buffer is a [`Payload`] for the CPU to read.
 //!
 //! C header: [`include/media/videobuf2-v4l2.h`](srctree/include/media/videobuf2-v4l2.h)
 
@@ -268,7 +268,8 @@ impl<T: QueueOps> Queue<T> {
         // each buffer is freed by the allocator that made it. Vb2 passes a device for each plane,
         // and takes a reference on it for each buffer.
         unsafe {
-            // Output buffers come from the device's allocator too: only that one charges the caller.
+            // Output buffers come from the device's allocator too: only that one charges the
+            // caller.
             let allocates = (*raw).memory == bindings::VB2_MEMORY_MMAP;
             if allocates {
                 *devices = raw_device(&this.stand_in);

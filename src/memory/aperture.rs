@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Video memory that a program names by its physical address, as `VIDIOC_S_FBUF` does.
+//! Video memory that an application names by its physical address, as `VIDIOC_S_FBUF` does.
 //!
 //! An *aperture* is the window through which the bus sees a display adapter's memory: a BAR, or the
 //! firmware's framebuffer. A range is accepted only from a privileged caller, and only if it lies

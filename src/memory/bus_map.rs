@@ -17,7 +17,7 @@ struct Segment {
 
 /// The bus addresses of a buffer's bytes.
 ///
-/// DMA programs are written in offsets into such a map, so they cannot name other memory.
+/// RISC programs are written in offsets into such a map, so they cannot name other memory.
 #[derive(Default)]
 pub(crate) struct BusMap {
     segments: KVVec<Segment>,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reading RAM that the card or a program may be writing, and that Rust therefore cannot borrow.
+//! Reading RAM that the card or an application may be writing, and that Rust therefore cannot
+//! borrow.
 
 use crate::{
     kapi::{

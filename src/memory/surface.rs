@@ -60,7 +60,7 @@ pub(crate) struct Surface {
 // SAFETY: The mappings may be used and undone from any thread.
 unsafe impl Send for Surface {}
 
-// SAFETY: The memory is shared with programs and devices anyway, and is only accessed as such.
+// SAFETY: The memory is shared with applications and devices anyway, and is only accessed as such.
 unsafe impl Sync for Surface {}
 
 impl Surface {

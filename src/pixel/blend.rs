@@ -2,8 +2,8 @@
 
 //! How video and graphics combine: V4L2's chroma keys and kinds of alpha.
 //!
-//! "Graphics" are what a program has drawn in the framebuffer. A *destination key* is a colour of
-//! the graphics through which video shows, and a *source key* is a colour of the video that does
+//! "Graphics" are what an application has drawn in the framebuffer. A *destination key* is a colour
+//! of the graphics through which video shows, and a *source key* is a colour of the video that does
 //! not show. Alpha weighs the graphics: *global* alpha is one value, and *local* alpha comes from
 //! each pixel of the graphics.
 

@@ -18,8 +18,8 @@ const MAX_PITCH: u32 = 1 << 17;
 ///
 /// # Invariants
 ///
-/// The size is not empty and within [`MAX_SCREEN`]. The pitch is a multiple of 4, holds a whole line
-/// and is at most [`MAX_PITCH`].
+/// The size is not empty and within [`MAX_SCREEN`]. The pitch is a multiple of 4, holds a whole
+/// line and is at most [`MAX_PITCH`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Layout {
     size: Size,
@@ -30,7 +30,7 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// What programs are told of the framebuffer before one is set.
+    /// What applications are told of the framebuffer before one is set.
     pub(crate) const UNSET: Self = Self {
         size: Size::new(1024, 768),
         format: PixelFormat::Xrgb8888,

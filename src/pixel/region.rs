@@ -2,10 +2,10 @@
 
 //! Sets of pixels, the one form of visibility.
 //!
-//! Screen edges, clip lists, bitmaps, latched keys and higher views all reduce to a [`Region`]. As in
-//! X11, a region is a list of *bands*: runs of rows that are alike. Each band has a sorted list of
-//! *spans*, the runs of columns that belong to the region. A RISC program and the compositor both work
-//! through a picture in that order.
+//! Screen edges, clip lists, bitmaps, latched keys and higher views all reduce to a [`Region`]. As
+//! in X11, a region is a list of *bands*: runs of rows that are alike. Each band has a sorted list
+//! of *spans*, the runs of columns that belong to the region. A RISC program and the compositor
+//! both work through a picture in that order.
 
 use super::geometry::{
     Rect,

@@ -2,9 +2,9 @@
 
 //! The tuner and the sound of a television card.
 //!
-//! Sound never passes through the video function of the chip. A switch on the board, which GPIO pins
-//! set, and perhaps a sound processor on the I2C bus choose what reaches the card's output jack. The
-//! tuner and those processors are run by the kernel's own drivers, as V4L2 subdevices.
+//! Sound never passes through the video function of the chip. A switch on the board, which GPIO
+//! pins set, and perhaps a sound processor on the I2C bus choose what reaches the card's output
+//! jack. The tuner and those processors are run by the kernel's own drivers, as V4L2 subdevices.
 
 use crate::{
     bt8xx::{

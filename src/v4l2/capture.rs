@@ -2,8 +2,8 @@
 
 //! A card's first node: video capture, the overlay and the views.
 //!
-//! This file routes each ioctl. The capture format is the node's own; the standard, the input and the
-//! tuner belong to the [`Source`], and the overlay's window to the [`Display`].
+//! This file routes each ioctl. The capture format is the node's own; the standard, the input and
+//! the tuner belong to the [`Source`], and the overlay's window to the [`Display`].
 
 mod controls;
 mod settings;

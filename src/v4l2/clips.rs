@@ -63,8 +63,8 @@ pub(super) struct Clips {
 }
 
 impl Clips {
-    /// Unless the request is to be `applied`, its bitmap is only checked: the region of one can take
-    /// tens of megabytes.
+    /// Unless the request is to be `applied`, its bitmap is only checked: the region of one can
+    /// take tens of megabytes.
     pub(super) fn read(
         abi: Abi,
         request: &WindowRequest,

@@ -100,8 +100,8 @@ impl Pointer for u64 {
 
 /// A `struct v4l2_format` that holds a `struct v4l2_window`, with pointers of type `P`.
 ///
-/// C pads a 32-bit word that comes before a 64-bit pointer. Such a word is a `P` here, whose low half
-/// comes first on x86.
+/// C pads a 32-bit word that comes before a 64-bit pointer. Such a word is a `P` here, whose low
+/// half comes first on x86.
 #[derive(FromBytes, Immutable, IntoBytes)]
 #[repr(C, packed)]
 struct RawWindow<P> {

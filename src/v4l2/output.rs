@@ -2,8 +2,8 @@
 
 //! A card's second node: video output, and the on-screen display (OSD) over it.
 //!
-//! The chip has no video output. The driver makes one out of the compositor: the node's picture is a
-//! source that views can show. Its standard only sets its size and frame rate, and is its own.
+//! The chip has no video output. The driver makes one out of the compositor: the node's picture is
+//! a source that views can show. Its standard only sets its size and frame rate, and is its own.
 //!
 //! The node's lock comes before those of the framebuffer device, and those before the display's.
 

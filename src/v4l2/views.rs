@@ -2,8 +2,8 @@
 
 //! The view ioctls of `<linux/bt8xx_overlay.h>`.
 //!
-//! Each view has a *mode* (source, keys, alpha and place in the stack), *buffers* and a *window*, with
-//! a pair of ioctls for each. Their structures are the same in 32- and 64-bit applications.
+//! Each view has a *mode* (source, keys, alpha and place in the stack), *buffers* and a *window*,
+//! with a pair of ioctls for each. Their structures are the same in 32- and 64-bit applications.
 
 use super::{
     argument,

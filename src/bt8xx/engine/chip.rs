@@ -87,7 +87,8 @@ impl Chip {
         })
     }
 
-    /// Turns the FIFO and the engine on or off. The register's GPIO half, with GPINT's trigger, stays.
+    /// Turns the FIFO and the engine on or off. The register's GPIO half, with GPINT's trigger,
+    /// stays.
     fn enable(&self, on: bool) {
         let control = GPIO_DMA_CTL::zeroed()
             .with_gpio(self.regs.read(GPIO_DMA_CTL).gpio())

@@ -2,10 +2,10 @@
 
 //! The consumers of video, and the part that each has in a frame.
 //!
-//! A *consumer* is a capture stream or a view. For each frame that it is offered it hands in a *job*
-//! for each field that it wants, and later it hears how the frame went. A *client* is the consumer of
-//! a view together with the input and the fields that it shows. The [`FieldScheduler`] decides whose
-//! turn it is, and this file collects their jobs.
+//! A *consumer* is a capture stream or a view. For each frame that it is offered it hands in a
+//! *job* for each field that it wants, and later it hears how the frame went. A *client* is the
+//! consumer of a view together with the input and the fields that it shows. The [`FieldScheduler`]
+//! decides whose turn it is, and this file collects their jobs.
 
 use super::program::RiscProgram;
 use crate::{

@@ -16,7 +16,8 @@
 //!                                                   restart        a change
 //! ```
 //!
-//! An error leads to `Failed` from any state that has a frame, and a suspend to `Suspended` from all.
+//! An error leads to `Failed` from any state that has a frame, and a suspend to `Suspended` from
+//! all.
 
 use super::{
     counters::Counters,

@@ -3,8 +3,8 @@
 //! The RISC program that writes the visible part of a window.
 //!
 //! The chip delivers the whole window, line by line. Each visible span becomes a `WRITE` and each
-//! hidden one a `SKIP`, which is all the clipping that the chip has. Most lines lie in one segment of
-//! the bus map and fit one instruction's count, and those take a fast path.
+//! hidden one a `SKIP`, which is all the clipping that the chip has. Most lines lie in one segment
+//! of the bus map and fit one instruction's count, and those take a fast path.
 
 use super::{
     op,

@@ -2,8 +2,8 @@
 
 //! Drawing views with the CPU, blended with the graphics and with each other.
 //!
-//! A *plane* is one view as the compositor sees it. Planes that show through each other form a *blend
-//! group*, which is drawn in one go. For each row:
+//! A *plane* is one view as the compositor sees it. Planes that show through each other form a
+//! *blend group*, which is drawn in one go. For each row:
 //!
 //! 1. New graphics are taken from the screen into the save-under's background, if tracking is live.
 //! 2. The planes are blended over the background, from back to front, into the save-under's shadow.
@@ -86,8 +86,8 @@ impl Plane {
 
     /// Blends row `y` into the shadow.
     ///
-    /// A plane that is `alone` in its group is given the group's spans, and blends straight from the
-    /// background. Otherwise the shadow already holds what lies behind the plane.
+    /// A plane that is `alone` in its group is given the group's spans, and blends straight from
+    /// the background. Otherwise the shadow already holds what lies behind the plane.
     fn blend_row(
         &mut self,
         ops: &PixelOps,
@@ -142,7 +142,8 @@ pub(crate) struct BlendGroup {
 }
 
 impl BlendGroup {
-    /// Adds a save-under for each buffer to `save_unders`. `live` allows reading the screen per frame.
+    /// Adds a save-under for each buffer to `save_unders`. `live` allows reading the screen per
+    /// frame.
     pub(crate) fn new(
         target: &Arc<Target>,
         planes: KVec<Plane>,

@@ -2,8 +2,8 @@
 
 //! Moving pictures that the compositor reads a row at a time, and their scaling and conversion.
 //!
-//! A [`RowSource`] can wrap another, so a view's steps form a chain, and no step needs a whole frame
-//! of its own.
+//! A [`RowSource`] can wrap another, so a view's steps form a chain, and no step needs a whole
+//! frame of its own.
 
 use crate::{
     kapi::invariant::OrWarn,

@@ -255,8 +255,8 @@ impl SaveUnder {
         })
     }
 
-    /// `seen` is a row of the screen from `(x, y)` on. Where it still holds our video, this puts the
-    /// covered graphics into `out`.
+    /// `seen` is a row of the screen from `(x, y)` on. Where it still holds our video, this puts
+    /// the covered graphics into `out`.
     fn uncover(&self, ops: &PixelOps, (x, y): (u32, u32), seen: &[u8], out: &mut [u8]) -> Result {
         let layout = self.screen.layout;
         let end = x + layout.pixels_in(seen.len());

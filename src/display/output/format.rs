@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The frames that programs send to the output.
+//! The frames that applications send to the output.
 
 use crate::pixel::{
     format::{

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! RAM that programs map and draw in while the driver reads it.
+//! RAM that applications map and draw in while the driver reads it.
 
 use crate::kapi::bindings;
 use core::ptr::NonNull;
@@ -68,7 +68,7 @@ impl Memory {
         to_result(unsafe { bindings::bt8xx_remap_vmalloc(area, self.as_ptr().cast()) })
     }
 
-    /// The first of [`Self::len`] bytes, which programs may be writing.
+    /// The first of [`Self::len`] bytes, which applications may be writing.
     pub(crate) fn as_ptr(&self) -> *mut u8 {
         self.start.as_ptr()
     }

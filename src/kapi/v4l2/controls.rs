@@ -235,7 +235,8 @@ impl Handler {
     }
 
     pub(super) fn log(&self, device: &Device) {
-        // SAFETY: The handler is initialised, and the device's name is a string that stays as it is.
+        // SAFETY: The handler is initialised, and the device's name is a string that stays as it
+        // is.
         unsafe {
             let name = &raw const (*device.as_raw()).name;
             bindings::v4l2_ctrl_handler_log_status(self.as_raw(), name.cast());

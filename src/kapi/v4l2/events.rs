@@ -146,7 +146,7 @@ pub(super) extern "C" fn subscribe<T: Node>(
     }
 }
 
-/// Answers `command` if it is `VIDIOC_DQEVENT`, whose size tells the kind of program.
+/// Answers `command` if it is `VIDIOC_DQEVENT`, whose size tells the kind of application.
 pub(super) fn intercept(file: &File, command: u32, arg: UserPtr) -> Option<Result> {
     const NATIVE: usize = size_of::<uapi::v4l2_event>();
 

@@ -28,7 +28,8 @@ use kernel::{
     prelude::*, //
 };
 
-/// Makes an entry of `v4l2_ioctl_ops` from a closure that takes the node, the file and the argument.
+/// Makes an entry of `v4l2_ioctl_ops` from a closure that takes the node, the file and the
+/// argument.
 ///
 /// The argument is a `&mut`, a `&` or a value, as C has a pointer, a `const` pointer or a value.
 /// With a `HAS_*` constant of [`Node`] in front, only a node with that method gets the entry.

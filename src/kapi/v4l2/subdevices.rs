@@ -67,8 +67,8 @@ struct Bus {
 ///
 /// # Invariants
 ///
-/// Each subdevice of `device` is one of the chips of `bus`. It is added under the lock of `bus`, and
-/// removed under that or, if sysfs unbinds its driver, under its own device lock.
+/// Each subdevice of `device` is one of the chips of `bus`. It is added under the lock of `bus`,
+/// and removed under that or, if sysfs unbinds its driver, under its own device lock.
 #[pin_data]
 pub(crate) struct Subdevices {
     #[pin]

@@ -2,11 +2,11 @@
 
 //! Capture into memory that the card may be unable to reach.
 //!
-//! Without an IOMMU, a program's own memory may lie above 4 GiB. The kernel's bounce buffers do
-//! not serve: they refuse a run of more than 256 KiB, such as a huge page gives, and vb2 never
+//! Without an IOMMU, an application's own memory may lie above 4 GiB. The kernel's bounce buffers
+//! do not serve: they refuse a run of more than 256 KiB, such as a huge page gives, and vb2 never
 //! copies them back to a dma-buf. So such a buffer is mapped for the CPU only, the card fills one
-//! of low memory in its place, and the picture is copied when it is dequeued. The same
-//! is done for a buffer that is not aligned as the device needs.
+//! of low memory in its place, and the picture is copied when it is dequeued. The same is done for
+//! a buffer that is not aligned as the device needs.
 
 use super::Payload;
 use crate::kapi::bindings;
@@ -32,7 +32,8 @@ pub(super) struct BounceBuffer {
 // SAFETY: The memory may be read and freed from any thread.
 unsafe impl Send for BounceBuffer {}
 
-/// The allocator of vb2 that maps a program's memory for the CPU, or the one that maps for DMA.
+/// The allocator of vb2 that maps an application's memory for the CPU, or the one that maps for
+/// DMA.
 pub(super) fn allocator(for_cpu: bool) -> &'static bindings::vb2_mem_ops {
     // SAFETY: The tables are constant.
     unsafe { [&bindings::vb2_dma_sg_memops, &bindings::vb2_vmalloc_memops][usize::from(for_cpu)] }

@@ -3,7 +3,7 @@
 //! How a picture gets from the device into a capture buffer.
 //!
 //! - A buffer that vb2 has allocated gets a [`Mapping`] of our own.
-//! - A program's memory is written through vb2's mapping, if the device reaches it.
+//! - An application's memory is written through vb2's mapping, if the device reaches it.
 //! - Otherwise the device fills a [`BounceBuffer`], and the CPU copies that.
 
 use super::{

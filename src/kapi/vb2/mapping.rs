@@ -2,9 +2,9 @@
 
 //! The card's mapping of the buffers that vb2 allocates.
 //!
-//! vb2 keeps such a buffer mapped for its device for as long as a program has it, which may be long
-//! after the card has been unbound or removed. So vb2 is given a stand-in for the device, and the
-//! card gets a mapping of its own, which ends when the buffer leaves the queue.
+//! vb2 keeps such a buffer mapped for its device for as long as an application has it, which may be
+//! long after the card has been unbound or removed. So vb2 is given a stand-in for the device, and
+//! the card gets a mapping of its own, which ends when the buffer leaves the queue.
 
 use crate::kapi::{
     bindings::{

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The bytes of a buffer, which programs may change at any time. So they are copied, never lent.
+//! The bytes of a buffer, which applications may change at any time. So they are copied, never
+//! lent.
 
 use crate::kapi::{
     bindings,

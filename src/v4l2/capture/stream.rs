@@ -2,7 +2,8 @@
 
 //! A running capture: the queued buffers, offered to the engine frame by frame.
 //!
-//! A buffer's RISC programs are built when it is first queued, and kept while its memory stays the same.
+//! A buffer's RISC programs are built when it is first queued, and kept while its memory stays the
+//! same.
 
 use super::settings::{
     field_code,
@@ -43,7 +44,7 @@ use kernel::{
     }, //
 };
 
-/// The programs that fill one buffer.
+/// The RISC programs that fill one buffer.
 pub(crate) struct BufferPrograms {
     by_field: [Option<Arc<RiscProgram>>; 2],
     /// The lines that they leave out at the end of each field.

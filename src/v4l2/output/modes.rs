@@ -53,7 +53,8 @@ impl Depth {
         found.unwrap_or(&ARGB8888)
     }
 
-    /// Programs often change only the depth, so the fields merely choose between the 16-bit formats.
+    /// Applications often change only the depth, so the fields merely choose between the 16-bit
+    /// formats.
     fn wanted_by(var: &fb_var_screeninfo) -> Result<&'static Self> {
         match (var.bits_per_pixel, var.green.length) {
             (32, _) => Ok(&ARGB8888),
@@ -152,7 +153,7 @@ impl From<OsdMode> for fbdev::Mode {
             // The size in millimetres is unknown.
             width: u32::MAX,
             height: u32::MAX,
-            // With no blanking, so that programs work out the frame rate from it.
+            // With no blanking, so that applications work out the frame rate from it.
             pixclock: (frame_ps / u64::from(size.width * size.height).max(1)) as u32,
             ..Default::default()
         };

@@ -76,7 +76,8 @@ macro_rules! compare_with_row {
 ///
 /// # Safety
 ///
-/// `from` must be a multiple of [`VECTOR_ALIGNMENT`], and as many bytes readable there as `row` has.
+/// `from` must be a multiple of [`VECTOR_ALIGNMENT`], and as many bytes readable there as `row`
+/// has.
 pub(crate) unsafe fn matching(ops: &PixelOps, from: *const u8, row: &[u8]) -> usize {
     let streaming = u64::from(ops.set >= InstructionSet::Sse41);
     widest!(ops, {

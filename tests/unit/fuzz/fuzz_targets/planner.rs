@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The planner and the rota.
+//! The planner and the field scheduler.
 
 #![no_main]
 
