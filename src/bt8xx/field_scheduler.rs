@@ -7,8 +7,8 @@
 //! leaves its fields free, and alternates with one that does not.
 //!
 //! The *current input* is the one that `VIDIOC_S_INPUT` chose. When a slot needs another, the
-//! scheduler is *multiplexing*: it switches the input, and gives nobody a frame until the decoder has
-//! locked.
+//! scheduler is *multiplexing*: it switches the input, and gives nobody a frame until the decoder
+//! has locked.
 
 use crate::pixel::geometry::{
     Field,
@@ -47,7 +47,7 @@ impl TimeSlot {
             };
             slot.assign(fields, index);
             let peer = slots.iter().rposition(|slot| slot.input == input);
-            slots.reserve(1, GFP_KERNEL)?;
+            slots.reserve(1, GFP_KERNEL_ACCOUNT)?;
             slots.insert_within_capacity(peer.map_or(slots.len(), |peer| peer + 1), slot)?;
         }
         Ok(slots)
@@ -217,7 +217,8 @@ impl FieldScheduler {
         })
     }
 
-    /// The slots that may run, starting with the next. Capture keeps the multiplexer on the current input.
+    /// The slots that may run, starting with the next. Capture keeps the multiplexer on the current
+    /// input.
     fn eligible(&self) -> impl Iterator<Item = (usize, TimeSlot)> + '_ {
         let all = self.slots.iter().copied().enumerate();
         let from_next = Iterator::chain(all.clone().skip(self.next_slot), all);

@@ -2,14 +2,20 @@
 
 //! RISC programs: the instructions that tell the chip's DMA engine where each line's bytes go.
 //!
-//! One program moves one field. It begins with a `SYNC` that waits for the field's first pixel. Each
-//! line then has `WRITE`s and `SKIP`s whose counts add up to its length, the first marked as the
-//! start of the line and the last as its end. The chip gets back in step by those marks when a line or
-//! a field has another length (Fusion 878A datasheet, 2.12.7).
+//! One program moves one field. It begins with a `SYNC` that waits for the field's first pixel.
+//! Each line then has `WRITE`s and `SKIP`s whose counts add up to its length, the first marked as
+//! the start of the line and the last as its end. The chip gets back in step by those marks when a
+//! line or a field has another length (Fusion 878A datasheet, 2.12.7).
 //!
 //! A program is kept in page-sized *pieces* that are joined by jumps, so no allocation is large.
 
-use crate::memory::bus_map::BusMap;
+use crate::{
+    kapi::invariant::{
+        self,
+        OrWarn, //
+    },
+    memory::bus_map::BusMap, //
+};
 use core::mem;
 use kernel::prelude::*;
 
@@ -111,7 +117,7 @@ impl RiscBuilder {
                 addresses = Some((cb, cr));
             }
             if samples == 0 {
-                return Err(EINVAL);
+                return Err(invariant::broken());
             }
 
             let count = samples * ratio;
@@ -136,7 +142,7 @@ impl RiscBuilder {
         mut store: impl FnMut(&[u32]) -> Result<u32>,
     ) -> Result<u32> {
         let mut close = |next, piece: &mut KVec<u32>| {
-            piece.extend_from_slice(&[op::JUMP, next], GFP_KERNEL)?;
+            piece.extend_from_slice(&[op::JUMP, next], GFP_KERNEL_ACCOUNT)?;
             store(piece)
         };
         self.piece.truncate(self.used);
@@ -194,17 +200,17 @@ impl RiscBuilder {
             self.open_piece()?;
         }
         let words = self.used..self.used + len;
-        self.piece.get_mut(words).ok_or(EINVAL)
+        self.piece.get_mut(words).or_warn()
     }
 
     #[cold]
     fn open_piece(&mut self) -> Result {
-        let mut fresh = KVec::zeroed(PAGE_WORDS, GFP_KERNEL)?;
+        let mut fresh = KVec::zeroed(PAGE_WORDS, GFP_KERNEL_ACCOUNT)?;
         fresh.truncate(PAGE_WORDS - JUMP_WORDS);
         let mut full = mem::replace(&mut self.piece, fresh);
         full.truncate(mem::take(&mut self.used));
         if !full.is_empty() {
-            self.full.push(full, GFP_KERNEL)?;
+            self.full.push(full, GFP_KERNEL_ACCOUNT)?;
         }
         Ok(())
     }

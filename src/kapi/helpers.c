@@ -1,12 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <drm/drm_drv.h>
+#include <drm/drm_gem_dma_helper.h>
+#include <drm/drm_gem_shmem_helper.h>
+#include <linux/backlight.h>
 #include <linux/console.h>
+#include <linux/memcontrol.h>
+#include <linux/sched/mm.h>
 #include <linux/vmalloc.h>
 
 #include "helpers.h"
 
-DEFINE_MUTEX(bt8xx_global_lock);
-DEFINE_MUTEX(bt8xx_grants_lock);
+void bt8xx_warn_once(const char *file, int len, unsigned int line)
+{
+	WARN_ONCE(1, KBUILD_MODNAME ": invariant broken at %.*s:%u\n", len, file, line);
+}
 
 bool bt8xx_fatal_signal_pending(void)
 {
@@ -69,6 +77,61 @@ bool bt8xx_pci_access_locked_down(void)
 	return security_locked_down(LOCKDOWN_PCI_ACCESS);
 }
 
+/* drm_gem_prime_export() and virtio-gpu's copy of it keep a GEM object as the private data. */
+static struct drm_gem_object *gem_object_of(struct dma_buf *buffer)
+{
+	bool is_gem = !strcmp(buffer->exp_name, "drm") || !strcmp(buffer->exp_name, "virtio_gpu");
+
+	return is_gem ? buffer->priv : NULL;
+}
+
+const char *bt8xx_dma_buf_exporter(struct dma_buf *buffer)
+{
+	struct drm_gem_object *object = gem_object_of(buffer);
+
+	return object ? object->dev->driver->name : buffer->exp_name;
+}
+
+/* Looking the symbol up keeps this module from depending on DRM. */
+#define has_vm_ops(object, symbol) ({					\
+	const struct vm_operations_struct *ops = symbol_get(symbol);	\
+									\
+	if (ops)							\
+		symbol_put(symbol);					\
+	ops && (object)->funcs->vm_ops == ops;				\
+})
+
+bool bt8xx_dma_buf_uses_gem_helper(struct dma_buf *buffer)
+{
+	struct drm_gem_object *object = gem_object_of(buffer);
+
+	return object && object->funcs->vmap &&
+	       (has_vm_ops(object, drm_gem_shmem_vm_ops) || has_vm_ops(object, drm_gem_dma_vm_ops));
+}
+
+struct mem_cgroup *bt8xx_memcg_get_current(void)
+{
+	return get_mem_cgroup_from_mm(current->mm);
+}
+
+void bt8xx_memcg_get(struct mem_cgroup *memcg)
+{
+#ifdef CONFIG_MEMCG
+	if (memcg)
+		css_get(&memcg->css);
+#endif
+}
+
+void bt8xx_memcg_put(struct mem_cgroup *memcg)
+{
+	mem_cgroup_put(memcg);
+}
+
+struct mem_cgroup *bt8xx_set_active_memcg(struct mem_cgroup *memcg)
+{
+	return set_active_memcg(memcg);
+}
+
 u64 bt8xx_screen_info_lfb_base(const struct screen_info *screen)
 {
 	return __screen_info_lfb_base(screen);
@@ -91,13 +154,30 @@ int bt8xx_remap_vmalloc(struct vm_area_struct *area, void *start)
 
 struct workqueue_struct *bt8xx_alloc_workqueue(void)
 {
-	return alloc_workqueue("bt8xx_overlay", WQ_UNBOUND, 0);
+	return alloc_workqueue(KBUILD_MODNAME, WQ_UNBOUND, 0);
 }
 
 int bt8xx_sleep_until(ktime_t time)
 {
 	set_current_state(TASK_INTERRUPTIBLE);
 	return schedule_hrtimeout(&time, HRTIMER_MODE_ABS);
+}
+
+/*
+ * Blanking a framebuffer that names no backlight turns off every backlight of the machine. So this
+ * one names an unregistered backlight without operations, which the core leaves alone.
+ */
+struct fb_info *bt8xx_framebuffer_alloc(struct device *parent)
+{
+	struct fb_info *info = framebuffer_alloc(sizeof(struct backlight_device), parent);
+
+#if IS_ENABLED(CONFIG_FB_BACKLIGHT)
+	if (info) {
+		info->bl_dev = info->par;
+		mutex_init(&info->bl_dev->ops_lock);
+	}
+#endif
+	return info;
 }
 
 void bt8xx_fb_lock(struct fb_info *info)
@@ -168,14 +248,28 @@ bool bt8xx_vb2_is_streaming(struct vb2_queue *queue)
 	return vb2_is_streaming(queue);
 }
 
-void bt8xx_kernel_param_lock(struct module *module)
+/* A copy of the module's string parameter @name, which sysfs may be replacing. */
+char *bt8xx_param_copy(const char *name)
 {
-	kernel_param_lock(module);
-}
+#ifdef MODULE
+	const struct kernel_param *param = THIS_MODULE->kp, *end = param + THIS_MODULE->num_kp;
+#else
+	const struct kernel_param *param = __start___param, *end = __stop___param;
+#endif
 
-void bt8xx_kernel_param_unlock(struct module *module)
-{
-	kernel_param_unlock(module);
+	for (; param < end; param++) {
+		const char *prefix = MODULE_PARAM_PREFIX "";
+		char *copy;
+
+		if (param->ops != &param_ops_charp || !strstarts(param->name, prefix) ||
+		    strcmp(param->name + strlen(prefix), name))
+			continue;
+		kernel_param_lock(THIS_MODULE);
+		copy = kstrdup(*(char **)param->arg ?: "", GFP_KERNEL);
+		kernel_param_unlock(THIS_MODULE);
+		return copy ?: ERR_PTR(-ENOMEM);
+	}
+	return ERR_PTR(-ENOENT);
 }
 
 int bt8xx_v4l2_ctrl_s_ctrl(struct v4l2_ctrl *control, s32 value)

@@ -2,11 +2,11 @@
 
 //! Capture into memory that the card may be unable to reach.
 //!
-//! Without an IOMMU, a program's own memory may lie above 4 GiB. The kernel's bounce buffers do
-//! not serve: they refuse a run of more than 256 KiB, such as a huge page gives, and vb2 never
+//! Without an IOMMU, an application's own memory may lie above 4 GiB. The kernel's bounce buffers
+//! do not serve: they refuse a run of more than 256 KiB, such as a huge page gives, and vb2 never
 //! copies them back to a dma-buf. So such a buffer is mapped for the CPU only, the card fills one
-//! of low memory in its place, and the picture is copied when it is dequeued. The same
-//! is done for a buffer that is not aligned as the chip needs.
+//! of low memory in its place, and the picture is copied when it is dequeued. The same is done for
+//! a buffer that is not aligned as the device needs.
 
 use super::Payload;
 use crate::kapi::bindings;
@@ -32,30 +32,19 @@ pub(super) struct BounceBuffer {
 // SAFETY: The memory may be read and freed from any thread.
 unsafe impl Send for BounceBuffer {}
 
-pub(super) fn allocator() -> &'static bindings::vb2_mem_ops {
-    // SAFETY: The table is constant.
-    unsafe { &bindings::vb2_dma_sg_memops }
+/// The allocator of vb2 that maps an application's memory for the CPU, or the one that maps for
+/// DMA.
+pub(super) fn allocator(for_cpu: bool) -> &'static bindings::vb2_mem_ops {
+    // SAFETY: The tables are constant.
+    unsafe { [&bindings::vb2_dma_sg_memops, &bindings::vb2_vmalloc_memops][usize::from(for_cpu)] }
 }
 
 impl BounceBuffer {
-    /// Whether all buffers of a capture queue need staging.
-    ///
-    /// # Safety
-    ///
-    /// `queue` must be valid and locked.
-    pub(super) unsafe fn is_needed(queue: *mut bindings::vb2_queue) -> bool {
-        // SAFETY: The caller vouches for the queue, which holds its device.
-        unsafe {
-            (*queue).memory != bindings::VB2_MEMORY_MMAP
-                && bindings::dma_addressing_limited((*queue).dev)
-        }
-    }
-
     /// # Safety
     ///
     /// `buffer` must be a valid buffer of a locked capture queue.
     pub(super) unsafe fn new(buffer: *mut bindings::vb2_buffer) -> Result<Self> {
-        let ops = allocator();
+        let ops = allocator(false);
         let (Some(alloc), Some(cookie), Some(vaddr)) = (ops.alloc, ops.cookie, ops.vaddr) else {
             return Err(ENOTSUPP);
         };
@@ -101,7 +90,7 @@ impl BounceBuffer {
 
 impl Drop for BounceBuffer {
     fn drop(&mut self) {
-        if let Some(put) = allocator().put {
+        if let Some(put) = allocator(false).put {
             // SAFETY: `memory` is the allocator's by the invariants, and is not used again.
             unsafe { put(self.memory) };
         }

@@ -10,7 +10,13 @@ use super::{
     Region,
     MAX_SCREEN, //
 };
-use crate::pixel::geometry::Rect;
+use crate::{
+    kapi::invariant::{
+        self,
+        OrWarn, //
+    },
+    pixel::geometry::Rect, //
+};
 use core::mem;
 use kernel::prelude::*;
 
@@ -32,13 +38,13 @@ impl Sparse {
             numbers: [0; 64],
         };
         let groups = last.clamp(0, MAX_SCREEN.right()) as usize / 64 + 1;
-        Ok(Self(KVVec::from_elem(zeros, groups, GFP_KERNEL)?))
+        Ok(Self(KVVec::from_elem(zeros, groups, GFP_KERNEL_ACCOUNT)?))
     }
 
     /// Replaces the number at `index` with another, and returns the old one.
     #[inline(always)]
     fn update(&mut self, index: u16, new: impl FnOnce(i16) -> i16) -> Result<i16> {
-        let group = self.0.get_mut(usize::from(index) / 64).ok_or(EINVAL)?;
+        let group = self.0.get_mut(usize::from(index) / 64).or_warn()?;
         let place = usize::from(index) % 64;
         let old = group.numbers[place];
         group.numbers[place] = new(old);
@@ -76,7 +82,7 @@ struct Edge {
 
 pub(super) fn union(rects: &[Rect]) -> Result<Region> {
     if rects.len() > i16::MAX as usize / 2 {
-        return Err(EINVAL);
+        return Err(invariant::broken());
     }
     // CAST: Sides are within `MAX_SCREEN`.
     let sides = |rect: &Rect| {
@@ -88,7 +94,7 @@ pub(super) fn union(rects: &[Rect]) -> Result<Region> {
         (rect.right().max(right), rect.bottom().max(bottom))
     });
 
-    let mut edges = KVVec::with_capacity(2 * rects.len(), GFP_KERNEL)?;
+    let mut edges = KVVec::with_capacity(2 * rects.len(), GFP_KERNEL_ACCOUNT)?;
     let mut first_edges = Sparse::new(bottom)?;
     for [left, top, right, bottom] in rects.iter().filter_map(sides) {
         let mut add = |y, rises, falls| -> Result {

@@ -4,8 +4,8 @@
 
 use crate::display::osd::{Blender, Osd};
 use crate::pixel::{
+    arch::PixelOps,
     geometry::{Rect, Size},
-    ops::PixelOps,
     region::Region,
 };
 use crate::region::{any_covers, covers};
