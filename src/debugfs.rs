@@ -77,6 +77,7 @@ impl Status {
         let counters = self.display.source().engine.counters();
         [
             ("interrupts", counters.interrupts),
+            ("frames", counters.frames),
             ("late_frames", counters.late_frames),
             ("sync_errors", counters.sync_errors),
             ("opcode_errors", counters.opcode_errors),
@@ -86,6 +87,7 @@ impl Status {
             ("fifo_resyncs", counters.fifo_resyncs),
             ("restarts", counters.restarts),
             ("interrupt_storms", counters.interrupt_storms),
+            ("register_losses", counters.register_losses),
         ]
         .into_iter()
         .try_for_each(|(name, count)| writeln!(f, "{name}: {count}"))

@@ -15,6 +15,7 @@
 mod commit;
 mod compositor;
 mod dma_overlay;
+mod dma_watch;
 mod frame_events;
 pub(crate) mod osd;
 pub(crate) mod output;
@@ -30,6 +31,7 @@ use self::{
         redraw::Redraw,
         row_source::Freshness, //
     },
+    dma_watch::Verdict,
     frame_events::FrameEvents,
     pipeline::{
         Pipeline,
@@ -79,9 +81,13 @@ use kernel::{
         Arc,
         Mutex, //
     },
+    time::msecs_to_jiffies,
     workqueue::{
+        impl_has_delayed_work,
         impl_has_work,
+        new_delayed_work,
         new_work,
+        DelayedWork,
         Work,
         WorkItem, //
     }, //
@@ -118,11 +124,19 @@ struct Inner {
     #[pin]
     compositor: Work<Self>,
     #[pin]
+    dma_watch: DelayedWork<Self, DMA_WATCH>,
+    #[pin]
     log: RateLimit,
 }
 
 impl_has_work! {
     impl HasWork<Self> for Inner { self.compositor }
+}
+
+const DMA_WATCH: u64 = 1;
+
+impl_has_delayed_work! {
+    impl HasDelayedWork<Self, DMA_WATCH> for Inner { self.dma_watch }
 }
 
 /// Keeps a display open while the card is bound. Open files may keep a [`Display`] longer, but it
@@ -153,6 +167,7 @@ impl<'bound> Registration<'bound> {
             active <- new_mutex!(Active::default()),
             published <- new_mutex!(published),
             compositor <- new_work!("bt8xx_overlay compositor"),
+            dma_watch <- new_delayed_work!("bt8xx_overlay DMA watch"),
             log <- RateLimit::new(),
         });
         let inner = Arc::pin_init(inner, GFP_KERNEL)?;
@@ -163,7 +178,7 @@ impl<'bound> Registration<'bound> {
             _bound: PhantomData,
         };
         // Queueing fails only if the compositor is already due.
-        let wake = move || drop(task::default_queue().enqueue(inner.clone()));
+        let wake = move || drop(task::default_queue().enqueue::<_, 0>(inner.clone()));
         this.display
             .0
             .redraw
@@ -185,6 +200,7 @@ impl Drop for Registration<'_> {
         self.close();
         self.display.0.redraw.connect(None);
         task::flush(&self.display.0.compositor);
+        task::flush_delayed(&self.display.0.dma_watch);
     }
 }
 
@@ -360,6 +376,9 @@ impl Display {
         mut commit: Commit,
         switch: Option<&Switch<'_>>,
     ) {
+        for (_, overlay, watch) in commit.pipeline.watched().filter(|_| !active.suspended) {
+            watch.start(overlay);
+        }
         match (switch, commit.clients.take()) {
             (Some(switch), clients) => switch.apply(clients),
             (None, Some(clients)) => self.0.source.set_clients(clients),
@@ -372,6 +391,41 @@ impl Display {
         // Letting go of a target can take long, so the old state is dropped after the lock.
         let _old = mem::replace(&mut *self.0.published.lock(), Published { state, summary });
         self.draw(active, Freshness::Same);
+        self.watch_dma_in(active, dma_watch::PERIOD_MS);
+    }
+
+    fn watch_dma_in(&self, active: &mut Active, delay_ms: u32) {
+        if active.pipeline.watched().next().is_some() {
+            // This fails only if a look is already due.
+            let (queue, delay) = (task::default_queue(), msecs_to_jiffies(delay_ms));
+            let _ = queue.enqueue_delayed::<_, DMA_WATCH>(self.0.clone(), delay);
+        }
+    }
+
+    /// Moves the views whose DMA does not work to the compositor. Returns whether to look again
+    /// soon.
+    fn watch_dma(&self, active: &mut Active) -> bool {
+        self.0.source.engine.poll();
+        let (mut soon, mut failed) = (false, false);
+        for (view, overlay, watch) in active.pipeline.watched().filter(|it| !it.2.failed) {
+            match watch.look(overlay) {
+                Verdict::Fine => {}
+                Verdict::LookSoon => soon = true,
+                Verdict::Failed(why) => {
+                    let device = self.0.source.device();
+                    dev_warn!(device, "{why}; view {view} moves to the compositor\n");
+                    failed = true;
+                }
+            }
+        }
+        if failed {
+            let state = self.read(DisplayState::clone);
+            match self.prepare(&state, self.0.source.selection(), &active.pipeline) {
+                Ok(commit) => self.commit(active, state, commit, None),
+                Err(error) => self.warn(fmt!("that has to wait for the next change: {error:?}")),
+            }
+        }
+        soon
     }
 
     fn draw(&self, active: &mut Active, least: Freshness) {
@@ -399,6 +453,20 @@ impl Watcher for Display {
         if moving != was_moving && state.targets().any(Target::is_behind_bridge) {
             self.force(&mut active, state);
         }
+    }
+}
+
+impl WorkItem<DMA_WATCH> for Inner {
+    type Pointer = Arc<Self>;
+
+    fn run(this: Arc<Self>) {
+        let display = Display(this);
+        let active = &mut *display.0.active.lock();
+        let delay_ms = match !active.suspended && !active.closed && display.watch_dma(active) {
+            true => dma_watch::SOON_MS,
+            false => dma_watch::PERIOD_MS,
+        };
+        display.watch_dma_in(active, delay_ms);
     }
 }
 

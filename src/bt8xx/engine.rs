@@ -7,10 +7,12 @@
 //! Documentation/engine.rst explains the whole.
 
 mod chip;
+mod clock;
 mod counters;
 mod hardware;
 mod main_loop;
 mod program;
+mod queue;
 mod schedule;
 mod sequencer;
 
@@ -30,12 +32,11 @@ pub(crate) use self::{
 
 use self::{
     chip::Chip,
-    hardware::Hardware,
-    main_loop::MainLoop,
     schedule::Schedule,
     sequencer::{
         Health,
-        TICK_MS, //
+        TICK_MS,
+        WATCH_MS, //
     },
 };
 use super::{
@@ -50,13 +51,10 @@ use super::{
     Registers,
     Signal, //
 };
-use crate::{
-    kapi::{
-        binding::Binding,
-        ratelimit::RateLimit,
-        task, //
-    },
-    pixel::geometry::Field, //
+use crate::kapi::{
+    binding::Binding,
+    ratelimit::RateLimit,
+    task, //
 };
 use core::marker::PhantomData;
 use kernel::{
@@ -94,23 +92,28 @@ struct Inner {
     binding: Arc<Binding>,
     decoder: Arc<Decoder>,
     interrupts: Arc<Interrupts>,
-    /// Where the programs of each field end.
-    exits: [u32; 2],
     /// `None` once the [`Registration`] is gone.
     #[pin]
     sequencer: SpinLockIrq<Option<Sequencer>>,
     #[pin]
     frame_ended: CondVar,
     #[pin]
-    watchdog: DelayedWork<Self>,
-    /// The watchdog's last tick got no answer from the card.
+    tick: DelayedWork<Self, TICK>,
+    #[pin]
+    watch: DelayedWork<Self, WATCH>,
+    /// The last tick got no answer from the card.
     was_silent: AtomicFlag,
     #[pin]
     log: RateLimit,
 }
 
+// The watchdog has a fast and a slow half.
+const TICK: u64 = 0;
+const WATCH: u64 = 1;
+
 impl_has_delayed_work! {
-    impl HasDelayedWork<Self> for Inner { self.watchdog }
+    impl HasDelayedWork<Self, TICK> for Inner { self.tick }
+    impl HasDelayedWork<Self, WATCH> for Inner { self.watch }
 }
 
 /// Keeps the engine open. It holds DMA memory, so it cannot outlive the binding of the device.
@@ -129,17 +132,16 @@ impl<'bound> Registration<'bound> {
     ) -> Result<Self> {
         let binding = Binding::new(pdev.as_ref())?;
         let chip = Chip::new(pdev, regs, interrupts.clone(), decoder.clone(), listener)?;
-        let exits = Field::ALL.map(|field| MainLoop(&chip).exit(field));
         let sequencer = Sequencer::new(chip);
 
         let inner = pin_init!(Inner {
             binding,
             decoder: decoder.clone(),
             interrupts: interrupts.clone(),
-            exits,
             sequencer <- new_spinlock_irq!(Some(sequencer)),
             frame_ended <- new_condvar!(),
-            watchdog <- new_delayed_work!("bt8xx_overlay watchdog"),
+            tick <- new_delayed_work!("bt8xx_overlay tick"),
+            watch <- new_delayed_work!("bt8xx_overlay watch"),
             was_silent: AtomicFlag::new(false),
             log <- RateLimit::new(),
         });
@@ -169,15 +171,14 @@ impl Engine {
         &self.0.binding
     }
 
-    /// Makes a program for `field` of what `write` assembles.
+    /// Makes a program of what `write` assembles.
     pub(crate) fn build(
         &self,
-        field: Field,
         write: impl FnOnce(&mut RiscBuilder) -> Result,
     ) -> Result<Arc<RiscProgram>> {
         let mut builder = RiscBuilder::default();
         write(&mut builder)?;
-        let program = RiscProgram::new(self.binding(), builder, self.0.exits[field as usize])?;
+        let program = RiscProgram::new(self.binding(), builder)?;
         Ok(Arc::new(program, GFP_KERNEL)?)
     }
 
@@ -192,6 +193,12 @@ impl Engine {
     /// Replaces the current input alone.
     pub(crate) fn set_input(&self, input: u32) {
         self.change(|schedule| schedule.scheduler.set_current_input(input));
+    }
+
+    /// After each switch of inputs, drops at least so many `fields` besides the wait for lock.
+    #[expect(dead_code)]
+    pub(crate) fn set_settle_fields(&self, fields: u32) {
+        self.with(|it| it.schedule.scheduler.set_settle_fields(fields));
     }
 
     /// Offers frames of the current input to `consumer`, until [`Self::stop_capture`].
@@ -215,9 +222,19 @@ impl Engine {
         self.with(Sequencer::reschedule);
     }
 
+    /// To be called when capture has been given a buffer. Works in any context.
+    pub(crate) fn buffer_queued(&self) {
+        self.with(Sequencer::offer_again);
+    }
+
+    /// Brings the counters, and what consumers know of their [runs](Consumer::has_run), up to date.
+    pub(crate) fn poll(&self) {
+        self.with(Sequencer::poll);
+    }
+
     /// Fails with `EIO` if the card does not answer.
     pub(crate) fn check(&self) -> Result {
-        let answers = self.with(|sequencer| sequencer.hardware.status().is_some());
+        let answers = self.with(|_| self.0.interrupts.status().is_some());
         answers.ok_or(ENODEV)?.then_some(()).ok_or(EIO)
     }
 
@@ -241,10 +258,11 @@ impl Engine {
         self.with(|it| it.mode_name()).unwrap_or("closed")
     }
 
-    /// Stops DMA. The frame that is running ends as damaged.
+    /// Stops DMA. The frames that are armed end as damaged.
     pub(crate) fn suspend(&self) {
         self.with(Sequencer::suspend);
-        task::flush_delayed(&self.0.watchdog);
+        task::flush_delayed(&self.0.tick);
+        task::flush_delayed(&self.0.watch);
     }
 
     /// Goes on with the clients and the capture that are set.
@@ -256,16 +274,19 @@ impl Engine {
     fn with<T>(&self, work: impl FnOnce(&mut Sequencer) -> T) -> Option<T> {
         let mut guard = self.0.sequencer.lock();
         let sequencer = guard.as_mut().get_mut().as_mut()?;
-        let frame = sequencer.current_frame();
+        let frames_ended = sequencer.frames_ended();
         let result = work(sequencer);
 
-        if sequencer.current_frame() != frame {
+        if sequencer.frames_ended() != frames_ended {
             self.0.frame_ended.notify_all();
         }
-        if sequencer.needs_watchdog() {
-            // This fails only if a tick is already due.
-            let _ =
-                task::default_queue().enqueue_delayed(self.0.clone(), msecs_to_jiffies(TICK_MS));
+        // These fail only if the work is already due.
+        let queue = task::default_queue();
+        if sequencer.needs_tick() {
+            let _ = queue.enqueue_delayed::<_, TICK>(self.0.clone(), msecs_to_jiffies(TICK_MS));
+        }
+        if sequencer.needs_watch() {
+            let _ = queue.enqueue_delayed::<_, WATCH>(self.0.clone(), msecs_to_jiffies(WATCH_MS));
         }
         Some(result)
     }
@@ -273,19 +294,20 @@ impl Engine {
     /// Changes the schedule, and drops what `edit` took out of it once the chip is done with that.
     fn change<T>(&self, edit: impl FnOnce(&mut Schedule) -> T) {
         let changed = self.with(|sequencer| {
-            let frame = sequencer.current_frame();
+            let frames = sequencer.frames_armed();
             let old = edit(&mut sequencer.schedule);
             sequencer.reschedule();
-            (old, frame)
+            (old, frames)
         });
-        if let Some((_old, Some(frame))) = changed {
-            self.wait_for_end(frame);
+        if let Some((_old, frames)) = changed {
+            self.wait_for_end(frames);
         }
     }
 
-    /// The watchdog bounds this wait, and a fatal signal cuts it short.
-    fn wait_for_end(&self, frame: u64) {
-        let runs = |sequencer: &Sequencer| sequencer.current_frame() == Some(frame);
+    /// Waits until so many `frames` have ended. The ticks bound that, and a fatal signal cuts it
+    /// short.
+    fn wait_for_end(&self, frames: u64) {
+        let runs = |sequencer: &Sequencer| sequencer.frames_ended() < frames;
         let mut signalled = false;
 
         let mut guard = self.0.sequencer.lock();
@@ -300,49 +322,75 @@ impl Engine {
 
         self.with(|sequencer| {
             if runs(sequencer) {
-                sequencer.abandon_frame();
+                sequencer.abandon_frames();
             }
         });
     }
 }
 
 impl irq::Client for Engine {
-    /// The other errors are found when the frame ends.
+    /// The other errors do not stop the engine, and are counted whenever the driver next looks.
     fn sources(&self) -> INT_STAT {
         INT_STAT::zeroed()
             .with_risc(true)
             .with_opcode_error(true)
             .with_fetch_parity_error(true)
-            .with_sync_error(true)
     }
 
     fn interrupt(&self) {
-        self.with(Sequencer::interrupt);
+        self.poll();
     }
 }
 
-impl WorkItem for Inner {
+impl WorkItem<TICK> for Inner {
     type Pointer = Arc<Self>;
 
     fn run(this: Arc<Self>) {
         let engine = Engine(this);
         let (inner, health) = (&engine.0, engine.with(Sequencer::tick));
-        let silent = health == Some(Health::Silent);
-        let was_silent = inner.was_silent.xchg(silent, Relaxed);
+        let was_silent = inner
+            .was_silent
+            .xchg(health == Some(Health::Silent), Relaxed);
         let device = inner.binding.device();
 
-        if silent && !was_silent && inner.log.allows() {
-            dev_err!(device, "the card does not answer\n");
-        }
-        if health == Some(Health::Failed) {
-            if was_silent {
-                inner.decoder.restore();
+        match health {
+            Some(Health::Silent) if !was_silent && inner.log.allows() => {
+                dev_err!(device, "the card does not answer\n");
             }
-            inner.interrupts.restore();
-            if inner.log.allows() {
-                dev_warn!(device, "restarting the DMA engine\n");
+            Some(Health::Overdue) => {
+                if let Some(field) = chip::find_only_field(&inner.interrupts) {
+                    engine.with(|sequencer| sequencer.set_only_field(field));
+                }
             }
-            engine.with(Sequencer::restart);
+            Some(health @ (Health::Failed | Health::Reset)) => {
+                let lost = health == Health::Reset;
+                // A card that did not answer has missed whatever was written meanwhile.
+                if lost || was_silent {
+                    inner.decoder.restore();
+                    inner.interrupts.restore();
+                }
+                match lost {
+                    _ if !inner.log.allows() => {}
+                    true => dev_warn!(
+                        device,
+                        "the card has lost its registers; writing them again\n"
+                    ),
+                    false => dev_warn!(device, "restarting the DMA engine\n"),
+                }
+                engine.with(|sequencer| {
+                    sequencer.counters.register_losses += u64::from(lost);
+                    sequencer.restart();
+                });
+            }
+            _ => {}
         }
+    }
+}
+
+impl WorkItem<WATCH> for Inner {
+    type Pointer = Arc<Self>;
+
+    fn run(this: Arc<Self>) {
+        Engine(this).with(Sequencer::watch);
     }
 }

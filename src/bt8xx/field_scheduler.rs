@@ -77,6 +77,13 @@ pub(crate) struct Demand {
     pub(crate) dropped: u32,
 }
 
+impl Demand {
+    /// The frames a second that are left.
+    pub(crate) fn wanted(self) -> u32 {
+        self.rate.saturating_sub(self.dropped).max(1)
+    }
+}
+
 /// Capture's part in a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Share {
@@ -95,6 +102,8 @@ pub(crate) struct Step {
     pub(crate) capture: Share,
     /// Every later frame would be the same, so the chip may repeat this one by itself.
     pub(crate) steady: bool,
+    /// The frames after this one that nobody wants. They get no step.
+    pub(crate) skips: u32,
 }
 
 /// The decoder's state since the multiplexer last switched.
@@ -104,6 +113,8 @@ enum Lock {
     Switched,
     /// Unlocked, with this many frames left to wait.
     Settling(u8),
+    /// Locked or given up on, but the picture may not be right yet.
+    Dropping,
     #[default]
     Settled,
 }
@@ -117,6 +128,9 @@ pub(crate) struct FieldScheduler {
     current_input: u32,
     input: u32,
     lock: Lock,
+    /// The frames to drop after the lock that follows a switch, and those that are still owed.
+    frames_after_lock: u32,
+    frames_owed: u32,
     demand: Option<Demand>,
     /// Grows by the wanted rate in each frame; capture is due when it reaches the full rate.
     credit: u32,
@@ -137,6 +151,11 @@ impl FieldScheduler {
     pub(crate) fn set_demand(&mut self, demand: Option<Demand>) {
         self.demand = demand;
         self.credit = demand.map_or(0, |demand| demand.dropped);
+    }
+
+    /// Drops at least so many more `fields` after each switch, once the decoder has line lock.
+    pub(crate) fn set_settle_fields(&mut self, fields: u32) {
+        self.frames_after_lock = fields.div_ceil(2);
     }
 
     /// Makes the next frames wait for the decoder's lock, which nobody has watched for a while.
@@ -162,14 +181,6 @@ impl FieldScheduler {
             .any(|(_, slot)| slot.input != self.current_input)
     }
 
-    /// The frames a second that the chip itself is to drop.
-    ///
-    /// It would drop them for the overlay too, so beside one the scheduler drops them instead.
-    pub(crate) fn dropped_by_chip(&self) -> u32 {
-        let alone = self.eligible().next().is_none() && self.lock == Lock::Settled;
-        self.demand.filter(|_| alone).map_or(0, |it| it.dropped)
-    }
-
     /// Schedules the next frame, or returns `None` if nobody wants any.
     ///
     /// `locked` reads the decoder's line lock. `take` starts a capture if there is a buffer.
@@ -183,6 +194,7 @@ impl FieldScheduler {
         if input != self.input {
             self.input = input;
             self.lock = Lock::Switched;
+            self.frames_owed = self.frames_after_lock;
         }
         if upcoming.is_none() && self.demand.is_none() {
             return None;
@@ -191,6 +203,10 @@ impl FieldScheduler {
         self.lock = match self.lock {
             Lock::Switched => Lock::Settling(SETTLE_FRAMES - 1),
             Lock::Settling(left @ 1..) if !locked() => Lock::Settling(left - 1),
+            _ if self.frames_owed > 0 => {
+                self.frames_owed -= 1;
+                Lock::Dropping
+            }
             _ => Lock::Settled,
         };
         let settled = self.lock == Lock::Settled;
@@ -210,7 +226,13 @@ impl FieldScheduler {
         if let Some((index, _)) = slot {
             self.next_slot = index + 1;
         }
+        let mut skips = 0;
+        if let Some(demand) = self.demand.filter(|_| settled && upcoming.is_none()) {
+            skips = demand.rate.saturating_sub(self.credit + 1) / demand.wanted();
+            self.credit += skips * demand.wanted();
+        }
         Some(Step {
+            skips,
             slot: slot.map(|(_, slot)| slot),
             capture,
             steady: settled && self.demand.is_none() && self.slots.len() == 1,
@@ -230,11 +252,7 @@ impl FieldScheduler {
         let Some(demand) = self.demand else {
             return false;
         };
-        if self.dropped_by_chip() > 0 {
-            return true;
-        }
-
-        self.credit += demand.rate.saturating_sub(demand.dropped);
+        self.credit += demand.wanted();
         let due = self.credit >= demand.rate;
         if due {
             self.credit -= demand.rate;

@@ -6,6 +6,12 @@
 //! handler calls each client that has one pending. A source that fires faster than video can cause
 //! it is in a *storm*. It is masked for a moment, and the other sources go on.
 
+mod storm;
+
+use self::storm::{
+    StormDetector,
+    STORM_MS, //
+};
 use super::{
     regs::*,
     Registers, //
@@ -41,14 +47,6 @@ use kernel::{
     },
 };
 
-const SOURCES: usize = 20;
-
-/// The time over which each source's interrupts are counted, and for which a storm masks it.
-const STORM_MS: u32 = 125;
-
-/// More interrupts than this in that time are a storm. One in each field makes eight.
-const STORM_INTERRUPTS: u8 = 64;
-
 /// The part of the driver that serves some of the sources.
 pub(crate) trait Client: Send + Sync {
     fn sources(&self) -> INT_STAT;
@@ -63,9 +61,7 @@ struct State {
     enabled: u32,
     storming: u32,
     suspended: bool,
-    /// Each source's interrupts since `counted_from_ns`.
-    counts: [u8; SOURCES],
-    counted_from_ns: u64,
+    detector: StormDetector,
     handled: u64,
     storms: u64,
 }
@@ -76,20 +72,6 @@ impl State {
             true => 0,
             false => self.enabled & !self.storming,
         }
-    }
-
-    /// Counts an interrupt from `sources`, and returns those that it puts in a storm.
-    fn count(&mut self, sources: u32, now_ns: u64) -> u32 {
-        if now_ns.saturating_sub(self.counted_from_ns) > u64::from(STORM_MS) * 1_000_000 {
-            (self.counts, self.counted_from_ns) = ([0; SOURCES], now_ns);
-        }
-        let mut storming = 0;
-        for (bit, count) in self.counts.iter_mut().enumerate() {
-            *count = count.saturating_add(u8::from(sources & (1 << bit) != 0));
-            storming |= u32::from(*count > STORM_INTERRUPTS) << bit;
-        }
-        self.handled += 1;
-        storming & sources
     }
 }
 
@@ -129,6 +111,14 @@ impl Interrupts {
 
     pub(crate) fn acknowledge(&self, sources: INT_STAT) {
         self.regs.write(sources);
+    }
+
+    /// Lets a client do without some of its `sources` for a while. They still latch.
+    pub(crate) fn set_enabled(&self, sources: INT_STAT, enabled: bool) {
+        self.change(|state| match enabled {
+            true => state.enabled |= u32::from(sources),
+            false => state.enabled &= !u32::from(sources),
+        });
     }
 
     /// Writes INT_MASK again, for a card that has lost it.
@@ -188,7 +178,11 @@ impl irq::Handler for Handler {
             return IrqReturn::None;
         }
 
-        let storming = interrupts.state.lock().count(served, task::monotonic_ns());
+        let storming = {
+            let mut state = interrupts.state.lock();
+            state.handled += 1;
+            state.detector.count(served, task::monotonic_ns())
+        };
         if storming != 0 {
             dev_dbg!(interrupts.device, "masking a storm of {storming:#x}\n");
             interrupts.change(|state| {
@@ -225,7 +219,7 @@ impl<'bound> Registration<'bound> {
         let line = Interrupt::request(pdev, c"bt8xx_overlay", handler)?;
 
         for client in clients {
-            interrupts.change(|state| state.enabled |= u32::from(client.sources()));
+            interrupts.set_enabled(client.sources(), true);
         }
         Ok(Self {
             line: Some(line),

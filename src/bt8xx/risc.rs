@@ -42,6 +42,10 @@ pub(crate) mod op {
     pub(crate) const SYNC_END_OF_TOP: u32 = SYNC | 0xc;
     pub(crate) const SYNC_END_OF_BOTTOM: u32 = SYNC | 0x4;
 
+    /// The chip keeps eight dwords fetched without decoding them, so it reads this many past a
+    /// `JUMP`. Behind an IOMMU they have to be mapped.
+    pub(crate) const PREFETCH_WORDS: usize = 6;
+
     /// Makes an instruction replace the four status bits that the CPU can read.
     pub(crate) const fn status(bits: u32) -> u32 {
         (!bits & 0xf) << 20 | (bits & 0xf) << 16
@@ -51,7 +55,8 @@ pub(crate) mod op {
 /// The dwords in one piece of a program.
 const PAGE_WORDS: usize = 1024;
 
-const JUMP_WORDS: usize = 2;
+/// Those of them that its closing `JUMP` takes, with what the chip reads past that.
+const JUMP_WORDS: usize = 2 + op::PREFETCH_WORDS;
 
 /// The most whole dwords that an instruction's 12-bit count can hold, in bytes.
 const MAX_COUNT: usize = 4092;
@@ -142,7 +147,9 @@ impl RiscBuilder {
         mut store: impl FnMut(&[u32]) -> Result<u32>,
     ) -> Result<u32> {
         let mut close = |next, piece: &mut KVec<u32>| {
-            piece.extend_from_slice(&[op::JUMP, next], GFP_KERNEL_ACCOUNT)?;
+            let mut jump = [0; JUMP_WORDS];
+            (jump[0], jump[1]) = (op::JUMP, next);
+            piece.extend_from_slice(&jump, GFP_KERNEL_ACCOUNT)?;
             store(piece)
         };
         self.piece.truncate(self.used);

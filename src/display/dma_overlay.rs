@@ -27,7 +27,10 @@ use crate::{
         standard::Standard, //
     },
     kapi::invariant::OrWarn,
-    memory::bus_map::BusMap,
+    memory::{
+        bus_map::BusMap,
+        surface::Surface, //
+    },
     pixel::{
         geometry::{
             Field,
@@ -40,7 +43,13 @@ use crate::{
 };
 use kernel::{
     prelude::*,
-    sync::Arc, //
+    sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+        Arc, //
+    },
 };
 
 /// A picture from the chip, and the place in a buffer where it goes.
@@ -66,7 +75,7 @@ impl DmaJob {
         let mut field_jobs = FieldJobs::default();
         for (field, job) in Field::ALL.into_iter().zip(&mut field_jobs) {
             if fields.contains(field) {
-                let program = engine.build(field, |program| {
+                let program = engine.build(|program| {
                     program.window(map, self.layout, self.window, &self.visible, fields, field)
                 })?;
                 *job = Some(FieldJob { setup, program });
@@ -90,6 +99,8 @@ pub(super) struct DmaOverlay {
     job: DmaJob,
     /// For each buffer.
     field_jobs: KVec<FieldJobs>,
+    runs: Atomic<u32>,
+    overruns: Atomic<u32>,
 }
 
 impl DmaOverlay {
@@ -111,6 +122,8 @@ impl DmaOverlay {
             target: target.clone(),
             job,
             field_jobs,
+            runs: Atomic::new(0),
+            overruns: Atomic::new(0),
         };
         Ok(Arc::new(this, GFP_KERNEL_ACCOUNT)?)
     }
@@ -126,19 +139,40 @@ impl DmaOverlay {
     pub(super) fn program_bytes(&self) -> usize {
         program_bytes(self.field_jobs.iter())
     }
+
+    pub(super) fn target(&self) -> &Target {
+        &self.target
+    }
+
+    /// How often the engine has reported that it [has run](Consumer::has_run), and with an overrun.
+    pub(super) fn runs(&self) -> (u32, u32) {
+        (self.runs.load(Relaxed), self.overruns.load(Relaxed))
+    }
+
+    /// The first buffer, and the offset in it of the first dword that the chip writes.
+    pub(super) fn first_dword(&self) -> Result<(&Surface, usize)> {
+        let y = self.job.visible.rows().start;
+        let x = self.job.visible.row(y).first().or_warn()?.start();
+        let surface = self.target.surfaces().next().or_warn()?;
+        Ok((surface, self.job.layout.offset(x, y)))
+    }
 }
 
 impl Consumer for DmaOverlay {
     fn begin(&self) -> Option<FieldJobs> {
-        self.field_jobs.get(self.target.next(self.view)).cloned()
+        self.field_jobs.get(self.target.lend(self.view)).cloned()
     }
 
     fn finish(&self, outcome: Outcome) {
+        let buffer = self.target.take_back(self.view);
         if outcome.whole {
-            let buffer = self.target.next(self.view);
-            self.target.filled(self.view, buffer);
             self.events.send(self.view, buffer);
         }
+    }
+
+    fn has_run(&self, overrun: bool) {
+        self.overruns.add(overrun.into(), Relaxed);
+        self.runs.add(1, Relaxed);
     }
 
     fn is_steady(&self) -> bool {

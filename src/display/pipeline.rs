@@ -28,6 +28,7 @@ use super::{
         DmaJob,
         DmaOverlay, //
     },
+    dma_watch::DmaWatch,
     frame_events::FrameEvents,
     planner::{
         self,
@@ -88,11 +89,18 @@ pub(super) struct Pipeline {
     pub(super) clients: KVec<DmaClient>,
     pub(super) save_unders: KVec<SaveUnder>,
     dma_overlays: [Option<Arc<DmaOverlay>>; ALL_VIEWS],
+    watches: [DmaWatch; ALL_VIEWS],
     buffers: [Option<Arc<TripleBuffer>>; ALL_VIEWS],
     groups: KVec<BlendGroup>,
 }
 
 impl Pipeline {
+    /// The views that go by DMA: the index, the overlay and the watch of each.
+    pub(super) fn watched(&mut self) -> impl Iterator<Item = (usize, &DmaOverlay, &mut DmaWatch)> {
+        let views = self.dma_overlays.iter().zip(&mut self.watches).enumerate();
+        views.filter_map(|(index, (overlay, watch))| Some((index, overlay.as_deref()?, watch)))
+    }
+
     /// Draws the blend groups that have a picture at least as fresh as `least`.
     pub(super) fn draw(&mut self, events: &FrameEvents, least: Freshness) -> Result {
         let mut result = Ok(());
@@ -112,6 +120,7 @@ struct ActiveView<'a> {
     blend: BlendMode,
     live: Option<Live>,
     has_osd: bool,
+    dma_has_failed: bool,
     /// Where the graphics hold a destination key that is not read again.
     latched_key: Option<Region>,
 }
@@ -135,7 +144,7 @@ impl ActiveView<'_> {
             stack: stack.unwrap_or_default(),
             order: self.view.order,
             layout: self.target.layout,
-            reachable: self.target.is_reachable() && !self.has_osd,
+            reachable: self.target.is_reachable() && !self.has_osd && !self.dma_has_failed,
             window: self.window,
             hidden: self.view.clipping.hidden.as_deref().unwrap_or(nothing),
             exact: self.view.clipping.exact,
@@ -188,6 +197,7 @@ impl<'a> Builder<'a> {
                 view.index
             );
             *new.summary.paths.get_mut(view.index).or_warn()? = Some(path);
+            new.watches.get_mut(view.index).or_warn()?.failed = view.dma_has_failed;
             view.view.memcg.charge(|| match path {
                 _ if placement.visible.is_empty() => Ok(()),
                 Path::Dma => self.add_dma_overlay(&mut new, view, placement),
@@ -224,6 +234,7 @@ impl<'a> Builder<'a> {
             blend: view.blend_mode()?,
             live: state.live(view, self.selection),
             has_osd: view.source == ViewSource::Output && !state.output.osd.blanked,
+            dma_has_failed: self.old.watches.get(index).is_some_and(|it| it.failed),
             latched_key: None,
         };
 
@@ -253,7 +264,11 @@ impl<'a> Builder<'a> {
             visible: region.clone(),
         };
         let overlay = match self.old.dma_overlays.get(view.index) {
-            Some(Some(old)) if old.delivers(view.target, &job) => old.clone(),
+            Some(Some(old)) if old.delivers(view.target, &job) => {
+                *new.watches.get_mut(view.index).or_warn()? =
+                    *self.old.watches.get(view.index).or_warn()?;
+                old.clone()
+            }
             _ => DmaOverlay::new(self.engine, self.events, view.index, view.target, job)?,
         };
         new.summary.program_bytes += overlay.program_bytes();

@@ -26,6 +26,17 @@ use kernel::prelude::*;
 /// The most instructions in a line that the chip is trusted to fetch in the line's time.
 const MAX_LINE_INSTRUCTIONS: usize = 128;
 
+/// On a native PCI bus: the time to fetch an instruction, and to move a byte.
+const FETCH_NS: i64 = 400;
+const BYTE_NS: i64 = 11;
+
+/// The time in which a line's pixels enter the FIFO, whatever their number.
+const LINE_NS: i64 = 52_000;
+
+/// What the FIFO can take while the engine is busy: 128 dwords, less the 32 at which a write
+/// starts.
+const FIFO_BYTES: i64 = 384;
+
 /// A part of an input's picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Live {
@@ -225,7 +236,40 @@ fn dma_can_draw(layer: &Layer<'_>, visible: &Region) -> bool {
     layer.reachable
         && !loses_alpha
         && !visible.has_more_runs_than(MAX_LINE_INSTRUCTIONS, layer.window)
+        && fifo_keeps_up(visible, layer.window, format.bytes_per_pixel() as i64)
         && (!must_be_exact || visible.is_aligned(format.alignment() as u32))
+}
+
+/// Whether the FIFO holds the pixels that arrive while the engine fetches each line's instructions.
+///
+/// The wider and deeper the window, the faster they arrive, and the fewer edges may lie close
+/// together.
+fn fifo_keeps_up(visible: &Region, window: Rect, depth: i64) -> bool {
+    // Times are in nanoseconds, multiplied by the bytes in a line.
+    let line_bytes = i64::from(window.width) * depth;
+    let gain_per_pixel = (LINE_NS - BYTE_NS * line_bytes) * depth;
+
+    let (rows, mut bands) = (visible.rows(), visible.descend());
+    let mut y = rows.start;
+    while y < rows.end {
+        let (spans, band_end) = bands.rows_from(y);
+        let (mut at, mut backlog) = (i64::from(window.left), FETCH_NS * line_bytes);
+        for edge in spans
+            .iter()
+            .flat_map(|it| [it.start(), it.end()])
+            .map(i64::from)
+        {
+            if edge != at && edge != window.right() {
+                backlog = (backlog - (edge - at) * gain_per_pixel).max(0) + FETCH_NS * line_bytes;
+                at = edge;
+            }
+            if backlog > FIFO_BYTES * LINE_NS {
+                return false;
+            }
+        }
+        y = band_end;
+    }
+    true
 }
 
 /// Moves layers that could use either field to the bottom one where that lets two share a frame.

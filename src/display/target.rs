@@ -42,6 +42,9 @@ pub(crate) struct Target {
     buffers: KVec<Buffer>,
     /// For each view, the index of the buffer that it fills next.
     next: [Atomic<usize>; VIEWS],
+    /// For each view, how many buffers from that one on the engine has. Its lock orders their
+    /// changes.
+    lent: [Atomic<usize>; VIEWS],
 }
 
 impl Target {
@@ -54,6 +57,7 @@ impl Target {
             fourcc,
             buffers,
             next: [const { Atomic::new(0) }; VIEWS],
+            lent: [const { Atomic::new(0) }; VIEWS],
         };
         Ok(Arc::new(target, GFP_KERNEL_ACCOUNT)?)
     }
@@ -95,6 +99,25 @@ impl Target {
     /// The index of the buffer that `view` fills next.
     pub(super) fn next(&self, view: usize) -> usize {
         self.next.get(view).map_or(0, |next| next.load(Relaxed))
+    }
+
+    /// The index of the buffer of `view` that follows those that the engine has.
+    pub(super) fn lend(&self, view: usize) -> usize {
+        let lent = self
+            .lent
+            .get(view)
+            .map_or(0, |lent| lent.fetch_add(1, Relaxed));
+        (self.next(view) + lent) % self.buffers.len().max(1)
+    }
+
+    /// The index of the oldest buffer of `view` that the engine had.
+    pub(super) fn take_back(&self, view: usize) -> usize {
+        if let Some(lent) = self.lent.get(view) {
+            lent.store(lent.load(Relaxed).saturating_sub(1), Relaxed);
+        }
+        let buffer = self.next(view);
+        self.filled(view, buffer);
+        buffer
     }
 
     /// Moves `view` on from `buffer`.

@@ -78,7 +78,7 @@ pub(crate) fn flush<T>(work: &Work<T>) {
 }
 
 /// Runs `work` at once if it is waiting for its time, and then does as [`flush`].
-pub(crate) fn flush_delayed<T>(work: &DelayedWork<T>) {
+pub(crate) fn flush_delayed<T, const ID: u64>(work: &DelayedWork<T, ID>) {
     // SAFETY: A `DelayedWork` is a transparent wrapper of an initialised `delayed_work`.
     unsafe { bindings::flush_delayed_work(core::ptr::from_ref(work).cast_mut().cast()) };
 }

@@ -99,6 +99,9 @@ pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
     /// Starts to work through `buffers`.
     fn start(&self, buffers: &Arc<Buffers<Self::Buffer>>) -> Result;
 
+    /// Tells that a buffer has been added to those, or to the ones that wait for the start.
+    fn queued(&self) {}
+
     /// Stops all DMA to the buffers. Those that are left then go back with the error flag.
     fn stop(&self);
 }
@@ -382,14 +385,12 @@ impl<T: QueueOps> Queue<T> {
     }
 
     extern "C" fn enqueue(buffer: *mut bindings::vb2_buffer) {
-        // SAFETY: vb2 hands over a prepared buffer of this queue. It takes it back only after a
-        // failed `start` or after `stop`, which both empty the list.
-        unsafe {
-            Self::parts((*buffer).vb2_queue)
-                .0
-                .buffers
-                .push(buffer.cast())
-        };
+        // SAFETY: vb2 calls this with a buffer of such a queue.
+        let (this, node) = unsafe { Self::parts((*buffer).vb2_queue) };
+        // SAFETY: vb2 hands over a prepared buffer. It takes it back only after a failed `start` or
+        // after `stop`, which both empty the list.
+        unsafe { this.buffers.push(buffer.cast()) };
+        node.queued();
     }
 
     extern "C" fn start(raw: *mut bindings::vb2_queue, _queued: c_uint) -> c_int {

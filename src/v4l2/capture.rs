@@ -205,6 +205,10 @@ impl QueueOps for CaptureNode {
         Ok(())
     }
 
+    fn queued(&self) {
+        self.source.engine.buffer_queued();
+    }
+
     fn stop(&self) {
         self.source.engine.stop_capture();
         self.state.lock().claim = None;

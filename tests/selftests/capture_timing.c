@@ -89,12 +89,14 @@ TEST_F(timing, intervals_are_rounded_to_whole_frames_a_second)
 	}
 }
 
-TEST_F(timing, the_chip_drops_frames_for_a_lower_rate)
+TEST_F(timing, frames_are_skipped_for_a_lower_rate)
 {
 	static const enum v4l2_field fields[] = { V4L2_FIELD_INTERLACED, V4L2_FIELD_BOTTOM };
 	struct v4l2_buffer buffers[7];
 	struct card_stats card;
 
+	/* It would show any use of the chip's own decimation. */
+	ASSERT_EQ(0, card_fault(0, "decimation-fdsr", CARD_FOREVER));
 	capture_interval(fd, 1, 5);
 	for_each(field, fields) {
 		int first, last;
@@ -112,6 +114,7 @@ TEST_F(timing, the_chip_drops_frames_for_a_lower_rate)
 		EXPECT_EQ(25, frames_between(first, last));
 		EXPECT_EQ(5u, buffers[6].sequence - buffers[1].sequence);
 		EXPECT_LE(card.irqs, card.fields / 10 + 2);
+		EXPECT_STREQ("0", driver_state("counters", "fifo_resyncs"));
 		capture_stop(&capture);
 	}
 }
@@ -137,7 +140,7 @@ TEST_F(timing, one_interrupt_a_frame_and_none_afterwards)
 
 TEST_F(timing, a_buffer_that_was_not_filled_has_the_error_flag)
 {
-	static const char *const faults[] = { "stall", "short-field", "overrun" };
+	static const char *const faults[] = { "stall", "no-dma", "pabort" };
 	struct v4l2_buffer buffer;
 
 	capture_allocate(&capture, V4L2_MEMORY_MMAP, 2);

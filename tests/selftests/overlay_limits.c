@@ -105,8 +105,8 @@ TEST_F(limits, memory_is_a_small_multiple_of_the_window)
 	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
 	running = available_memory();
 	EXPECT_GE(idle - running, window);
-	/* Three frames and two copies. The debug kernel's records of them take one window more. */
-	EXPECT_LE(idle - running, 25 * window / 4);
+	/* Four frames and two copies. The debug kernel's records of them take one window more. */
+	EXPECT_LE(idle - running, 29 * window / 4);
 
 	/* Frames add nothing, and a stop gives it back. */
 	view_wait(0, 10);

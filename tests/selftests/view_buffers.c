@@ -150,8 +150,9 @@ TEST_F(buffers, only_subscribers_cause_interrupts)
 	EXPECT_FALSE(view_event_is_pending(watchers[0]));
 	EXPECT_TRUE(view_event_is_pending(watchers[1]));
 
+	/* The two frames that are armed still report their ends. */
 	close(watchers[1]);
-	ASSERT_EQ(0, card_wait(0, 4));
+	ASSERT_EQ(0, card_wait(0, 8));
 	EXPECT_TRUE(card_works_alone());
 }
 

@@ -39,7 +39,11 @@ use kernel::{
             Full, //
         },
         Arc, //
-    }, //
+    },
+    time::{
+        delay::fsleep,
+        Delta, //
+    },
 };
 
 /// Hears of changes of the signal, with interrupts off.
@@ -48,8 +52,36 @@ pub(crate) trait Listener: Send + Sync {
     fn source_changed(&self, input: u32);
 }
 
-/// The bits of INT_STAT that are the engine's events: RISCI, and the errors from FBUS to SCERR.
-const EVENTS: u32 = 0xf_f800;
+/// The bits of INT_STAT from FBUS to SCERR.
+const ERRORS: u32 = 0xf_f000;
+
+fn risc_interrupt() -> INT_STAT {
+    INT_STAT::zeroed().with_risc(true)
+}
+
+fn field_of(status: INT_STAT) -> Field {
+    Field::ALL[usize::from(status.even_field())]
+}
+
+/// Watches a few fields go by, and returns their parity if they all have the same. Sleeps.
+pub(super) fn find_only_field(interrupts: &Interrupts) -> Option<Field> {
+    const FIELDS: usize = 4;
+    const LOOKS: usize = 32;
+
+    let vsync = INT_STAT::zeroed().with_vsync(true);
+    let field = field_of(interrupts.status()?);
+    let mut seen = 0;
+    for _ in 0..LOOKS {
+        interrupts.acknowledge(vsync);
+        fsleep(Delta::from_millis(4));
+        let status = interrupts.status().filter(|&it| field_of(it) == field)?;
+        seen += usize::from(status.vsync());
+        if seen == FIELDS {
+            return Some(field);
+        }
+    }
+    None
+}
 
 pub(super) struct Chip {
     pdev: ARef<pci::Device>,
@@ -61,6 +93,7 @@ pub(super) struct Chip {
     loop_address: u32,
     /// Bus mastering is off, because the engine could not be stopped.
     cut_off: bool,
+    masked: bool,
     /// The latest that was seen of the current input.
     pub(super) signal: Signal,
 }
@@ -84,6 +117,7 @@ impl Chip {
             loop_address: main_loop.dma_address().try_into()?,
             main_loop,
             cut_off: false,
+            masked: false,
         })
     }
 
@@ -118,11 +152,16 @@ impl Hardware for Chip {
         dma_mb(Full);
     }
 
-    fn status(&self) -> Option<Status> {
+    fn take_status(&self) -> Option<Status> {
         let status = self.interrupts.status()?;
+        let errors = u32::from(status) & ERRORS;
+        if errors != 0 {
+            self.interrupts.acknowledge(errors.into());
+        }
         Some(Status {
             marker: status.risc_status().get(),
             enabled: status.risc_enabled(),
+            field: field_of(status),
             interrupted: status.risc(),
             sync_error: status.sync_error(),
             opcode_error: status.opcode_error(),
@@ -130,43 +169,57 @@ impl Hardware for Chip {
             parity_error: status.parity_error() || status.fetch_parity_error(),
             overrun: status.bus_overrun() || status.target_overrun(),
             resync: status.fifo_resync(),
-            events: u32::from(status) & EVENTS,
         })
     }
 
-    fn acknowledge(&self, status: Status) {
-        self.interrupts.acknowledge(status.events.into());
+    fn acknowledge(&self) {
+        self.interrupts.acknowledge(risc_interrupt());
     }
 
-    fn start(&mut self, start: u32) {
+    fn mask_interrupt(&mut self, masked: bool) {
+        if core::mem::replace(&mut self.masked, masked) != masked {
+            self.interrupts.set_enabled(risc_interrupt(), !masked);
+        }
+    }
+
+    fn start_address(&self) -> Option<u32> {
+        Some(self.regs.read(RISC_STRT_ADD).into()).filter(|&address| address != u32::MAX)
+    }
+
+    fn set_start_address(&mut self, address: u32) {
+        self.regs.write(RISC_STRT_ADD::from(address));
+    }
+
+    fn counter(&self) -> u32 {
+        self.regs.read(RISC_COUNT).into()
+    }
+
+    fn start(&mut self) {
         // A field that is switched off may lack its closing sync code, so both always flow.
         let fields = CAP_CTL::zeroed().with_odd(true).with_even(true);
         self.regs.write(fields);
-        self.regs.write(RISC_STRT_ADD::from(start));
         self.enable(true);
     }
 
     fn stop(&mut self) -> bool {
         self.regs.write(CAP_CTL::zeroed());
         self.enable(false);
+        // Another driver may have left decimation on.
         self.regs.write(TDEC::zeroed());
-        self.interrupts.acknowledge(EVENTS.into());
+        self.interrupts
+            .acknowledge(INT_STAT::from(ERRORS).with_risc(true));
 
         // A card that missed those writes would later go on with a program that has been freed.
         // One that misses this write too has been reset or removed.
-        let stopped = self.status().is_some_and(|status| !status.enabled);
+        let stopped = self
+            .interrupts
+            .status()
+            .is_some_and(|it| !it.risc_enabled());
         if self.cut_off == stopped {
             self.cut_off = !stopped;
             kapi::pci::set_bus_master(&self.pdev, stopped);
         }
         stopped
-    }
-
-    fn decimate(&mut self, dropped: u32) {
-        self.regs.write(TDEC::zeroed());
-        // The chip counts over two seconds' frames.
-        let dropped = low_bits(dropped.saturating_mul(2));
-        self.regs.write(TDEC::zeroed().with_dropped(dropped));
     }
 
     fn set_field(&mut self, field: Field, setup: &FieldSetup) {
@@ -187,6 +240,10 @@ impl Hardware for Chip {
         if source(old) != source(self.signal) {
             self.listener.source_changed(input);
         }
+    }
+
+    fn frame_period_ns(&self) -> u64 {
+        self.decoder.source().1.frame_period_ns()
     }
 
     fn now_ns(&self) -> u64 {

@@ -4,10 +4,12 @@
 
 use super::hardware::Status;
 
-/// Errors count once for each interrupt that finds them.
+/// An error counts once each time that the driver looks and finds it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Counters {
     pub(crate) interrupts: u64,
+    /// Frames that have been run for somebody, other than the repeats of a steady one.
+    pub(crate) frames: u64,
     /// Frames that passed because the interrupt was handled too late.
     pub(crate) late_frames: u64,
     pub(crate) sync_errors: u64,
@@ -19,6 +21,7 @@ pub(crate) struct Counters {
     pub(crate) fifo_resyncs: u64,
     pub(crate) restarts: u64,
     pub(crate) interrupt_storms: u64,
+    pub(crate) register_losses: u64,
 }
 
 impl Counters {

@@ -11,14 +11,16 @@ use crate::{
 };
 use core::fmt::Arguments;
 
-/// The engine's part of INT_STAT. The events stay set until they are acknowledged.
-#[derive(Clone, Copy, Default)]
+/// The engine's part of INT_STAT.
+#[derive(Clone, Copy)]
 pub(crate) struct Status {
     /// RISCS: four bits that instructions set, and that outlast a stop.
     pub(crate) marker: u32,
     /// RISC_EN.
     pub(crate) enabled: bool,
-    /// RISCI: an instruction has asked for an interrupt.
+    /// FIELD: the parity of the field that the decoder is receiving.
+    pub(crate) field: Field,
+    /// RISCI: an instruction has asked for an interrupt, which has not been acknowledged.
     pub(crate) interrupted: bool,
     /// SCERR.
     pub(crate) sync_error: bool,
@@ -32,8 +34,6 @@ pub(crate) struct Status {
     pub(crate) overrun: bool,
     /// FDSR.
     pub(crate) resync: bool,
-    /// The events as the register has them.
-    pub(crate) events: u32,
 }
 
 pub(crate) trait Hardware {
@@ -46,20 +46,28 @@ pub(crate) trait Hardware {
     /// Makes the chip see earlier stores before later ones, and before any register is read.
     fn barrier(&self);
 
-    /// `None` if the card does not answer.
-    fn status(&self) -> Option<Status>;
+    /// Reads the status and clears the errors in it. `None` if the card does not answer.
+    fn take_status(&self) -> Option<Status>;
 
-    /// Clears the events that `status` has.
-    fn acknowledge(&self, status: Status);
+    /// Clears RISCI.
+    fn acknowledge(&self);
 
-    /// Starts the stopped engine at the bus address `start`.
-    fn start(&mut self, start: u32);
+    /// Keeps RISCI off the interrupt line, or lets it on again. It is set all the same.
+    fn mask_interrupt(&mut self, masked: bool);
 
-    /// Ends all DMA and clears all events. Tells whether the engine can be started again.
+    /// RISC_STRT_ADD. `None` if the card does not answer.
+    fn start_address(&self) -> Option<u32>;
+
+    fn set_start_address(&mut self, address: u32);
+
+    /// RISC_COUNT: the address of the waiting instruction, or up to seven dwords more.
+    fn counter(&self) -> u32;
+
+    /// Starts the stopped engine at the start address.
+    fn start(&mut self);
+
+    /// Ends all DMA and clears RISCI and the errors. Tells whether the engine can be started again.
     fn stop(&mut self) -> bool;
-
-    /// Makes the chip leave out so many whole frames a second.
-    fn decimate(&mut self, dropped: u32);
 
     /// Sets up the scaler and the pixel format of the next `field`.
     fn set_field(&mut self, field: Field, setup: &FieldSetup);
@@ -71,6 +79,9 @@ pub(crate) trait Hardware {
 
     /// Takes note of the decoder's signal as that of `input`, which is the current one.
     fn sample_signal(&mut self, input: u32);
+
+    /// That of the standard that is set.
+    fn frame_period_ns(&self) -> u64;
 
     /// `CLOCK_MONOTONIC`.
     fn now_ns(&self) -> u64;

@@ -2,23 +2,41 @@
 
 //! The program that the engine never leaves, and from which it calls each field's.
 //!
-//! ```text
-//! ENTRY     JUMP on: the place of the top field's VBI     status: running
-//!           JUMP to the top field's program, or on
-//! MIDDLE    SYNC to the end of the top field
-//!           JUMP on: the place of the bottom field's VBI
-//!           JUMP to the bottom field's program, or on
-//! END       JUMP to the frame's gate, with an interrupt   status: done
+//! It is a ring of three equal parts, the *gates*, which frames use in turn: one for the frame that
+//! runs, one for the frame after it, and one that is closed. A *latch* is a `JUMP` that the driver
+//! redirects with a single store. The engine waits at a closed latch, however long that takes.
 //!
-//! GATE      SYNC to the end of the bottom field
-//!           JUMP to ENTRY if the gate is open, or on
-//!           JUMP to GATE, with an interrupt               status: idle
+//! ```text
+//!                                                           marker     interrupt
+//! TOP_SYNC      SYNC to the end of a bottom field
+//!               JUMP on                                     none
+//! TOP_LATCH     JUMP to TOP_CALL, or on
+//!               JUMP on                                     TopLate    yes
+//!               SYNC to the end of a top field, JUMP to TOP_SYNC
+//! TOP_CALL      JUMP to the top field's program, or on      Top
+//! MIDDLE        JUMP on                                     Bottom     if asked for
+//! BOTTOM_SYNC   SYNC to the end of a top field
+//!               JUMP on                                     Bottom
+//! BOTTOM_LATCH  JUMP to the bottom field's program, or on
+//!               JUMP on                                     BottomLate yes
+//!               SYNC to the end of a bottom field, JUMP to BOTTOM_SYNC
+//! FORK          JUMP on                                     none
+//!               JUMP to END, or on
+//!               JUMP to TOP_SYNC                            Waiting    yes
+//! END           JUMP to the next gate, or into SKIPS        Waiting    if asked for
+//! SKIPS         29 times: SYNC, SYNC, JUMP on or to the next gate
 //! ```
 //!
-//! There are two gates, which frames use in turn. A frame ends at its own gate, which is closed, so
-//! the engine waits there while the next one is set up, however long that takes. One store then
-//! opens the gate. The engine thus runs each frame whole and exactly once, and the status bits,
-//! which name the gate, say without doubt where it is.
+//! A program's closing jump is set when it is called, so a field can as well run a chain of them: a
+//! VBI program that ends at the start of the video's.
+//!
+//! The chip keeps eight dwords of instructions fetched, and empties that queue at each `JUMP`.
+//! Every instruction that the driver changes while the engine runs is therefore the target of a
+//! `JUMP`.
+//!
+//! The *marker* is the four RISCS bits, by which instructions tell the driver where the engine is.
+//! It is cleared just before a latch that may be closed or redirected late. If the driver stores to
+//! the latch and then still reads a marker from before it, the engine is sure to see the store.
 
 use super::hardware::Hardware;
 use crate::{
@@ -26,174 +44,269 @@ use crate::{
     pixel::geometry::Field, //
 };
 
-// Every instruction here has two dwords. These are their numbers.
-const ENTRY: usize = 0;
-const TOP_CALL: usize = 1;
-const MIDDLE: usize = 2;
-const BOTTOM_VBI: usize = 3;
-const BOTTOM_CALL: usize = 4;
-const END: usize = 5;
-/// Two instructions that wait for a top field and drop it.
-const SKIP_TOP: usize = 6;
-const GATES: usize = 8;
+// Every instruction here has two dwords. These are their numbers within a gate.
+const TOP_SYNC: usize = 0;
+const TOP_LATCH: usize = 2;
+const TOP_CALL: usize = 6;
+const MIDDLE: usize = 7;
+const BOTTOM_SYNC: usize = 8;
+const BOTTOM_LATCH: usize = 10;
+const FORK: usize = 14;
+const END: usize = 17;
+const SKIPS: usize = 18;
+
+/// The most frames that can be skipped after one: all but one of NTSC's 30 a second.
+const MAX_SKIPS: usize = 29;
+const SKIP_LEN: usize = 3;
+const GATE_LEN: usize = SKIPS + MAX_SKIPS * SKIP_LEN;
+
+/// Four instructions that wait for the next frame, and then jump to where work is to resume.
+const RESUME: usize = Gate::COUNT * GATE_LEN;
 
 /// The size of the main loop.
-pub(super) const WORDS: usize = 2 * (GATES + 2 * GATE_LEN);
+pub(super) const WORDS: usize = 2 * (RESUME + 4) + op::PREFETCH_WORDS;
 
-// The same within a gate. The spacer keeps the latch out of the chip's instruction queue while
-// the engine waits.
-const SPACER: usize = 1;
-const LATCH: usize = 2;
-const IDLE: usize = 3;
-const GATE_LEN: usize = 4;
-
-/// One of the two gates.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Gate(bool);
+/// One of the three gates.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Gate(usize);
 
 impl Gate {
-    const STATUS_BIT: u32 = 4;
+    pub(super) const COUNT: usize = 3;
 
-    /// The gate that the engine's status bits name.
-    pub(super) fn of(status: u32) -> Self {
-        Self(status & Self::STATUS_BIT != 0)
+    /// The gate that is so many `frames` later.
+    pub(super) fn after(self, frames: usize) -> Self {
+        Self((self.0 + frames) % Self::COUNT)
     }
 
-    pub(super) fn other(self) -> Self {
-        Self(!self.0)
+    /// A gate to start at for which `marker`, left from before the stop, does not look like
+    /// progress.
+    pub(super) fn untouched_by(marker: u32) -> Self {
+        Self::of(marker).map_or(Self(0), |(gate, phase)| {
+            gate.after(phase.has_begun().into())
+        })
     }
 
-    fn first(self) -> usize {
-        GATES + usize::from(self.0) * GATE_LEN
+    /// Where `marker` says that the engine is, counted from this gate's frame.
+    pub(super) fn locate(self, marker: u32) -> Option<Position> {
+        let (gate, phase) = Self::of(marker)?;
+        Some(match (gate.0 + Self::COUNT - self.0) % Self::COUNT {
+            // The third gate is closed, so this is the rest of the frame that used it last.
+            2 if phase.has_begun() => Position::default(),
+            frame => Position { frame, phase },
+        })
     }
 
-    /// A `JUMP` that reports `phase` of this gate's frame.
+    fn of(marker: u32) -> Option<(Self, Phase)> {
+        let code = marker.checked_sub(1)? as usize;
+        let phase = Phase::ALL.get(code % Phase::ALL.len())?;
+        Some((Self(code / Phase::ALL.len()), *phase))
+    }
+
+    /// A `JUMP` that sets the marker to `phase` of this gate's frame.
     fn jump(self, phase: Phase, interrupt: bool) -> u32 {
-        let status = op::status((u32::from(self.0) * Self::STATUS_BIT) | phase as u32);
-        op::JUMP | status | if interrupt { op::IRQ } else { 0 }
+        let marker = 1 + self.0 * Phase::ALL.len() + phase as usize;
+        op::JUMP | op::status(marker as u32) | if interrupt { op::IRQ } else { 0 }
+    }
+
+    fn at(self, instruction: usize) -> usize {
+        self.0 * GATE_LEN + instruction
     }
 }
 
 /// How far the engine is with a frame.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Phase {
-    Running = 1,
-    /// It has run the frame, and the next has not begun.
-    Done = 2,
-    /// It has run the frame, and has let a later one pass at the closed gate.
-    Idle = 3,
+    /// The frame before has ended.
+    #[default]
+    Waiting,
+    /// A frame has begun while the top field's latch was closed.
+    TopLate,
+    Top,
+    /// The top field's program has ended.
+    Bottom,
+    /// A bottom field has begun while its latch was closed.
+    BottomLate,
 }
 
 impl Phase {
-    pub(super) fn of(status: u32) -> Self {
-        match status & 3 {
-            2 => Self::Done,
-            3 => Self::Idle,
-            _ => Self::Running,
-        }
+    const ALL: [Self; 5] = [
+        Self::Waiting,
+        Self::TopLate,
+        Self::Top,
+        Self::Bottom,
+        Self::BottomLate,
+    ];
+
+    pub(super) fn has_begun(self) -> bool {
+        !matches!(self, Self::Waiting | Self::TopLate)
+    }
+
+    pub(super) fn is_late(self) -> bool {
+        matches!(self, Self::TopLate | Self::BottomLate)
     }
 }
 
-/// What the engine does with a field.
-#[derive(Clone, Copy)]
-pub(super) enum Call {
-    Nothing,
-    /// Runs the program at this bus address.
-    RiscProgram(u32),
-    /// Waits for pixels and drops them. For the top field only.
-    Skip {
-        planar: bool,
-    },
+/// The engine has ended `frame` frames, and is in `phase` of the next.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Position {
+    pub(super) frame: usize,
+    pub(super) phase: Phase,
+}
+
+impl Position {
+    /// How many frames the engine has begun.
+    pub(super) fn begun(self) -> usize {
+        self.frame + usize::from(self.phase.has_begun())
+    }
 }
 
 /// Edits the main loop in the memory of `H`.
 pub(super) struct MainLoop<'a, H>(pub(super) &'a H);
 
 impl<H: Hardware> MainLoop<'_, H> {
-    /// Writes the instructions that never change, and closes the gates.
-    pub(super) fn init(&self) {
-        self.set(MIDDLE, op::SYNC_END_OF_TOP, 0);
-        self.set(BOTTOM_VBI, op::JUMP, self.address(BOTTOM_CALL));
-        self.set(SKIP_TOP + 1, op::JUMP, self.address(MIDDLE));
-        for gate in [Gate(false), Gate(true)] {
-            let first = gate.first();
-            self.set(first, op::SYNC_END_OF_BOTTOM, 0);
-            self.set(first + SPACER, op::JUMP, self.address(first + LATCH));
-            self.set(first + LATCH, op::JUMP, self.address(first + IDLE));
-            let idle = gate.jump(Phase::Idle, true);
-            self.set(first + IDLE, idle, self.address(first));
-        }
-    }
+    /// Writes the whole loop, with all latches closed. The engine must be stopped.
+    ///
+    /// With `only_field`, every two fields of that parity make a frame.
+    pub(super) fn init(&self, only_field: Option<Field>) {
+        let [top_ends, bottom_ends] = Field::ALL.map(|field| match only_field.unwrap_or(field) {
+            Field::Top => op::SYNC_END_OF_TOP,
+            Field::Bottom => op::SYNC_END_OF_BOTTOM,
+        });
+        let unmark = op::JUMP | op::status(0);
 
-    /// Where the programs of each field must jump when they end.
-    pub(super) fn exit(&self, field: Field) -> u32 {
-        self.address(match field {
-            Field::Top => MIDDLE,
-            Field::Bottom => END,
-        })
+        for gate in (0..Gate::COUNT).map(Gate) {
+            let bottom = gate.jump(Phase::Bottom, false);
+            for (first, [sync, other_sync], spacer, late) in [
+                (TOP_SYNC, [bottom_ends, top_ends], unmark, Phase::TopLate),
+                (
+                    BOTTOM_SYNC,
+                    [top_ends, bottom_ends],
+                    bottom,
+                    Phase::BottomLate,
+                ),
+            ] {
+                // After a short field the chip passes over all instructions up to a SYNC for the
+                // code that ended it (878A datasheet, 2.12.7). A loop must have both, or it spins.
+                let late = gate.jump(late, true);
+                self.write(gate.at(first), &[sync, spacer, op::JUMP, late, other_sync]);
+                self.jump(gate.at(first + 5), op::JUMP, gate.at(first));
+            }
+            self.write(gate.at(TOP_CALL), &[gate.jump(Phase::Top, false), bottom]);
+            self.write(gate.at(FORK), &[unmark, op::JUMP]);
+            let again = gate.jump(Phase::Waiting, true);
+            self.jump(gate.at(FORK + 2), again, gate.at(TOP_SYNC));
+            for skip in (SKIPS..GATE_LEN).step_by(SKIP_LEN) {
+                self.write(gate.at(skip), &[bottom_ends, top_ends, op::JUMP]);
+            }
+        }
+        self.write(RESUME, &[op::JUMP | op::IRQ, bottom_ends, unmark, op::JUMP]);
     }
 
     /// Where to start the engine so that it waits at `gate`.
-    pub(super) fn start(&self, gate: Gate) -> u32 {
-        self.address(gate.first())
+    pub(super) fn start_address(&self, gate: Gate) -> u32 {
+        self.address(gate.at(TOP_SYNC))
     }
 
-    /// Sets up a frame that ends at `gate`, and lets the engine, which waits at the other, run it.
+    /// Where a chip that starts over by itself after an error is to begin.
+    pub(super) fn resume_address(&self) -> u32 {
+        self.address(RESUME)
+    }
+
+    /// Whether such a chip is waiting there for the next frame.
+    pub(super) fn is_resuming(&self) -> bool {
+        (self.address(RESUME)..self.address(WORDS / 2)).contains(&self.0.counter())
+    }
+
+    /// Makes such a chip go on with `field` of the frame at `gate`.
+    pub(super) fn resume_at(&self, gate: Gate, field: Field) {
+        self.redirect(RESUME + 3, gate.at([TOP_LATCH, MIDDLE][field as usize]));
+        self.0.barrier();
+    }
+
+    /// Prepares the closed `gate` for a frame after which `skips` frames pass unused.
     ///
-    /// With `repeat` it runs the frame again and again, and raises no interrupt.
-    pub(super) fn arm(&self, gate: Gate, [top, bottom]: [Call; 2], repeat: bool) {
-        let top = match top {
-            Call::Nothing => self.address(MIDDLE),
-            Call::RiscProgram(start) => start,
-            Call::Skip { planar } => {
-                let sync = [op::SYNC_PACKED, op::SYNC_PLANAR][usize::from(planar)];
-                self.set(SKIP_TOP, sync, 0);
-                self.address(SKIP_TOP)
-            }
-        };
-        let bottom = match bottom {
-            Call::RiscProgram(start) => start,
-            _ => self.address(END),
-        };
+    /// The frame interrupts at the end of its `last` field. With `repeat` it runs again and again.
+    pub(super) fn prepare(&self, gate: Gate, last: Field, repeat: bool, skips: u32) {
+        self.close(gate, Field::Bottom);
+        self.close(gate.after(1), Field::Top);
+        let middle = gate.jump(Phase::Bottom, last == Field::Top);
+        self.write(gate.at(MIDDLE), &[middle]);
+        self.set_repeat(gate, repeat);
 
-        self.set(
-            ENTRY,
-            gate.jump(Phase::Running, false),
-            self.address(TOP_CALL),
-        );
-        self.set(TOP_CALL, op::JUMP, top);
-        self.set(BOTTOM_CALL, op::JUMP, bottom);
-        self.set(END, gate.jump(Phase::Done, !repeat), self.start(gate));
-        self.set_latch(gate, repeat);
-        self.0.barrier();
-        self.set_latch(gate.other(), true);
+        let mut next = gate.after(1).at(TOP_SYNC);
+        for skip in (SKIPS..GATE_LEN).step_by(SKIP_LEN).take(skips as usize) {
+            self.redirect(gate.at(skip + 2), next);
+            next = gate.at(skip);
+        }
+        let end = gate.after(1).jump(Phase::Waiting, last == Field::Bottom);
+        self.jump(gate.at(END), end, next);
     }
 
-    /// Makes the repeating frame of `gate` interrupt when it begins and when it ends.
-    pub(super) fn interrupt_repeats(&self, gate: Gate) {
-        self.0.store(2 * ENTRY, gate.jump(Phase::Running, true));
-        self.0.store(2 * END, gate.jump(Phase::Done, true));
-        self.0.barrier();
+    /// Where the program of `field` must jump when it ends.
+    pub(super) fn exit(&self, gate: Gate, field: Field) -> u32 {
+        self.address(gate.at([MIDDLE, FORK][field as usize]))
     }
 
-    /// Closes `gate`, before any register that is read afterwards.
-    pub(super) fn close(&self, gate: Gate) {
-        self.set_latch(gate, false);
+    /// Lets the engine into `field`, to run the `program` at that bus address or none.
+    pub(super) fn open(&self, gate: Gate, field: Field, program: Option<u32>) {
+        let call = gate.at([TOP_CALL, BOTTOM_LATCH][field as usize]);
         self.0.barrier();
-    }
-
-    fn set_latch(&self, gate: Gate, open: bool) {
-        let next = if open { ENTRY } else { gate.first() + IDLE };
         self.0
-            .store(2 * (gate.first() + LATCH) + 1, self.address(next));
+            .store(2 * call + 1, program.unwrap_or(self.exit(gate, field)));
+        if field == Field::Top {
+            self.0.barrier();
+            self.redirect(gate.at(TOP_LATCH), call);
+        }
+        self.0.barrier();
+    }
+
+    pub(super) fn close(&self, gate: Gate, field: Field) {
+        let latch = gate.at([TOP_LATCH, BOTTOM_LATCH][field as usize]);
+        self.redirect(latch, latch + 1);
+        self.0.barrier();
+    }
+
+    pub(super) fn set_repeat(&self, gate: Gate, repeat: bool) {
+        let next = if repeat { FORK + 2 } else { END };
+        self.redirect(gate.at(FORK + 1), gate.at(next));
+        self.0.barrier();
+    }
+
+    /// Makes the frame at `gate` interrupt at the end of its top field too.
+    pub(super) fn report_top(&self, gate: Gate) {
+        self.write(gate.at(MIDDLE), &[gate.jump(Phase::Bottom, true)]);
+        self.0.barrier();
+    }
+
+    /// Ends every run of skipped frames within two frames.
+    pub(super) fn cut_skips(&self) {
+        for gate in (0..Gate::COUNT).map(Gate) {
+            for skip in (SKIPS..GATE_LEN).step_by(SKIP_LEN) {
+                self.redirect(gate.at(skip + 2), gate.after(1).at(TOP_SYNC));
+            }
+        }
+    }
+
+    /// Writes instructions from `first` on. Each `JUMP` among them leads to the next.
+    fn write(&self, first: usize, opcodes: &[u32]) {
+        for (at, &opcode) in (first..).zip(opcodes) {
+            let is_jump = opcode >> 28 == op::JUMP >> 28;
+            self.0.store(2 * at, opcode);
+            let operand = if is_jump { self.address(at + 1) } else { 0 };
+            self.0.store(2 * at + 1, operand);
+        }
+    }
+
+    fn jump(&self, instruction: usize, opcode: u32, target: usize) {
+        self.0.store(2 * instruction, opcode);
+        self.redirect(instruction, target);
+    }
+
+    fn redirect(&self, jump: usize, target: usize) {
+        self.0.store(2 * jump + 1, self.address(target));
     }
 
     fn address(&self, instruction: usize) -> u32 {
         self.0.loop_address() + 8 * instruction as u32
-    }
-
-    fn set(&self, instruction: usize, opcode: u32, operand: u32) {
-        self.0.store(2 * instruction, opcode);
-        self.0.store(2 * instruction + 1, operand);
     }
 }

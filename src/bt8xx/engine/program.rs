@@ -3,26 +3,34 @@
 //! A field's DMA program, in memory that the chip can read.
 
 use crate::{
-    bt8xx::risc::RiscBuilder,
-    kapi::binding::Binding, //
+    bt8xx::risc::{
+        op,
+        RiscBuilder, //
+    },
+    kapi::{
+        binding::Binding,
+        invariant::OrWarn, //
+    },
 };
 use kernel::{
     dma::Coherent,
+    io::io_write,
     prelude::*, //
 };
 
 /// Dropping it sleeps.
 pub(crate) struct RiscProgram {
     start: u32,
+    /// From the last to the first.
     pieces: KVec<Coherent<[u32]>>,
 }
 
 impl RiscProgram {
-    /// Stores what `builder` holds. The program ends by jumping to `exit`.
-    pub(super) fn new(binding: &Binding, builder: RiscBuilder, exit: u32) -> Result<Self> {
+    /// Stores what `builder` holds. It cannot run before [`Self::set_exit`].
+    pub(super) fn new(binding: &Binding, builder: RiscBuilder) -> Result<Self> {
         let mut pieces = KVec::new();
         let start = binding.with(|device| {
-            builder.link(exit, |words| {
+            builder.link(0, |words| {
                 let piece = Coherent::from_slice(device, words, GFP_KERNEL_ACCOUNT)?;
                 let address = u32::try_from(piece.dma_address())?;
                 pieces.push(piece, GFP_KERNEL_ACCOUNT)?;
@@ -35,6 +43,17 @@ impl RiscProgram {
     /// The bus address of the first instruction.
     pub(super) fn start(&self) -> u32 {
         self.start
+    }
+
+    /// Makes the program end by jumping to the bus address `exit`. It must not be running.
+    pub(super) fn set_exit(&self, exit: u32) {
+        let store = || -> Result {
+            let last = self.pieces.first().ok_or(EINVAL)?;
+            io_write!(last, [try: last.len().wrapping_sub(op::PREFETCH_WORDS + 1)], exit);
+            Ok(())
+        };
+        // There is always a piece, and it ends in a jump.
+        let _ = store().ok().or_warn();
     }
 
     /// The DMA memory that the program takes, in whole pages.

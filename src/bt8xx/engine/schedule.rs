@@ -47,17 +47,24 @@ pub(crate) struct Outcome {
     /// When the last field that anybody took ended.
     pub(crate) timestamp_ns: u64,
     pub(crate) last_field: Field,
-    /// Whether every pixel arrived.
+    /// For capture, whether it had a job for the top and for the bottom field.
+    pub(crate) captured: [bool; 2],
+    /// `false` if most of the picture may be missing. A few lost pixels or lines do not count.
     pub(crate) whole: bool,
 }
 
 /// A receiver of frames. Its methods run with interrupts off, and must not call the engine.
 pub(crate) trait Consumer: Send + Sync {
-    /// Offers the next frame. The consumer keeps its own reference to each program that it gives.
+    /// Offers a frame. One that was accepted earlier may not have ended yet, but never two.
+    ///
+    /// The consumer keeps its own reference to each program that it gives.
     fn begin(&self) -> Option<FieldJobs>;
 
-    /// Ends the frame that [`Self::begin`] accepted. The engine has let go of its programs.
+    /// Ends the oldest frame that [`Self::begin`] accepted. The engine has let go of its programs.
     fn finish(&self, outcome: Outcome);
+
+    /// Tells a view that the chip has run its jobs, once or more, and whether its FIFO overran.
+    fn has_run(&self, _overrun: bool) {}
 
     /// Whether the chip may repeat the jobs without a word to the consumer.
     fn is_steady(&self) -> bool {
@@ -89,24 +96,69 @@ impl DmaClients {
 
 struct Capture {
     consumer: Arc<dyn Consumer>,
-    fields: Fields,
+    demand: Demand,
     /// `None` until the first frame has been delivered.
     sequence: Option<u32>,
+    /// What is left over of the missed frames at a reduced rate, in parts of `demand.rate`.
+    missed_parts: u64,
 }
 
 /// A frame that has been scheduled.
 #[derive(Default)]
 pub(super) struct Frame {
     pub(super) field_jobs: FieldJobs,
+    pub(super) input: u32,
     /// Every later frame would be the same, and nobody needs to hear of it.
     pub(super) steady: bool,
+    /// The frames after it that nobody wants.
+    pub(super) skips: u32,
     pub(super) damaged: bool,
     shown: [Option<Arc<dyn Consumer>>; 2],
-    captured: Option<Arc<dyn Consumer>>,
-    capture_missed: bool,
+    /// Capture's consumer, and the fields that it has taken.
+    captured: Option<(Arc<dyn Consumer>, [bool; 2])>,
+    capture_wanted: bool,
+    /// Capture was offered the frame, and had no buffer for it.
+    capture_declined: bool,
 }
 
 impl Frame {
+    pub(super) fn is_empty(&self) -> bool {
+        self.field_jobs.iter().all(Option::is_none)
+    }
+
+    /// The field after whose program the frame counts as ended.
+    pub(super) fn last_field(&self) -> Field {
+        match self.field_jobs {
+            [_, Some(_)] => Field::Bottom,
+            [_, None] => Field::Top,
+        }
+    }
+
+    /// How many of the frame's fields are still to come when it counts as ended.
+    pub(super) fn fields_after_end(&self) -> u64 {
+        let unused = self.field_jobs.iter().rev().take_while(|it| it.is_none());
+        unused.count() as u64
+    }
+
+    /// Tells the views that the frame has run. Beside capture an overrun may not be theirs.
+    pub(super) fn report_run(&self, overrun: bool) {
+        for consumer in self.shown.iter().flatten() {
+            consumer.has_run(overrun && self.captured.is_none());
+        }
+    }
+
+    /// Offers the frame to `capture`, and returns whether that has taken it.
+    fn offer(&mut self, capture: &Capture) -> bool {
+        let field_jobs = capture.consumer.begin();
+        self.capture_declined = field_jobs.is_none();
+        if let Some(field_jobs) = field_jobs {
+            let fields = field_jobs.each_ref().map(Option::is_some);
+            self.captured = Some((capture.consumer.clone(), fields));
+            self.add(field_jobs, capture.demand.fields);
+        }
+        !self.capture_declined
+    }
+
     fn add(&mut self, field_jobs: FieldJobs, fields: Fields) {
         for (field, job) in Field::ALL.into_iter().zip(field_jobs) {
             if fields.contains(field) {
@@ -124,7 +176,7 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    /// Returns the old clients, which must be kept until the current frame has ended.
+    /// Returns the old clients, which must be kept until the armed frames have ended.
     pub(super) fn set_clients(&mut self, new: DmaClients) -> DmaClients {
         DmaClients {
             clients: mem::replace(&mut self.clients, new.clients),
@@ -132,7 +184,7 @@ impl Schedule {
         }
     }
 
-    /// Returns the old consumer, which must be kept until the current frame has ended.
+    /// Returns the old consumer, which must be kept until the armed frames have ended.
     pub(super) fn set_capture(
         &mut self,
         new: Option<(Arc<dyn Consumer>, Demand)>,
@@ -141,8 +193,9 @@ impl Schedule {
             .set_demand(new.as_ref().map(|&(_, demand)| demand));
         let new = new.map(|(consumer, demand)| Capture {
             consumer,
-            fields: demand.fields,
+            demand,
             sequence: None,
+            missed_parts: 0,
         });
         mem::replace(&mut self.capture, new).map(|old| old.consumer)
     }
@@ -150,17 +203,11 @@ impl Schedule {
     /// Schedules the next frame, if anybody wants one. `locked` reads the decoder's line lock.
     pub(super) fn next_frame(&mut self, locked: impl FnOnce() -> bool) -> Option<Frame> {
         let mut frame = Frame::default();
-        let step = self.scheduler.next(locked, || {
-            let Some(capture) = &self.capture else {
-                return false;
-            };
-            if let Some(field_jobs) = capture.consumer.begin() {
-                frame.add(field_jobs, capture.fields);
-                frame.captured = Some(capture.consumer.clone());
-            }
-            frame.captured.is_some()
-        })?;
-        frame.capture_missed = step.capture == Share::Missed;
+        let take = || self.capture.as_ref().is_some_and(|it| frame.offer(it));
+        let step = self.scheduler.next(locked, take)?;
+        frame.input = self.scheduler.input();
+        frame.capture_wanted = step.capture != Share::Unwanted;
+        frame.skips = step.skips;
         frame.steady = step.steady;
 
         let [top, bottom] = step.slot.map_or([None; 2], |slot| slot.clients);
@@ -175,39 +222,60 @@ impl Schedule {
         Some(frame)
     }
 
+    /// Whether capture had no buffer for `frame`, and no view has its fields.
+    pub(super) fn has_room_for_capture(&self, frame: &Frame) -> bool {
+        let is_free = |capture: &Capture| {
+            let mut jobs = Field::ALL.into_iter().zip(&frame.field_jobs);
+            jobs.all(|(field, job)| job.is_none() || !capture.demand.fields.contains(field))
+        };
+        frame.capture_declined && self.capture.as_ref().is_some_and(is_free)
+    }
+
+    /// Offers capture a `frame` that [has room](Self::has_room_for_capture) for it once more.
+    pub(super) fn add_capture(&self, frame: &mut Frame) {
+        if let Some(capture) = &self.capture {
+            frame.offer(capture);
+        }
+    }
+
     /// Tells those who had a part in `frame` how it went.
     pub(super) fn finish(&mut self, frame: Frame, timestamp_ns: u64) {
-        let last_field = match frame.field_jobs {
-            [_, Some(_)] => Field::Bottom,
-            [_, None] => Field::Top,
-        };
-        // A consumer may free its programs as soon as it has been told.
-        drop(frame.field_jobs);
         let mut outcome = Outcome {
             sequence: 0,
             timestamp_ns,
-            last_field,
+            last_field: frame.last_field(),
+            captured: [false; 2],
             whole: !frame.damaged,
         };
+        // A consumer may free its programs as soon as it has been told.
+        drop(frame.field_jobs);
         for consumer in frame.shown.into_iter().flatten() {
             consumer.finish(outcome);
         }
 
-        if let Some(consumer) = frame.captured {
-            if let Some(capture) = &mut self.capture {
-                outcome.sequence = capture.sequence.unwrap_or(0);
-                capture.sequence = Some(outcome.sequence.wrapping_add(1));
-            }
-            consumer.finish(outcome);
-        } else if frame.capture_missed {
-            self.count_missed_frame();
+        if let Some(capture) = self.capture.as_mut().filter(|_| frame.capture_wanted) {
+            let first = frame.captured.as_ref().map(|_| 0);
+            let sequence = capture.sequence.or(first);
+            outcome.sequence = sequence.unwrap_or(0);
+            capture.sequence = sequence.map(|it| it.wrapping_add(1));
+        }
+        if let Some((consumer, captured)) = frame.captured {
+            consumer.finish(Outcome {
+                captured,
+                ..outcome
+            });
         }
     }
 
-    /// Leaves a gap in capture's sequence numbers.
-    pub(super) fn count_missed_frame(&mut self) {
-        if let Some(sequence) = self.capture.as_mut().and_then(|it| it.sequence.as_mut()) {
-            *sequence = sequence.wrapping_add(1);
+    /// Leaves a gap in capture's sequence numbers for its share of so many `frames`.
+    pub(super) fn count_missed_frames(&mut self, frames: u64) {
+        if let Some(capture) = &mut self.capture {
+            let rate = u64::from(capture.demand.rate).max(1);
+            let parts = capture.missed_parts + frames * u64::from(capture.demand.wanted());
+            capture.missed_parts = parts % rate;
+            // CAST: Sequence numbers wrap.
+            let missed = (parts / rate) as u32;
+            capture.sequence = capture.sequence.map(|it| it.wrapping_add(missed));
         }
     }
 }

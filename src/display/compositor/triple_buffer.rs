@@ -3,6 +3,7 @@
 //! Frames that the chip writes to RAM for the compositor.
 //!
 //! The chip and the compositor never work on the same frame, so the screen never shows half of one.
+//! A third waits between them, and a fourth is armed for the chip to fill next.
 //! A frame is made of small DMA allocations, which succeed even when memory is fragmented.
 
 use super::{
@@ -55,8 +56,9 @@ use kernel::{
     }, //
 };
 
-/// One for the chip, one for the compositor, and one that is whole and waits between them.
-const FRAMES: usize = 3;
+/// One for the compositor, one that is whole and waits for it, and two for the chip: the engine
+/// arms the next frame while it fills one.
+const FRAMES: usize = 4;
 
 /// The most bytes in one allocation.
 const CHUNK_LEN: u32 = 16 << 10;
@@ -89,10 +91,11 @@ impl DmaFrame {
     }
 }
 
-/// The frame that the chip is filling, the one that waits, and the one that the compositor reads.
+/// The frames that the chip is to fill, the one that waits, and the one that the compositor reads.
 #[derive(Default)]
 struct Indices {
-    filling: Option<usize>,
+    /// The older first.
+    filling: [Option<usize>; 2],
     whole: Option<usize>,
     read: Option<usize>,
 }
@@ -167,15 +170,19 @@ impl TripleBuffer {
 impl Consumer for TripleBuffer {
     fn begin(&self) -> Option<FieldJobs> {
         let mut indices = self.indices.lock();
-        let taken = [indices.whole, indices.read];
-        indices.filling = (0..FRAMES).find(|&index| !taken.contains(&Some(index)));
-        Some(self.frames.get(indices.filling?)?.field_jobs.clone())
+        let taken = [indices.whole, indices.read, indices.filling[0]];
+        let free = (0..FRAMES).find(|&index| !taken.contains(&Some(index)))?;
+        let field_jobs = self.frames.get(free)?.field_jobs.clone();
+        *indices.filling.iter_mut().find(|it| it.is_none())? = Some(free);
+        Some(field_jobs)
     }
 
     fn finish(&self, outcome: Outcome) {
+        let mut indices = self.indices.lock();
+        let filled = indices.filling[0].take();
+        indices.filling.swap(0, 1);
         if outcome.whole {
-            let mut indices = self.indices.lock();
-            indices.whole = indices.filling.take();
+            indices.whole = filled;
             self.redraw.request();
         }
     }

@@ -67,7 +67,7 @@ impl BufferPrograms {
         for (field, program) in Field::ALL.into_iter().zip(&mut by_field) {
             if format.field_order().fields().contains(field) {
                 let write = |builder: &mut _| format.assemble(builder, &map, field, omitted);
-                *program = Some(engine.build(field, write)?);
+                *program = Some(engine.build(write)?);
             }
         }
         Ok(Self { by_field, omitted })
@@ -82,8 +82,8 @@ pub(super) struct CaptureStream {
     field_period_ns: u64,
     /// With alternate fields: the next buffer is to get a bottom field.
     bottom_is_next: Atomic<bool>,
-    /// With alternate fields: the running frame fills two buffers.
-    fills_two: Atomic<bool>,
+    /// The buffers at the head of the queue that the engine has.
+    lent: Atomic<usize>,
 }
 
 impl CaptureStream {
@@ -94,13 +94,14 @@ impl CaptureStream {
             setup: settings.format.setup(settings.standard, settings.crop),
             field_period_ns: settings.standard.frame_period_ns() / 2,
             bottom_is_next: Atomic::new(false),
-            fills_two: Atomic::new(false),
+            lent: Atomic::new(0),
         }
     }
 
-    /// The pass that puts `field` in the buffer at `position` in the queue.
+    /// The job that puts `field` in the buffer at `position` among those that are not lent.
     fn job(&self, position: usize, field: Field) -> Option<FieldJob> {
         let program = |programs: &BufferPrograms| programs.by_field[field as usize].clone();
+        let position = self.lent.load(Relaxed) + position;
         Some(FieldJob {
             setup: self.setup,
             program: self.buffers.peek(position, program)??,
@@ -114,6 +115,8 @@ impl CaptureStream {
             (FieldOrder::Top, Field::Bottom) => self.field_period_ns,
             _ => 0,
         };
+        self.lent
+            .store(self.lent.load(Relaxed).saturating_sub(1), Relaxed);
         self.buffers.complete(Completion {
             sequence: outcome.sequence,
             timestamp_ns: outcome.timestamp_ns.saturating_sub(earlier),
@@ -125,35 +128,38 @@ impl CaptureStream {
 
 impl Consumer for CaptureStream {
     fn begin(&self) -> Option<FieldJobs> {
-        Some(match self.field_order {
+        let field_jobs = match self.field_order {
             FieldOrder::Top => [Some(self.job(0, Field::Top)?), None],
             FieldOrder::Alternate if !self.bottom_is_next.load(Relaxed) => {
-                let top = self.job(0, Field::Top)?;
-                let bottom = self.job(1, Field::Bottom);
-                self.fills_two.store(bottom.is_some(), Relaxed);
-                [Some(top), bottom]
+                [Some(self.job(0, Field::Top)?), self.job(1, Field::Bottom)]
             }
             FieldOrder::Bottom | FieldOrder::Alternate => [None, Some(self.job(0, Field::Bottom)?)],
             FieldOrder::Interlaced | FieldOrder::Sequential => [
                 Some(self.job(0, Field::Top)?),
                 Some(self.job(0, Field::Bottom)?),
             ],
-        })
+        };
+
+        let mut buffers = 1;
+        if self.field_order == FieldOrder::Alternate {
+            buffers = field_jobs.iter().flatten().count();
+            self.bottom_is_next.store(field_jobs[1].is_none(), Relaxed);
+        }
+        self.lent.store(self.lent.load(Relaxed) + buffers, Relaxed);
+        Some(field_jobs)
     }
 
     fn finish(&self, outcome: Outcome) {
         if self.field_order != FieldOrder::Alternate {
             return self.complete(self.field_order, outcome);
         }
-
-        let had_top = !self.bottom_is_next.load(Relaxed);
-        let had_bottom = !had_top || self.fills_two.load(Relaxed);
-        if had_top {
-            self.complete(FieldOrder::Top, outcome);
+        for (field, captured) in [FieldOrder::Top, FieldOrder::Bottom]
+            .into_iter()
+            .zip(outcome.captured)
+        {
+            if captured {
+                self.complete(field, outcome);
+            }
         }
-        if had_bottom {
-            self.complete(FieldOrder::Bottom, outcome);
-        }
-        self.bottom_is_next.store(!had_bottom, Relaxed);
     }
 }

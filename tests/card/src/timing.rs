@@ -45,8 +45,8 @@ pub struct Timing {
 impl Default for Timing {
     fn default() -> Self {
         Self {
-            latency: Latency::Lines(0),
-            prefetch: false,
+            latency: Latency::Field,
+            prefetch: true,
             gap: *GAPS.start(),
             latch: Latch::Field,
         }

@@ -122,6 +122,8 @@ pub(crate) fn run(
     let mut pieces = Vec::new();
     let store = |piece: &[u32]| {
         assert!(size_of_val(piece) <= 4096);
+        // The chip fetches eight dwords from the closing jump on.
+        assert_eq!(piece[piece.len() - 8], 0x7 << 28);
         pieces.push(piece.to_vec());
         Ok(pieces.len() as u32 * PIECE_DISTANCE)
     };

@@ -166,21 +166,34 @@ pub fn nobody_starves(dice: &mut Dice<'_>) {
     }
 
     if let Some(demand) = capturing {
-        let by_scheduler = demand.dropped - chip.scheduler.dropped_by_chip();
-        let wanted = FRAMES / RATE * (RATE - by_scheduler);
+        let frames: u32 = steps.iter().map(|step| 1 + step.skips).sum();
+        let wanted = count(&|step| step.capture != Share::Unwanted);
+        assert!(wanted.abs_diff(frames * (RATE - demand.dropped) / RATE) <= 1);
+        assert!(frames == FRAMES || eligible.is_empty());
         let least = if contested {
             wanted.div_ceil(2)
         } else {
             wanted
         };
         assert!((least..=wanted).contains(&count(&|step| step.capture == Share::Taken)));
-        assert_eq!(count(&|step| step.capture != Share::Unwanted), wanted);
     } else if chip.demand.is_none() && eligible.len() == 1 {
         assert_eq!(count(&|step| step.steady), FRAMES);
     }
 }
 
+/// After a switch, the fields that were asked for are dropped on top of the wait for lock.
+pub fn settle_fields_are_dropped(dice: &mut Dice<'_>) {
+    let (mut chip, fields) = (Chip::new(dice), dice.roll(0..=9));
+    let slots = TimeSlot::arrange([(1, Fields::Top)].into_iter()).unwrap();
+    chip.scheduler.set_settle_fields(fields);
+    chip.scheduler.set_slots(slots);
+    let for_lock = chip.lock_times[1].min(SETTLE_FRAMES);
+    let dropped = (0..).find(|_| chip.frame(false).unwrap().slot.is_some());
+    assert_eq!(dropped, Some(for_lock + fields.div_ceil(2)));
+}
+
 properties! {
+    settle_fields_are_dropped: 100,
     clients_are_packed: 1000,
     pictures_never_stray: 3000,
     nobody_starves: 2000,

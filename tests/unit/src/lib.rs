@@ -42,6 +42,8 @@ pub mod region;
 pub mod risc;
 pub mod scaler;
 pub mod sequencer;
+#[cfg(test)]
+mod storm;
 pub mod window;
 
 pub use dice::{check_one_of, Dice, Property};

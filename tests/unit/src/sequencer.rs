@@ -3,11 +3,14 @@
 //! The sequencer, its main loop and its schedule on a simulated [`card`].
 //!
 //! Whatever a test does, the card panics if it runs a program that is not lent to the engine, and a
-//! [`Viewer`] if a frame that is called whole had another field, scaling or input than it asked for.
+//! [`Viewer`] if a frame that is called whole had another field, scaling or input than it asked
+//! for.
 
 #![allow(dead_code)] // The module's build is the one that knows what is dead.
 
 mod card;
+#[path = "../../../src/bt8xx/engine/clock.rs"]
+mod clock;
 #[path = "../../../src/bt8xx/engine/counters.rs"]
 mod counters;
 #[path = "../../../src/bt8xx/engine/hardware.rs"]
@@ -15,6 +18,8 @@ mod hardware;
 #[path = "../../../src/bt8xx/engine/main_loop.rs"]
 mod main_loop;
 mod program;
+#[path = "../../../src/bt8xx/engine/queue.rs"]
+mod queue;
 #[path = "../../../src/bt8xx/engine/schedule.rs"]
 mod schedule;
 #[allow(clippy::module_inception)]
@@ -22,9 +27,8 @@ mod schedule;
 mod sequencer;
 
 use self::card::{Bus, Card, FIELD_LINES};
-use self::main_loop::MainLoop;
 use self::schedule::{Consumer, DmaClient, DmaClients, FieldJob, FieldJobs, Outcome, Schedule};
-use self::sequencer::{Health, Sequencer, TICK_MS};
+use self::sequencer::{Health, Sequencer, TICK_MS, WATCH_MS};
 use crate::bt8xx::{
     field_scheduler::Demand,
     scaler::{FieldSetup, Scaling},
@@ -37,14 +41,22 @@ use crate::pixel::{
 use crate::Dice;
 use kernel::prelude::*;
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 const FIELDS: [Fields; 3] = [Fields::Top, Fields::Bottom, Fields::Both];
 const FRAME_LINES: u64 = 2 * FIELD_LINES;
 const TICK_LINES: u64 = TICK_MS as u64 * FIELD_LINES / 20;
+const WATCH_LINES: u64 = WATCH_MS as u64 * FIELD_LINES / 20;
 
 /// The greatest delay of the handler, in lines, that must cost no frame.
-const HARMLESS_LATENCY: u64 = 0;
+const HARMLESS_LATENCY: u64 = FIELD_LINES;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Capture,
+    View,
+    SteadyView,
+}
 
 /// A view or a capture stream.
 struct Viewer {
@@ -56,10 +68,17 @@ struct Viewer {
 
 #[derive(Default)]
 struct ViewerState {
+    /// A screen has one buffer, which is here twice.
     free: VecDeque<FieldJobs>,
     lent: VecDeque<FieldJobs>,
-    /// The number of each frame that has arrived, and what the engine said of the last run.
+    is_screen: bool,
+    /// It keeps the buffers that it has been given back here.
+    hoard: Option<Vec<FieldJobs>>,
+    /// The number of each frame that has arrived, and what the engine said of it.
     frames: Vec<(u64, Outcome)>,
+    /// Frames that were damaged, and those whose fields came from different frames.
+    damaged: u32,
+    mixed: u32,
 }
 
 impl Viewer {
@@ -81,25 +100,38 @@ impl Consumer for Viewer {
     fn finish(&self, outcome: Outcome) {
         let mut state = self.state.lock().unwrap();
         let jobs = state.lent.pop_front().unwrap();
-        let mut frames = Vec::new();
-        for (parity, job) in (0..).zip(&jobs) {
+        let mut fields = Vec::new();
+        for (field, job) in Field::ALL.into_iter().zip(&jobs) {
             let Some(job) = job else { continue };
             let runs = job.program.take_back();
             for run in &runs {
-                assert_eq!(run.field % 2, parity);
+                assert!(run.parity.is_none_or(|it| it == field));
                 assert!(run.setup == Some(job.setup), "another's scaling");
                 assert_eq!(run.input, Some(self.input));
             }
-            assert!(self.steady || runs.len() <= 1);
-            frames.push(Vec::from_iter(runs.iter().map(|run| run.field / 2)));
+            fields.push(Vec::from_iter(runs.iter().map(|run| run.field)));
         }
-        if outcome.whole {
-            assert!(!frames[0].is_empty() && frames.iter().all(|it| *it == frames[0]));
+
+        if !outcome.whole {
+            state.damaged += 1;
+        } else if state.is_screen {
+            // A screen's runs cannot be told apart by frame.
             state
                 .frames
-                .extend(frames[0].iter().map(|&it| (it, outcome)));
+                .extend(fields[0].iter().map(|it| (it / 2, outcome)));
+        } else {
+            let last = Vec::from_iter(
+                fields
+                    .iter()
+                    .map(|it| *it.last().expect("an unwritten field")),
+            );
+            state.mixed += u32::from(matches!(last[..], [top, bottom] if bottom != top + 1));
+            state.frames.push((last[0] / 2, outcome));
         }
-        state.free.push_back(jobs);
+        match &mut state.hoard {
+            Some(hoard) => hoard.push(jobs),
+            None => state.free.push_back(jobs),
+        }
     }
 
     fn is_steady(&self) -> bool {
@@ -114,6 +146,8 @@ struct Machine {
     latency: u64,
     raised_at: Option<u64>,
     next_tick: u64,
+    /// The frames a second that capture leaves out.
+    dropped: u32,
     interrupts: u64,
     views: Vec<Arc<Viewer>>,
     capture: Option<Arc<Viewer>>,
@@ -128,6 +162,7 @@ impl Machine {
             latency,
             raised_at: None,
             next_tick: 0,
+            dropped: 0,
             interrupts: 0,
             views: Vec::new(),
             capture: None,
@@ -143,22 +178,27 @@ impl Machine {
         dice: &mut Dice<'_>,
         input: u32,
         fields: Fields,
-        steady: bool,
+        kind: Kind,
     ) -> Arc<Viewer> {
+        let (steady, is_view) = (kind == Kind::SteadyView, kind != Kind::Capture);
         let size = Size::new(dice.pick(&[160, 320]), 120);
         let setup = FieldSetup {
             scaling: Scaling::new(&PAL, PAL.default_crop(), size, false),
             format: ChipFormat::RGB32,
         };
-        let mut state = ViewerState::default();
+        let mut state = ViewerState {
+            is_screen: steady || (is_view && dice.any()),
+            ..Default::default()
+        };
         for _ in 0..2 {
-            state.free.push_back(Field::ALL.map(|field| {
-                let exit = MainLoop(&self.sequencer.hardware).exit(field);
-                let program = self.card().program(exit);
+            let jobs = Field::ALL.map(|field| {
+                let program = self.card().program();
                 fields
                     .contains(field)
                     .then_some(FieldJob { setup, program })
-            }));
+            });
+            let screen = state.free.front().filter(|_| state.is_screen);
+            state.free.push_back(screen.cloned().unwrap_or(jobs));
         }
         Arc::new(Viewer {
             input,
@@ -171,34 +211,66 @@ impl Machine {
     fn run(&mut self, lines: u64) {
         for _ in 0..lines {
             self.card().run_line();
-            let (line, status) = (self.card().line, self.card().status);
-            if !(status.interrupted || status.opcode_error) {
+            let card = self.card();
+            let line = card.line;
+            if !((card.interrupted && !card.masked) || card.opcode_error) {
                 self.raised_at = None;
             } else if line >= *self.raised_at.get_or_insert(line) + self.latency {
                 self.raised_at = None;
                 self.interrupts += 1;
-                self.sequencer.interrupt();
+                self.sequencer.poll();
             }
 
-            if !self.sequencer.needs_watchdog() {
+            if !self.sequencer.needs_tick() {
                 self.next_tick = line + TICK_LINES;
             } else if line >= self.next_tick {
                 self.next_tick = line + TICK_LINES;
-                if self.sequencer.tick() == Health::Failed {
-                    self.sequencer.restart();
+                match (self.sequencer.tick(), self.card().only_field) {
+                    (Health::Failed | Health::Reset, _) => self.sequencer.restart(),
+                    (Health::Overdue, Some(field)) => self.sequencer.set_only_field(field),
+                    _ => {}
                 }
+            }
+            if line % WATCH_LINES == 0 {
+                self.sequencer.watch();
             }
         }
     }
 
+    /// Starts a capture of the current input.
+    fn record(&mut self, dice: &mut Dice<'_>, fields: Fields) {
+        let capture = self.viewer(dice, 0, fields, Kind::Capture);
+        self.set_capture(Some(capture), false);
+    }
+
+    fn recording(&self) -> MutexGuard<'_, ViewerState> {
+        self.capture.as_ref().unwrap().state.lock().unwrap()
+    }
+
+    fn recorded(&self) -> Vec<u64> {
+        self.capture.as_ref().unwrap().frames()
+    }
+
+    /// Checks that the last frame's sequence number is off by no more than `slack`.
+    fn assert_true_sequence(&self, slack: u64) {
+        let frames = &self.recording().frames;
+        let [(first, start), (last, end)] = [frames[0], *frames.last().unwrap()];
+        let counted = u64::from(end.sequence - start.sequence);
+        assert!(
+            counted.abs_diff(last - first) <= slack,
+            "{counted} for {}",
+            last - first
+        );
+    }
+
     /// As `Engine::change`. With `killed` it does not wait.
     fn change<T>(&mut self, killed: bool, edit: impl FnOnce(&mut Schedule) -> T) {
-        let frame = self.sequencer.current_frame();
+        let frames = self.sequencer.frames_armed();
         let _old = edit(&mut self.sequencer.schedule);
         self.sequencer.reschedule();
-        let runs = |it: &Self| frame.is_some() && it.sequencer.current_frame() == frame;
+        let runs = |it: &Self| it.sequencer.frames_ended() < frames;
         if killed && runs(self) {
-            self.sequencer.abandon_frame();
+            self.sequencer.abandon_frames();
         }
         let deadline = self.card().line + 25 * FRAME_LINES;
         while runs(self) {
@@ -232,7 +304,7 @@ impl Machine {
             let demand = Demand {
                 fields: capture.fields,
                 rate: 25,
-                dropped: 0,
+                dropped: self.dropped,
             };
             self.sequencer
                 .schedule
@@ -242,22 +314,32 @@ impl Machine {
         self.capture = capture;
     }
 
-    fn change_anything(&mut self, dice: &mut Dice<'_>, last_input: u32) {
+    fn change_anything(&mut self, dice: &mut Dice<'_>) {
         let killed = dice.one_in(8);
         if dice.any() {
             let views = dice.list(3, |dice| {
-                let (input, fields, steady) =
-                    (dice.roll(0..=last_input), dice.pick(&FIELDS), dice.any());
-                self.viewer(dice, input, fields, steady)
+                let (input, fields) = (dice.roll(0..=1), dice.pick(&FIELDS));
+                let kind = dice.pick(&[Kind::View, Kind::SteadyView]);
+                self.viewer(dice, input, fields, kind)
             });
             self.set_views(views, killed);
         } else {
             let fields = dice.pick(&FIELDS);
             let capture = dice
                 .any::<bool>()
-                .then(|| self.viewer(dice, 0, fields, false));
+                .then(|| self.viewer(dice, 0, fields, Kind::Capture));
+            self.dropped = dice.pick(&[0, 0, 10, 24]);
             self.set_capture(capture, killed);
         }
+    }
+
+    /// Lets capture keep its buffers, or has it queue those that it has kept.
+    fn hoard(&mut self, on: bool) {
+        let mut state = self.recording();
+        let kept = std::mem::replace(&mut state.hoard, on.then(Vec::new));
+        state.free.extend(kept.into_iter().flatten());
+        drop(state);
+        self.sequencer.offer_again();
     }
 }
 
@@ -270,48 +352,56 @@ fn assert_consecutive(frames: &[u64]) {
     assert!(frames.windows(2).all(|it| it[1] == it[0] + 1), "{frames:?}");
 }
 
-/// However the card, the handler, changes and faults interleave, no frame is wrong, and video returns.
+/// However the card, the handler, changes and faults interleave, no frame is wrong, and video
+/// returns.
 pub fn any_timing_is_safe(dice: &mut Dice<'_>) {
     let mut machine = Machine::new(0);
+    machine.card().starts_over = dice.any();
     for _ in 0..12 {
         machine.latency = dice.pick(&[0, 1, FIELD_LINES, 2 * FRAME_LINES, 1000]) + dice.roll(0..=3);
         machine.card().haste = dice.list(7, |dice| dice.pick(&[0, 0, 0, 1, 2, 5])).into();
-        machine.change_anything(dice, 1);
-        machine.run(dice.roll(0..=8 * FRAME_LINES));
-        if dice.one_in(6) {
-            machine.card().fail();
+        machine.change_anything(dice);
+        for _ in 0..3 {
+            machine.run(dice.roll(0..=3 * FRAME_LINES));
+            match dice.roll(0..=20) {
+                0..=2 => machine.card().fail(),
+                3 => machine.card().lose_registers(),
+                4..=12 if machine.capture.is_some() => machine.hoard(dice.any()),
+                _ => {}
+            }
         }
     }
 
-    machine.latency = 0;
+    (machine.latency, machine.dropped) = (0, 0);
     machine.card().haste.clear();
     machine.set_views(Vec::new(), false);
-    let capture = machine.viewer(dice, 0, Fields::Both, false);
-    machine.set_capture(Some(capture), false);
+    machine.record(dice, Fields::Both);
     machine.run(25 * FRAME_LINES);
-    assert!(!machine.capture.unwrap().frames().is_empty());
+    assert!(!machine.recorded().is_empty());
 }
 
-/// Every frame goes to somebody, and capture's sequence numbers are those of the frames.
+/// With a handler that is up to a field late every frame goes to somebody, whole and rightly
+/// numbered.
 pub fn no_frame_is_lost(dice: &mut Dice<'_>) {
     let mut machine = Machine::new(dice.roll(0..=HARMLESS_LATENCY));
     let (shown, captured) = (dice.pick(&FIELDS), dice.pick(&FIELDS));
-    let capture = machine.viewer(dice, 0, captured, false);
-    let views = dice.list(1, |dice| machine.viewer(dice, 0, shown, false));
+    let views = dice.list(1, |dice| machine.viewer(dice, 0, shown, Kind::View));
     machine.set_views(views, false);
-    machine.set_capture(Some(capture), false);
+    machine.record(dice, captured);
     machine.run(30 * FRAME_LINES);
 
-    let capture = machine.capture.unwrap();
-    let mut frames = capture.frames();
-    for &(frame, outcome) in &capture.state.lock().unwrap().frames {
-        assert_eq!(u64::from(outcome.sequence), frame - frames[0]);
+    machine.assert_true_sequence(0);
+    assert_eq!(machine.recording().mixed, 0);
+    assert_eq!(machine.sequencer.counters.late_frames, 0);
+    if machine.views.is_empty() {
+        assert!(machine.interrupts <= 31);
     }
+    let mut frames = machine.recorded();
     frames.extend(machine.views.iter().flat_map(|view| view.frames()));
     frames.sort();
     frames.dedup();
     assert!(frames.len() >= 25);
-    assert_consecutive(&frames);
+    assert_consecutive(&frames[..25]);
 }
 
 /// A steady view takes no interrupts, and gives way to the next with no frame between them.
@@ -320,7 +410,7 @@ pub fn steady_views_change_seamlessly(dice: &mut Dice<'_>) {
     let mut frames = Vec::new();
     for _ in 0..6 {
         let fields = dice.pick(&FIELDS);
-        let view = machine.viewer(dice, 0, fields, true);
+        let view = machine.viewer(dice, 0, fields, Kind::SteadyView);
         let old = std::mem::take(&mut machine.views);
         machine.set_views(vec![view], false);
         frames.extend(old.iter().flat_map(|view| view.frames()));
@@ -334,8 +424,99 @@ pub fn steady_views_change_seamlessly(dice: &mut Dice<'_>) {
     assert_consecutive(&frames);
 }
 
+/// A lower rate is kept exactly, at one interrupt for each frame that is delivered.
+pub fn frames_are_skipped_in_silence(dice: &mut Dice<'_>) {
+    let mut machine = Machine::new(dice.roll(0..=HARMLESS_LATENCY));
+    let (rate, fields) = (dice.roll(1..=25), dice.pick(&FIELDS));
+    machine.dropped = 25 - rate as u32;
+    machine.record(dice, fields);
+    machine.run(80 * FRAME_LINES);
+
+    let frames = machine.recorded();
+    assert_eq!(frames[2 * rate] - frames[0], 50);
+    // Two more go to the wait for lock.
+    assert!(machine.interrupts <= frames.len() as u64 + 2);
+    assert_eq!(machine.sequencer.counters.restarts, 0);
+}
+
+/// A buffer that is queued while a frame runs gets the next one.
+pub fn a_late_buffer_gets_the_next_frame(dice: &mut Dice<'_>) {
+    let mut machine = Machine::new(dice.roll(0..=HARMLESS_LATENCY));
+    let fields = dice.pick(&FIELDS);
+    machine.record(dice, fields);
+    machine.hoard(true);
+    machine.run(8 * FRAME_LINES + dice.roll(0..=FRAME_LINES - 3));
+    let frame = machine.card().line / FRAME_LINES;
+    machine.hoard(false);
+    machine.run(4 * FRAME_LINES);
+    assert_eq!(machine.recorded()[2], frame + 1);
+    machine.assert_true_sequence(0);
+}
+
+/// Sequence numbers stay true through many spells in which only the ticks serve the engine, or
+/// nobody.
+pub fn lost_frames_are_counted(dice: &mut Dice<'_>) {
+    let mut machine = Machine::new(0);
+    let fields = dice.pick(&FIELDS);
+    machine.record(dice, fields);
+    machine.run(4 * FRAME_LINES);
+    for _ in 0..dice.roll(1..=3) {
+        let lines = dice.roll(0..=800 * FRAME_LINES);
+        if dice.any() {
+            (0..lines).for_each(|_| machine.card().run_line());
+        } else {
+            machine.latency = u64::MAX / 2;
+            machine.run(lines);
+            machine.latency = 0;
+        }
+        machine.run(8 * FRAME_LINES);
+    }
+    machine.assert_true_sequence(1);
+    let frames = machine.recorded();
+    let lost = frames.last().unwrap() + 1 - frames[0] - frames.len() as u64;
+    assert!(machine.sequencer.counters.late_frames.abs_diff(lost) <= 2 + lost / 20);
+}
+
+/// A bad instruction costs two frames at most and no buffer, whether the chip halts or starts over.
+pub fn bad_instructions_cost_little(dice: &mut Dice<'_>) {
+    let mut machine = Machine::new(dice.roll(0..=HARMLESS_LATENCY));
+    machine.card().starts_over = dice.any();
+    let fields = dice.pick(&FIELDS);
+    machine.record(dice, fields);
+    machine.run(4 * FRAME_LINES);
+    for _ in 0..5 {
+        machine.card().fail();
+        machine.run(8 * FRAME_LINES + dice.roll(0..=FRAME_LINES));
+    }
+    let frames = machine.recorded();
+    assert!(
+        frames.len() >= 30 && frames.windows(2).all(|it| it[1] - it[0] <= 3),
+        "{frames:?}"
+    );
+    assert_eq!(machine.recording().damaged, 0);
+    machine.assert_true_sequence(1);
+}
+
+/// Fields of one parity are taken in pairs.
+pub fn progressive_sources_run(dice: &mut Dice<'_>) {
+    let mut machine = Machine::new(dice.roll(0..=HARMLESS_LATENCY));
+    machine.card().only_field = Some(dice.pick(&Field::ALL));
+    let fields = dice.pick(&FIELDS);
+    machine.record(dice, fields);
+    machine.run(20 * FRAME_LINES);
+    machine.recording().frames.clear();
+    machine.run(20 * FRAME_LINES);
+    assert!(machine.recorded().len() >= 19);
+    assert_eq!(machine.recording().damaged, 0);
+}
+
 properties! {
     any_timing_is_safe: 3000,
-    no_frame_is_lost: 300,
+    no_frame_is_lost: 600,
     steady_views_change_seamlessly: 300,
+    frames_are_skipped_in_silence: 300,
+    a_late_buffer_gets_the_next_frame: 300,
+    lost_frames_are_counted: 100,
+    bad_instructions_cost_little: 300,
+    progressive_sources_run: 100,
 }

@@ -122,12 +122,27 @@ fn only_what_the_chip_cannot_do_is_composed() {
 
 #[test]
 fn a_line_takes_128_instructions() {
-    // Each tooth adds a skip and a write. One that starts at the edge needs no write before it.
-    for (first, dma) in [(0, true), (2, false)] {
+    // Each tooth adds a skip and a write. One that ends at the edge needs no write after it.
+    for (first, dma) in [(2, true), (1, false)] {
         let teeth: Vec<_> = (0..64)
             .map(|it| Rect::new(first + 4 * it, 0, 2, 4))
             .collect();
-        assert_eq!(by_dma(&[layer(Xrgb8888, 384, 288, &region(&teeth))]), [dma]);
+        assert_eq!(by_dma(&[layer(Xrgb8888, 256, 288, &region(&teeth))]), [dma]);
+    }
+}
+
+#[test]
+fn edges_lie_no_closer_than_the_fifo_allows() {
+    // At 768 pixels of 32 bits, 384 bytes arrive in 6.5 us: the time of 16 fetches.
+    for (format, count, dma) in [
+        (Xrgb8888, 7, true),
+        (Xrgb8888, 10, false),
+        (Rgb565, 10, true),
+    ] {
+        let teeth: Vec<_> = (0..count)
+            .map(|it| Rect::new(100 + 4 * it, 0, 2, 4))
+            .collect();
+        assert_eq!(by_dma(&[layer(format, 768, 288, &region(&teeth))]), [dma]);
     }
 }
 

@@ -2,8 +2,9 @@
 
 //! A chip that is just large enough to run the main loop, written from the datasheet.
 //!
-//! It executes the loop's instructions from a queue of eight dwords. A field has twelve lines, and a
-//! field's program is not a list of instructions but a [`RiscProgram`] that records what it was given.
+//! It executes the loop's instructions from a queue of eight dwords. A field has twelve lines, and
+//! a field's program is not a list of instructions but a [`RiscProgram`] that records what it was
+//! given.
 
 use super::hardware::{Hardware, Status};
 use super::main_loop::WORDS;
@@ -30,7 +31,16 @@ const RELOCK_LINES: u64 = 3 * FIELD_LINES;
 pub(super) struct Card {
     /// Lines since the beginning.
     pub(super) line: u64,
-    pub(super) status: Status,
+    pub(super) enabled: bool,
+    pub(super) interrupted: bool,
+    pub(super) masked: bool,
+    pub(super) opcode_error: bool,
+    /// It goes on from its start address after a bad instruction, instead of halting.
+    pub(super) starts_over: bool,
+    /// The one parity of all fields, if they do not alternate.
+    pub(super) only_field: Option<Field>,
+    pub(super) start_address: u32,
+    marker: u32,
     /// How many steps the card takes around each of the driver's accesses, over and over.
     pub(super) haste: VecDeque<u8>,
     memory: Vec<u32>,
@@ -41,6 +51,8 @@ pub(super) struct Card {
     /// What this line has put in the FIFO and no instruction has taken.
     code: Option<u32>,
     running: Option<Run>,
+    /// The closing jump of the running program, as it was fetched.
+    exit: u32,
     setups: [Option<FieldSetup>; 2],
     latched: Option<FieldSetup>,
     input: u32,
@@ -48,10 +60,9 @@ pub(super) struct Card {
 }
 
 impl Card {
-    pub(super) fn program(&mut self, exit: u32) -> Arc<RiscProgram> {
+    pub(super) fn program(&mut self) -> Arc<RiscProgram> {
         let program = Arc::new(RiscProgram::new(
             PROGRAM_ADDRESS + self.programs.len() as u32,
-            exit,
         ));
         self.programs.push(Arc::downgrade(&program));
         program
@@ -59,8 +70,15 @@ impl Card {
 
     /// Meets a bad instruction.
     pub(super) fn fail(&mut self) {
-        self.status.opcode_error = self.status.enabled;
-        self.halted = true;
+        self.opcode_error = self.enabled;
+        self.halted = !self.starts_over;
+        if self.starts_over {
+            self.jump(self.start_address);
+        }
+    }
+
+    pub(super) fn lose_registers(&mut self) {
+        (self.enabled, self.marker, self.start_address) = (false, 0, 0);
     }
 
     /// Executes one instruction, or lets a line pass if that has to wait.
@@ -85,9 +103,14 @@ impl Card {
         self.line / FIELD_LINES
     }
 
+    fn parity(&self) -> Field {
+        self.only_field
+            .unwrap_or(Field::ALL[self.field() as usize % 2])
+    }
+
     fn next_line(&mut self) {
         self.line += 1;
-        let parity = (self.field() % 2) as usize;
+        let parity = self.parity() as usize;
         self.code = match self.line % FIELD_LINES {
             0 => {
                 self.latched = self.setups[parity];
@@ -100,7 +123,7 @@ impl Card {
     }
 
     fn execute(&mut self) -> bool {
-        if self.halted || !self.status.enabled {
+        if self.halted || !self.enabled {
             return false;
         }
         if self.counter >= PROGRAM_ADDRESS {
@@ -109,8 +132,7 @@ impl Card {
 
         while self.queue.len() < QUEUE_WORDS {
             let index = (self.counter - LOOP_ADDRESS) as usize / 4 + self.queue.len();
-            self.queue
-                .push_back(self.memory.get(index).copied().unwrap_or(0));
+            self.queue.push_back(self.memory[index]);
         }
         let (word, operand) = (self.queue[0], self.queue[1]);
         match word >> 28 {
@@ -122,8 +144,8 @@ impl Card {
             0x8 => return false,
             _ => panic!("instruction {word:#x} at {:#x}", self.counter),
         }
-        self.status.marker = self.status.marker & !(word >> 20 & 0xf) | word >> 16 & 0xf;
-        self.status.interrupted |= word & 1 << 24 != 0;
+        self.marker = self.marker & !(word >> 20 & 0xf) | word >> 16 & 0xf;
+        self.interrupted |= word & 1 << 24 != 0;
         true
     }
 
@@ -132,24 +154,28 @@ impl Card {
         let program = program.upgrade().expect("a program that has been freed");
         assert!(program.is_lent(), "a program that has been given back");
 
+        let parity = self.parity();
         let Some(run) = &mut self.running else {
             self.running = (self.code.take() == Some(0x6)).then(|| Run {
                 field: self.field(),
+                parity: self.only_field.is_none().then_some(parity),
                 setup: self.latched,
                 input: (self.line >= self.locked_from).then_some(self.input),
             });
+            self.exit = program.exit();
             return self.running.is_some();
         };
         // Whether the registers act at once is not known, so they must hold for the whole field.
         run.setup = run
             .setup
-            .filter(|&it| self.setups[(run.field % 2) as usize] == Some(it));
+            .filter(|&it| self.setups[parity as usize] == Some(it));
         run.input = run.input.filter(|_| self.line >= self.locked_from);
         if self.line % FIELD_LINES != PICTURE_END {
             return false;
         }
         program.record(*run);
-        self.jump(program.exit());
+        assert_eq!(self.exit, program.exit(), "a running program was changed");
+        self.jump(self.exit);
         true
     }
 
@@ -192,34 +218,53 @@ impl Hardware for Bus {
 
     fn barrier(&self) {}
 
-    fn status(&self) -> Option<Status> {
-        Some(self.access().status)
-    }
-
-    fn acknowledge(&self, seen: Status) {
-        let status = &mut self.access().status;
-        status.interrupted &= !seen.interrupted;
-        status.opcode_error &= !seen.opcode_error;
-    }
-
-    fn start(&mut self, start: u32) {
+    fn take_status(&self) -> Option<Status> {
         let mut card = self.access();
-        assert!(!card.status.enabled);
-        (card.status.enabled, card.halted, card.code) = (true, false, None);
-        card.jump(start);
+        Some(Status {
+            marker: card.marker,
+            enabled: card.enabled,
+            field: card.parity(),
+            interrupted: card.interrupted,
+            opcode_error: std::mem::take(&mut card.opcode_error),
+            sync_error: false,
+            abort: false,
+            parity_error: false,
+            overrun: false,
+            resync: false,
+        })
+    }
+
+    fn acknowledge(&self) {
+        self.access().interrupted = false;
+    }
+
+    fn mask_interrupt(&mut self, masked: bool) {
+        self.access().masked = masked;
+    }
+
+    fn start_address(&self) -> Option<u32> {
+        Some(self.access().start_address)
+    }
+
+    fn set_start_address(&mut self, address: u32) {
+        self.access().start_address = address;
+    }
+
+    fn counter(&self) -> u32 {
+        self.access().counter
+    }
+
+    fn start(&mut self) {
+        let card = &mut *self.access();
+        assert!(!card.enabled);
+        (card.enabled, card.halted, card.code) = (true, false, None);
+        card.jump(card.start_address);
     }
 
     fn stop(&mut self) -> bool {
-        let status = &mut self.access().status;
-        *status = Status {
-            marker: status.marker,
-            ..Status::default()
-        };
+        let card = &mut *self.access();
+        (card.enabled, card.interrupted, card.opcode_error) = (false, false, false);
         true
-    }
-
-    fn decimate(&mut self, _: u32) {
-        unreachable!("no test lowers the rate");
     }
 
     fn set_field(&mut self, field: Field, setup: &FieldSetup) {
@@ -240,6 +285,10 @@ impl Hardware for Bus {
 
     fn sample_signal(&mut self, input: u32) {
         assert_eq!(input, self.access().input);
+    }
+
+    fn frame_period_ns(&self) -> u64 {
+        2 * FIELD_NS
     }
 
     fn now_ns(&self) -> u64 {
