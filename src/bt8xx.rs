@@ -30,7 +30,6 @@ pub(crate) mod regs;
 mod revision;
 pub(crate) mod risc;
 pub(crate) mod scaler;
-pub(crate) mod signal;
 pub(crate) mod standard;
 
 pub(crate) use self::{

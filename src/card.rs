@@ -8,7 +8,6 @@ use crate::{
         engine,
         irq,
         regs,
-        signal::SignalChanges,
         Chipset,
         Crosspoints,
         Decoder,
@@ -27,7 +26,7 @@ use crate::{
     },
     memory::aperture::Leases,
     source::{
-        Monitor,
+        monitor::Monitor,
         Source,
         TunerAudio, //
     },
@@ -85,6 +84,7 @@ pub(crate) struct Card<'bound> {
     _node: v4l2::Registration<'bound, CaptureNode>,
     _subdevices: v4l2::SubdevicesOwner<'bound>,
     views: display::Registration<'bound>,
+    monitor: Monitor<'bound>,
     engine: engine::Registration<'bound>,
     irq: irq::Registration<'bound>,
     decoder: Arc<Decoder>,
@@ -121,21 +121,15 @@ impl<'bound> Card<'bound> {
         let tuner_audio = TunerAudio::probe(dev, &identity, subdevices.share(), gpio)?;
 
         let events = v4l2::Events::new()?;
-        let monitor = Monitor::new(events.clone(), decoder.clone())?;
         let triton = chipset.interrupt_mask_needs_triton();
         let interrupts = irq::Interrupts::new(dev, regs.clone(), triton)?;
-        let engine = engine::Registration::new(pdev, regs, &interrupts, &decoder, monitor)?;
-        let signal = SignalChanges {
-            interrupts: interrupts.clone(),
-            engine: engine.clone(),
-        };
-        let clients: [Arc<dyn irq::Client>; 2] = [
-            Arc::new(engine.clone(), GFP_KERNEL)?,
-            Arc::new(signal, GFP_KERNEL)?,
-        ];
+        let engine = engine::Registration::new(pdev, regs, &interrupts, &decoder)?;
+        let source = Source::new(decoder.clone(), engine.clone(), tuner_audio)?;
+        let monitor = Monitor::new(dev, source.clone(), interrupts.clone(), events.clone())?;
+        let clients: [Arc<dyn irq::Client>; 2] =
+            [Arc::new(engine.clone(), GFP_KERNEL)?, monitor.irq_client()?];
         let irq = irq::Registration::new(pdev, interrupts, &clients)?;
         engine.resume();
-        let source = Source::new(decoder.clone(), engine.clone(), tuner_audio)?;
         let (leases, queue) = (&shared.leases, &shared.queue);
         let views = display::Registration::new(dev, source, events.clone(), leases, queue)?;
         let display = &views.display;
@@ -170,6 +164,7 @@ impl<'bound> Card<'bound> {
             _node: node,
             _subdevices: subdevices,
             views,
+            monitor,
             engine,
             irq,
             decoder,
@@ -182,6 +177,7 @@ impl<'bound> Card<'bound> {
     /// Stops all DMA and interrupts.
     pub(crate) fn suspend(&self) {
         self.views.display.set_suspended(true);
+        self.monitor.suspend();
         self.engine.suspend();
         self.irq.set_suspended(true);
     }
@@ -192,6 +188,7 @@ impl<'bound> Card<'bound> {
         self.decoder.restore();
         self.irq.set_suspended(false);
         self.engine.resume();
+        self.monitor.resume();
         self.views.display.set_suspended(false);
     }
 }

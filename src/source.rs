@@ -11,14 +11,12 @@
 //! - A [`Switch`] is a change in preparation. The display has to rebuild its RISC programs for a
 //!   new standard, which can fail, so nothing happens until the display calls [`Switch::apply`].
 
-mod monitor;
+mod debounce;
+pub(crate) mod monitor;
 pub(crate) mod standards;
 mod tuner_audio;
 
-pub(crate) use self::{
-    monitor::Monitor,
-    tuner_audio::TunerAudio, //
-};
+pub(crate) use self::tuner_audio::TunerAudio;
 
 use crate::{
     bt8xx::{

@@ -136,7 +136,6 @@ impl Decoder {
             settings.standard
         };
         *pll = self.set_clock(standard.clock);
-        self.update_auto_mute();
     }
 
     /// Sleeps until the clock is steady. If the PLL does not lock, [`Self::pll`] says so.
@@ -197,10 +196,10 @@ impl Decoder {
         }
     }
 
-    /// Lets the sound follow the presence of a picture on the selected input.
-    pub(crate) fn update_auto_mute(&self) {
+    /// Tells "Auto Mute" whether the current input has a picture.
+    pub(crate) fn set_has_picture(&self, has_picture: bool) {
         self.gpio
-            .change_sound(|sound| sound.has_picture = self.signal().present);
+            .change_sound(|sound| sound.has_picture = has_picture);
     }
 
     fn set_clock(&self, clock: Clock) -> Pll {

@@ -17,7 +17,6 @@ mod schedule;
 mod sequencer;
 
 pub(crate) use self::{
-    chip::Listener,
     counters::Counters,
     program::RiscProgram,
     schedule::{
@@ -128,10 +127,9 @@ impl<'bound> Registration<'bound> {
         regs: Arc<Registers>,
         interrupts: &Arc<Interrupts>,
         decoder: &Arc<Decoder>,
-        listener: Arc<dyn Listener>,
     ) -> Result<Self> {
         let binding = Binding::new(pdev.as_ref())?;
-        let chip = Chip::new(pdev, regs, interrupts.clone(), decoder.clone(), listener)?;
+        let chip = Chip::new(pdev, regs, interrupts.clone(), decoder.clone())?;
         let sequencer = Sequencer::new(chip);
 
         let inner = pin_init!(Inner {
@@ -196,7 +194,6 @@ impl Engine {
     }
 
     /// After each switch of inputs, drops at least so many `fields` besides the wait for lock.
-    #[expect(dead_code)]
     pub(crate) fn set_settle_fields(&self, fields: u32) {
         self.with(|it| it.schedule.scheduler.set_settle_fields(fields));
     }
@@ -245,6 +242,11 @@ impl Engine {
             sequencer.hardware.signal
         });
         signal.unwrap_or_default()
+    }
+
+    /// Whether views take the multiplexer away from the current input.
+    pub(crate) fn is_multiplexing(&self) -> bool {
+        self.with(|it| it.schedule.scheduler.is_multiplexing()) == Some(true)
     }
 
     pub(crate) fn counters(&self) -> Counters {

@@ -221,6 +221,7 @@ impl ControlOps for CaptureNode {
             all.add(control)?;
         }
         all.add(&controls::VCR_HACK_CONTROL)?;
+        all.add(&controls::SETTLE_FIELDS_CONTROL)?;
         for control in Overlay::controls() {
             all.add(&control)?;
         }
@@ -240,6 +241,8 @@ impl ControlOps for CaptureNode {
             self.source.decoder.adjust(|picture| set(picture, value));
         } else if id == controls::VCR_HACK {
             self.state.lock().omitted = value as usize * controls::VCR_HACK_LINES;
+        } else if id == BT8XX_CID_SETTLE_FIELDS {
+            self.source.engine.set_settle_fields(value as u32);
         } else if let Some(result) = self.overlay.set_control(id, value) {
             result?;
         } else {

@@ -52,6 +52,8 @@ TEST_F(turns, four_cameras_side_by_side)
 {
 	struct card_stats work;
 
+	/* These cameras are in step. */
+	ASSERT_EQ(0, control_set(fd, BT8XX_CID_SETTLE_FIELDS, 0));
 	show_cameras(4);
 	ASSERT_TRUE(picture_runs(&screen, tiles, 4));
 	EXPECT_TRUE(tiles_keep_their_inputs(4, 3));

@@ -43,6 +43,9 @@
 /* Switch on the output node: send out the live input, not queued frames. */
 #define BT8XX_CID_LOOP_THROUGH		(BT8XX_CID_BASE + 5)
 
+/* Integer: the fields that are dropped after a change of input, once the decoder has line lock. */
+#define BT8XX_CID_SETTLE_FIELDS		(BT8XX_CID_BASE + 6)
+
 /* Views */
 
 #define BT8XX_VIEWS			4

@@ -46,12 +46,6 @@ use kernel::{
     },
 };
 
-/// Hears of changes of the signal, with interrupts off.
-pub(crate) trait Listener: Send + Sync {
-    /// The signal on the current `input` has come, gone, or changed its number of lines.
-    fn source_changed(&self, input: u32);
-}
-
 /// The bits of INT_STAT from FBUS to SCERR.
 const ERRORS: u32 = 0xf_f000;
 
@@ -88,7 +82,6 @@ pub(super) struct Chip {
     regs: Arc<Registers>,
     interrupts: Arc<Interrupts>,
     decoder: Arc<Decoder>,
-    listener: Arc<dyn Listener>,
     main_loop: Coherent<[u32]>,
     loop_address: u32,
     /// Bus mastering is off, because the engine could not be stopped.
@@ -104,7 +97,6 @@ impl Chip {
         regs: Arc<Registers>,
         interrupts: Arc<Interrupts>,
         decoder: Arc<Decoder>,
-        listener: Arc<dyn Listener>,
     ) -> Result<Self> {
         let main_loop = Coherent::zeroed_slice(pdev.as_ref(), main_loop::WORDS, GFP_KERNEL)?;
         Ok(Self {
@@ -113,7 +105,6 @@ impl Chip {
             interrupts,
             signal: decoder.signal(),
             decoder,
-            listener,
             loop_address: main_loop.dma_address().try_into()?,
             main_loop,
             cut_off: false,
@@ -234,12 +225,8 @@ impl Hardware for Chip {
         self.decoder.signal().locked
     }
 
-    fn sample_signal(&mut self, input: u32) {
-        let source = |signal: Signal| signal.present.then_some(signal.lines_625);
-        let old = core::mem::replace(&mut self.signal, self.decoder.signal());
-        if source(old) != source(self.signal) {
-            self.listener.source_changed(input);
-        }
+    fn sample_signal(&mut self) {
+        self.signal = self.decoder.signal();
     }
 
     fn frame_period_ns(&self) -> u64 {

@@ -24,6 +24,11 @@ pub(super) const VCR_HACK_CONTROL: Control = Control::boolean(VCR_HACK, c"VCR Ha
 /// The lines at the end of a field that "VCR Hack" leaves out: a recorder switches heads there.
 pub(super) const VCR_HACK_LINES: usize = 4;
 
+/// Line lock returns within a field after a switch between cameras that are not in step. Vertical
+/// lock takes a few more, and no status bit shows it.
+pub(super) const SETTLE_FIELDS_CONTROL: Control =
+    Control::integer(BT8XX_CID_SETTLE_FIELDS, c"Settle Fields", 50, 2);
+
 /// Stores a value that the framework has brought into the control's range.
 pub(super) type Setter = fn(&mut PictureControls, i32);
 

@@ -35,6 +35,10 @@ mod src {
 
     pub(crate) mod pixel;
 
+    pub(crate) mod source {
+        pub(crate) mod debounce;
+    }
+
     pub(crate) mod v4l2 {
         pub(crate) mod compat;
     }

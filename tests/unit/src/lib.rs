@@ -26,6 +26,8 @@ mod bilinear;
 pub mod bus_map;
 pub mod capture;
 pub mod compat;
+#[cfg(test)]
+mod debounce;
 mod dice;
 mod engine;
 pub mod field_scheduler;
