@@ -15,8 +15,11 @@ fn main() {
         .args(["--no-prepend-enum-name", "--no-doc-comments"])
         .args(["--formatter", "none", "--output"])
         .arg(output.join("uapi.rs"))
-        .args(["--allowlist-var", "(BT8XX|V4L2|VALUE)_.*|FB.*"])
-        .args(["--allowlist-type", "(bt8xx|fb)_.*|v4l2_view.*"])
+        .args([
+            "--allowlist-var",
+            "(BT8XX|UDMABUF|V4L2|VALUE|VT)_.*|(FB|KD).*",
+        ])
+        .args(["--allowlist-type", "(bt8xx|fb|udmabuf|vt)_.*|v4l2_view.*"])
         .args(["--allowlist-file", ".*/videodev2.h"])
         .args(["--", "-I../include/uapi"])
         .status()

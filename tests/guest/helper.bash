@@ -7,7 +7,7 @@
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
 
 before=$scratch/before.ppm now=$scratch/now.ppm
-helper=''
+helper='' recorder=''
 
 IFS=, read -r width height </sys/class/graphics/fb0/virtual_size
 
@@ -22,12 +22,13 @@ shot() {
 
 # paint DEVICE: a pattern, and below it from line 512 a band of white.
 paint() {
-	local pitch
+	local pitch lines
 
 	read -r pitch <"/sys/class/graphics/${1##*/}/stride"
+	IFS=, read -r _ lines <"/sys/class/graphics/${1##*/}/virtual_size"
 	{
 		head -c $((pitch * 512)) < <(yes 'not a video picture!' || true)
-		head -c $((pitch * 256)) /dev/zero | tr '\0' '\377'
+		head -c $((pitch * (lines < 768 ? lines - 512 : 256))) /dev/zero | tr '\0' '\377'
 	} >"$scratch/background"
 	dd if="$scratch/background" of="$1" bs=1M status=none
 }
@@ -35,7 +36,8 @@ paint() {
 # A DRM console reaches the screen only a little later.
 is_painted() {
 	shot
-	[[ $(ppm pixel "$now" 1023 767) == 2[45]?\ 25?\ 2[45]? ]] && cp "$now" "$before"
+	[[ $(ppm pixel "$now" $((width < 1024 ? width - 1 : 1023)) $((height < 768 ? height - 1 : 767))) == \
+		2[45]?\ 25?\ 2[45]? ]] && cp "$now" "$before"
 }
 
 # start COMMAND...: runs the helper in the background, until it says what it shows.
@@ -43,13 +45,17 @@ start() {
 	: >"$scratch/said"
 	"$@" &>"$scratch/said" &
 	helper=$!
-	trap '[[ ! $helper ]] || { kill "$helper" && wait "$helper"; } 2>/dev/null || true' EXIT
+	trap end_programs EXIT
 	wait_until has_spoken
 	expect_match "$(<"$scratch/said")" '^Showing '
 }
 
 has_spoken() {
 	[[ -s $scratch/said ]]
+}
+
+is_stopped() {
+	[[ $(<"/proc/$helper/status") == *stopped* ]]
 }
 
 # ends STATUS: waits for the helper to end with that status.
@@ -80,13 +86,16 @@ looks_right() {
 	cardcheck "$@" "$now" >"$scratch/verdict"
 }
 
-# expect_video CARDCHECK-OPTION...: the test card comes to the screen.
+# expect_video CARDCHECK-OPTION...: the test card comes to the screen, and stays.
 expect_video() {
 	local tries
 
 	for tries in {1..10}; do
 		cardctl wait $((4 * tries))
-		looks_right "$@" && return
+		looks_right "$@" || continue
+		cardctl wait 3
+		looks_right "$@" && looks_right "$@" && return
+		fail "the picture came and went: $(<"$scratch/verdict")"
 	done
 	fail "the picture stays wrong: $(<"$scratch/verdict")"
 }
@@ -122,6 +131,36 @@ expect_pixel() {
 		(((found[channel] - wanted[channel]) ** 2 <= 9)) ||
 			fail "pixel $1,$2 is ${found[*]}, not ${wanted[*]}"
 	done
+}
+
+expect_no_dma() {
+	cardctl wait 4
+	cardctl clear
+	cardctl wait 8
+	expect_equal "$(cardctl stats bytes)" 0
+}
+
+# record: another program captures until the case ends, or until stop_recording.
+record() {
+	rm -f "$scratch/film"
+	v4l2-ctl --set-fmt-video width=48,height=32 --stream-mmap --stream-to "$scratch/film" &>/dev/null &
+	recorder=$!
+	trap end_programs EXIT
+	wait_until test -s "$scratch/film"
+}
+
+stop_recording() {
+	kill "$recorder"
+	wait "$recorder" || true
+	recorder=''
+}
+
+end_programs() {
+	local program
+
+	for program in $helper $recorder; do
+		kill "$program" && kill -CONT "$program" && wait "$program"
+	done 2>/dev/null || true
 }
 
 # card_status FILTER: part of the first card's entry in `status --json`.

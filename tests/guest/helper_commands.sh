@@ -85,7 +85,8 @@ check_passes() {
 
 check_fails() {
 	cardctl fault overrun forever
-	expect_failure 'FAIL  DMA to memory.*FAIL  errors.*did not pass' bt8xx-overlay check --seconds 0
+	expect_failure 'FAIL  DMA to memory.*bus master.*FAIL  errors.*another cable.*did not pass' \
+		bt8xx-overlay check --seconds 0
 	cardctl reset
 }
 

@@ -11,6 +11,9 @@
 # 64x32: opaque red, and on the right blue with an alpha of 51.
 badge=$(dirname "$0")/badge.png
 
+# One pixel, and a palette of four bytes.
+bad_palette=iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAMAAAAoyzS7AAAABFBMVEUBAgMEI9uKqwAAAApJREFUeJxjYAAAAAIAAUivpHEAAAAASUVORK5CYII=
+
 # On the screen. The badge lies on the yellow bar, which is 191 191 0.
 badge_box=64x32+268+236 caption_box=160x48+432+604 clock_box=176x48+700+116
 
@@ -56,7 +59,38 @@ bad_content() {
 	expect_failure 'cannot open /nowhere.png' bt8xx-overlay osd --image /nowhere.png
 	expect_failure 'as a PNG picture' bt8xx-overlay osd --image "$0"
 	expect_failure 'font has no .*--image' bt8xx-overlay osd --text 東
+	base64 -d >"$scratch/palette.png" <<<"$bad_palette"
+	expect_refusal 'its palette has 4 bytes' "$scratch/palette.png"
+	expect_refusal 'too large' /dev/zero
 	wait_until is_restored
+}
+
+# expect_refusal REGEX IMAGE
+expect_refusal() {
+	bt8xx-overlay osd --image "$2" &>"$scratch/said" &
+	helper=$!
+	ends 1
+	expect_match "$(<"$scratch/said")" "$1"
+}
+
+has_opened() {
+	[[ $(readlink "/proc/$helper/fd/"*) == *"$1"* ]]
+}
+
+pipes() {
+	local writer
+
+	bt8xx-overlay osd --image <(cat "$badge") --seconds 0
+	mkfifo "$scratch/pipe"
+	expect_refusal 'nothing was written to this pipe' "$scratch/pipe"
+
+	exec {writer}<>"$scratch/pipe"
+	bt8xx-overlay osd --image "$scratch/pipe" &>"$scratch/said" {writer}>&- &
+	helper=$!
+	wait_until has_opened signalfd
+	kill -TERM "$helper"
+	ends 1
+	expect_match "$(<"$scratch/said")" 'a signal came before its end'
 }
 
 at_exit 'use_driver bt8xx_overlay'
@@ -65,4 +99,5 @@ wait_until is_painted
 check 'a picture, a caption and a running clock' all_three
 check 'NTSC, on an OSD that was left at 16 bits' other_standard_and_depth
 check 'bad content is explained' bad_content
+check 'a picture may come through a pipe, and a silent pipe does not hang' pipes
 finish

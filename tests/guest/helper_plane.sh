@@ -11,15 +11,11 @@
 display=/dev/dri/card1 window=384x288+200+100
 state=/sys/kernel/debug/dri/1/state
 
-is_paused() {
-	[[ $(<"/proc/$helper/status") == *stopped* ]]
-}
-
 # vkms loses a writeback job if a flip overtakes it, so the helper pauses meanwhile.
 shot() {
 	if [[ $helper ]]; then
 		kill -STOP "$helper"
-		wait_until is_paused
+		wait_until is_stopped
 		writeback $display "$helper" >"$now" || true
 		kill -CONT "$helper"
 	else

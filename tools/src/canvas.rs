@@ -1,17 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Pictures with transparency: PNG files, text, and one laid over another.
+//! Pictures with transparency: text, and one laid over another.
 
 use crate::{
     failure::{Failure, Result},
     geometry::{Rect, Size},
 };
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
-use png::{Decoder, Transformations};
-use std::{
-    fmt::Display,
-    io::{BufRead, Seek},
-};
 
 const WEIGHT: FontWeight = FontWeight::Bold;
 const RASTER: RasterHeight = RasterHeight::Size32;
@@ -21,12 +16,12 @@ const PADDING: Size = Size::new(8, 4);
 const PLATE: Pixel = [0, 0, 0, 160];
 
 /// Blue, green, red and alpha, not premultiplied: the bytes of ARGB8888.
-type Pixel = [u8; 4];
+pub type Pixel = [u8; 4];
 
 #[derive(Clone)]
 pub struct Canvas {
     pub size: Size,
-    pixels: Vec<Pixel>,
+    pub pixels: Vec<Pixel>,
 }
 
 fn over(front: Pixel, back: Pixel) -> Pixel {
@@ -82,39 +77,6 @@ impl Canvas {
 
     pub fn bytes(&self) -> &[u8] {
         self.pixels.as_flattened()
-    }
-
-    /// Decodes a PNG of any colour type that fits in `room`.
-    pub fn from_png(file: impl BufRead + Seek, name: impl Display, room: Size) -> Result<Self> {
-        let broken = |error| {
-            Failure::new(
-                format!("cannot read {name} as a PNG picture: {error}"),
-                "Save the picture as PNG, with an image editor or ffmpeg.",
-            )
-        };
-        let mut decoder = Decoder::new(file);
-        decoder.set_transformations(Transformations::ALPHA | Transformations::STRIP_16);
-        let mut reader = decoder.read_info().map_err(broken)?;
-        let (width, height) = reader.info().size();
-        if width > room.width as u32 || height > room.height as u32 {
-            return Err(Failure::new(
-                format!("{name} is {width}x{height}, larger than the video"),
-                format!("Scale it down to fit in {room}."),
-            ));
-        }
-
-        let samples = reader.output_color_type().0.samples();
-        let mut data = vec![0; (width * height) as usize * samples];
-        reader.next_frame(&mut data).map_err(broken)?;
-        let pixel = |sample: &[u8]| match *sample {
-            [red, green, blue, alpha] => [blue, green, red, alpha],
-            [grey, alpha] => [grey, grey, grey, alpha],
-            _ => unreachable!("the decoder adds an alpha channel"),
-        };
-        Ok(Self {
-            size: Size::new(width as i32, height as i32),
-            pixels: data.chunks_exact(samples).map(pixel).collect(),
-        })
     }
 
     fn from_character(character: char) -> Result<Self> {
@@ -192,58 +154,8 @@ impl Canvas {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use png::{BitDepth, ColorType};
-    use std::io::Cursor;
 
     const ROOM: Size = Size::new(640, 480);
-
-    fn png(width: u32, colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec<u8> {
-        let mut file = Vec::new();
-        let mut encoder = png::Encoder::new(&mut file, width, 1);
-        encoder.set_color(colour);
-        encoder.set_depth(depth);
-        if colour == ColorType::Indexed {
-            encoder.set_palette(&[1, 2, 3, 4, 5, 6]);
-            encoder.set_trns(&[7]);
-        }
-        (encoder.write_header().unwrap().write_image_data(data)).unwrap();
-        file
-    }
-
-    fn decode(file: &[u8]) -> Result<Canvas> {
-        Canvas::from_png(Cursor::new(file), "logo.png", ROOM)
-    }
-
-    #[test]
-    fn every_kind_of_png_decodes() {
-        use {BitDepth::*, ColorType::*};
-        let cases: [(_, _, &[u8], _); 9] = [
-            (Rgba, Eight, &[1, 2, 3, 4], [3, 2, 1, 4]),
-            (Rgb, Eight, &[1, 2, 3], [3, 2, 1, 255]),
-            (Rgb, Sixteen, &[1, 0, 2, 0, 3, 0], [3, 2, 1, 255]),
-            (GrayscaleAlpha, Eight, &[9, 4], [9, 9, 9, 4]),
-            (GrayscaleAlpha, Sixteen, &[9, 0, 4, 0], [9, 9, 9, 4]),
-            (Grayscale, Eight, &[9], [9, 9, 9, 255]),
-            (Grayscale, One, &[0x80], [255; 4]),
-            (Indexed, Eight, &[0], [3, 2, 1, 7]),
-            (Indexed, Two, &[0x40], [6, 5, 4, 255]),
-        ];
-        for (colour, depth, data, pixel) in cases {
-            let picture = decode(&png(1, colour, depth, data)).unwrap();
-            assert_eq!(picture.pixels, [pixel], "{colour:?} {depth:?}");
-        }
-    }
-
-    #[test]
-    fn bad_pictures_are_explained() {
-        let cause = |file: &[u8]| decode(file).err().unwrap().cause;
-        let wide = png(641, ColorType::Grayscale, BitDepth::Eight, &[0; 641]);
-        let good = png(1, ColorType::Grayscale, BitDepth::Eight, &[0]);
-        assert_eq!(cause(&wide), "logo.png is 641x1, larger than the video");
-        for file in [&b""[..], b"GIF89a and so on", &good[..45]] {
-            assert!(cause(file).starts_with("cannot read logo.png as a PNG"));
-        }
-    }
 
     #[test]
     fn lines_break_at_spaces_and_within_long_words() {

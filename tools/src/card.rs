@@ -1,17 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Finding cards, and the calls on their video nodes.
+//!
+//! A card has two nodes. The *overlay node* captures and has the views; the *output node* has the
+//! on-screen display. Most settings belong to the card and not to a file handle, so other programs
+//! see and may change them.
 
 use crate::{
     failure::{Failure, REPORT, Result},
     geometry::{Rect, Size},
+    pixel::Format,
     sys::{self, Request, uapi::*},
     sysfs::{self, DRIVER},
 };
 use std::{
     fs::File,
     io,
-    os::unix::fs::OpenOptionsExt,
+    os::{
+        fd::{AsRawFd, BorrowedFd},
+        unix::fs::OpenOptionsExt,
+    },
     path::{Path, PathBuf},
 };
 
@@ -109,6 +117,11 @@ impl Card {
         }
     }
 
+    /// Another handle of the same node.
+    pub fn reopen(&self) -> Result<Self> {
+        Self::open(&self.path)
+    }
+
     /// Opens the overlay nodes, one by one as they are asked for.
     fn overlays(address: Option<&str>) -> impl Iterator<Item = Result<Self>> {
         let paths = sysfs::video_nodes(sysfs::VideoNode::Overlay, address);
@@ -142,6 +155,43 @@ impl Card {
     /// The same card's output node.
     pub fn output(&self) -> Result<Option<Self>> {
         self.output_path().map(|path| Self::open(&path)).transpose()
+    }
+
+    pub fn pci_device(&self) -> PathBuf {
+        Path::new(sysfs::PCI_DEVICES).join(&self.address)
+    }
+
+    /// Fails from the moment that an unbinding begins, which is before calls start to fail.
+    pub fn expect_bound(&self, action: &str) -> Result {
+        if sysfs::driver(&self.pci_device()).as_deref() != Some(DRIVER) {
+            return Err(self.failure(action, &io::Error::from_raw_os_error(libc::ENODEV)));
+        }
+        // The card may have been bound again, but not to this handle.
+        self.call(action, sys::QUERYCAP, Default::default())
+            .map(drop)
+    }
+
+    /// The type of the node's queue.
+    pub fn buffer_type(&self) -> v4l2_buf_type {
+        match self.capabilities & V4L2_CAP_VIDEO_OUTPUT {
+            0 => V4L2_BUF_TYPE_VIDEO_CAPTURE,
+            _ => V4L2_BUF_TYPE_VIDEO_OUTPUT,
+        }
+    }
+
+    /// Whether some handle streams on this node, or has the buffers to.
+    pub fn is_streaming(&self) -> Result<bool> {
+        // A new handle has no buffers to free, and may not even ask to if another has some.
+        let none = v4l2_requestbuffers {
+            type_: self.buffer_type(),
+            memory: V4L2_MEMORY_MMAP,
+            ..Default::default()
+        };
+        match sys::ioctl(&self.reopen()?.file, sys::REQBUFS, none) {
+            Ok(_) => Ok(false),
+            Err(error) if error.raw_os_error() == Some(libc::EBUSY) => Ok(true),
+            Err(error) => Err(self.failure("look for a stream", &error)),
+        }
     }
 
     /// Explains why `action` failed.
@@ -229,21 +279,34 @@ impl Card {
         Ok(self.call("read a control", sys::G_CTRL, control)?.value)
     }
 
+    pub fn set_control(&self, id: u32, value: i32) -> Result {
+        self.call("set a control", sys::S_CTRL, v4l2_control { id, value })
+            .map(drop)
+    }
+
     /// Sets a control until the result is dropped.
-    pub fn hold_control(&self, id: u32, value: i32) -> Result<Held<'_, v4l2_control>> {
-        let before = v4l2_control {
-            id,
-            value: self.control(id)?,
-        };
-        self.call("set a control", sys::S_CTRL, v4l2_control { id, value })?;
-        Ok(Held(self, sys::S_CTRL, before))
+    pub fn hold_control(&self, id: u32, value: i32) -> Result<Held<'_>> {
+        Held::new(
+            value,
+            move || self.control(id),
+            move |value| self.set_control(id, value),
+        )
+    }
+
+    /// Sends the input out of this output node until the new handle is closed, even by SIGKILL.
+    pub fn hold_loop_through(&self) -> Result<Self> {
+        let handle = self.reopen()?;
+        handle.call("loop the input through", sys::HOLD_LOOP_THROUGH, ())?;
+        Ok(handle)
     }
 
     /// Sets the standard until the result is dropped.
-    pub fn hold_standard(&self, id: v4l2_std_id) -> Result<Held<'_, v4l2_std_id>> {
-        let before = self.call("read the standard", sys::G_STD, 0)?;
-        self.call("change the standard", sys::S_STD, id)?;
-        Ok(Held(self, sys::S_STD, before))
+    pub fn hold_standard(&self, id: v4l2_std_id) -> Result<Held<'_>> {
+        Held::new(
+            id,
+            || self.call("read the standard", sys::G_STD, 0),
+            |id| self.call("change the standard", sys::S_STD, id).map(drop),
+        )
     }
 
     pub fn framebuffer(&self) -> Result<v4l2_framebuffer> {
@@ -258,13 +321,43 @@ impl Card {
         self.call("read a view's mode", sys::G_VIEWMODE, query)
     }
 
-    pub fn set_view_mode(&self, mode: v4l2_viewmode) -> Result {
+    /// View 0 gets the current input in place of any other, which would switch the card to it.
+    pub fn set_view_mode(&self, mut mode: v4l2_viewmode) -> Result {
+        if mode.index == 0 && mode.source != BT8XX_SOURCE_OUTPUT {
+            mode.source = self.input()?.index;
+        }
         self.call("set a view's mode", sys::S_VIEWMODE, mode)
             .map(drop)
     }
 
     pub fn view_buffers(&self, view: u32) -> Result<v4l2_viewfbuffer> {
         self.call("read a view's buffers", sys::G_VIEWFBUF, no_buffers(view))
+    }
+
+    /// Has `views` fill dma-bufs of XRGB8888 pixels, with `pitch` bytes in a row.
+    pub fn lend_buffers(
+        &self,
+        views: &[u32],
+        size: Size,
+        pitch: usize,
+        buffers: &[BorrowedFd<'_>],
+    ) -> io::Result<()> {
+        let mut request = v4l2_viewfbuffer {
+            buffers: buffers.len() as u32,
+            memory: BT8XX_MEMORY_DMABUF,
+            ..Default::default()
+        };
+        request.fmt.width = size.width as u32;
+        request.fmt.height = size.height as u32;
+        request.fmt.pixelformat = Format::XRGB8888.fourcc;
+        request.fmt.bytesperline = pitch as u32;
+        for (slot, buffer) in request.fd.iter_mut().zip(buffers) {
+            *slot = buffer.as_raw_fd();
+        }
+        views.iter().try_for_each(|&view| {
+            request.view = view;
+            sys::ioctl(&self.file, sys::S_VIEWFBUF, request).map(drop)
+        })
     }
 
     /// Returns the view to the framebuffer of `VIDIOC_S_FBUF`.
@@ -316,6 +409,14 @@ impl Card {
             .map_err(|error| self.failure("set the clips", &error))
     }
 
+    /// Refuses to disturb another program's recording.
+    pub fn expect_no_stream(&self) -> Result {
+        if self.is_streaming()? {
+            return Err(self.failure("run a test", &io::Error::from_raw_os_error(libc::EBUSY)));
+        }
+        Ok(())
+    }
+
     /// Refuses to disturb another program's picture.
     pub fn expect_idle(&self) -> Result {
         for view in 0..BT8XX_VIEWS {
@@ -344,12 +445,28 @@ pub fn path_name(mode: &v4l2_viewmode) -> &'static str {
     }
 }
 
-/// Makes a call with a setting's old value when it is dropped.
-pub struct Held<'a, T: Copy>(&'a Card, Request<T>, T);
+/// Puts a setting back when it is dropped, unless another program has changed it since.
+pub struct Held<'a>(Box<dyn Fn() + 'a>);
 
-impl<T: Copy> Drop for Held<'_, T> {
+impl<'a> Held<'a> {
+    pub fn new<T: Copy + PartialEq + 'a>(
+        value: T,
+        get: impl Fn() -> Result<T> + 'a,
+        set: impl Fn(T) -> Result + 'a,
+    ) -> Result<Self> {
+        let found = get()?;
+        set(value)?;
+        let made = get()?;
+        Ok(Self(Box::new(move || {
+            if get().is_ok_and(|now| now == made) {
+                let _ = set(found);
+            }
+        })))
+    }
+}
+
+impl Drop for Held<'_> {
     fn drop(&mut self) {
-        let Self(card, request, before) = *self;
-        let _ = sys::ioctl(&card.file, request, before);
+        self.0();
     }
 }

@@ -5,6 +5,7 @@
 use crate::{
     geometry::{Point, Rect, Window},
     pixel::Colour,
+    screen,
 };
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use std::{path::PathBuf, time::Duration};
@@ -30,8 +31,8 @@ pub enum Command {
     /// Show live video until Ctrl-C, then restore the screen
     ///
     /// On a framebuffer device this needs root, or an earlier `setup`. On a DRM display it needs no
-    /// privilege, but no desktop may own the display. The card's input and standard are put back at
-    /// the end.
+    /// privilege, but no desktop may own the display. The screen is given up while another console is in front,
+    /// and on Ctrl-Z. The card's input and standard are put back at the end.
     Show(Show),
 
     /// Show live video under a picture, a caption or a clock
@@ -90,13 +91,8 @@ pub struct Video {
     #[arg(long)]
     pub ignore_signal: bool,
 
-    /// The screen, such as /dev/fb0 or /dev/dri/card0 [default: the first]
-    #[arg(long, value_name = "NODE")]
-    pub screen: Option<PathBuf>,
-
-    /// Leave the overlay planes of a DRM display alone
-    #[arg(long)]
-    pub no_plane: bool,
+    #[command(flatten)]
+    pub choice: screen::Choice,
 }
 
 #[derive(Args)]
@@ -176,9 +172,8 @@ pub struct Check {
     #[arg(short = 't', long, value_name = "N", value_parser = seconds, default_value = "56")]
     pub seconds: Duration,
 
-    /// The screen, such as /dev/fb0 or /dev/dri/card0 [default: the first]
-    #[arg(long, value_name = "NODE")]
-    pub screen: Option<PathBuf>,
+    #[command(flatten)]
+    pub choice: screen::Choice,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

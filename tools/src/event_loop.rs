@@ -1,55 +1,66 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Waiting that Ctrl-C and other signals end.
+//! The one place where the program waits.
+//!
+//! The signals that end a program are blocked, and end the wait instead. So the program always
+//! leaves by returning, and what it has changed is put back on the way.
 
 use crate::{
     failure::{Result, Unexpected},
-    sys,
+    sys::{
+        self,
+        signals::{self, Signals},
+    },
 };
 use std::{
-    os::fd::{AsFd, BorrowedFd, OwnedFd},
+    os::fd::{AsFd, BorrowedFd},
     time::{Duration, Instant},
 };
 
 #[derive(PartialEq)]
 pub enum Wake {
-    Ready,
+    /// The index of the first source that is ready.
+    Ready(usize),
     Deadline,
     /// The user wants the program to end. Every later wait says so too.
     Signal,
 }
 
-pub struct EventLoop(OwnedFd);
+/// A descriptor, and the poll events to wait for.
+pub type Source<'a> = (BorrowedFd<'a>, i16);
+
+pub struct EventLoop(Signals);
 
 impl EventLoop {
     /// From here on, signals no longer kill the program.
     pub fn new() -> Result<Self> {
-        sys::catch_signals().map(Self).or_report("catch signals")
+        let mut ending = vec![libc::SIGINT, libc::SIGQUIT, libc::SIGTERM];
+        // Blocking SIGHUP would undo what nohup did.
+        if !signals::is_ignored(libc::SIGHUP).or_report("catch signals")? {
+            ending.push(libc::SIGHUP);
+        }
+        Signals::catch(&ending).map(Self).or_report("catch signals")
     }
 
-    /// Waits for one of the poll events of `source`, or for `deadline`.
-    pub fn wait(
-        &self,
-        source: Option<(BorrowedFd<'_>, i16)>,
-        deadline: Option<Instant>,
-    ) -> Result<Wake> {
-        let mut sources = vec![(self.0.as_fd(), libc::POLLIN)];
-        sources.extend(source);
+    /// Waits for one of `sources`, or for `deadline`.
+    pub fn wait(&self, sources: &[Source<'_>], deadline: Option<Instant>) -> Result<Wake> {
+        let sources = [&[(self.0.as_fd(), libc::POLLIN)], sources].concat();
         loop {
             let left = deadline.map_or(Duration::MAX, |deadline| {
                 deadline.saturating_duration_since(Instant::now())
             });
-            match sys::poll(&sources, left).or_report("wait")?[..] {
-                [true, ..] => return Ok(Wake::Signal),
+            let ready = sys::poll(&sources, left).or_report("wait")?;
+            match ready.iter().position(|&ready| ready) {
+                Some(0) => return Ok(Wake::Signal),
                 _ if left.is_zero() => return Ok(Wake::Deadline),
-                [_, true] => return Ok(Wake::Ready),
-                _ => {}
+                Some(index) => return Ok(Wake::Ready(index - 1)),
+                None => {}
             }
         }
     }
 
     pub fn sleep(&self, time: Duration) -> Result<Wake> {
-        self.wait(None, Some(Instant::now() + time))
+        self.wait(&[], Some(Instant::now() + time))
     }
 
     pub fn signalled(&self) -> Result<bool> {

@@ -64,10 +64,22 @@ impl Format {
     pub fn unpack(self, pixels: &[u8]) -> Vec<Colour> {
         let colour = |bytes: &[u8]| {
             let pixel = (bytes.iter().rev()).fold(0, |pixel, &byte| (pixel << 8) | u32::from(byte));
-            let channel = |(offset, length)| (pixel >> offset << (8 - length)) as u8;
+            // The top bits are repeated below, so that white stays white.
+            let channel = |(offset, length): (u32, u32)| {
+                let value = (pixel >> offset << (8 - length)) as u8;
+                value | value.checked_shr(length).unwrap_or(0)
+            };
             Colour(self.channels.map(channel))
         };
         pixels.chunks_exact(self.bytes).map(colour).collect()
+    }
+
+    pub fn convert(self, pixels: Vec<u8>, to: Self) -> Vec<u8> {
+        if self == to {
+            return pixels;
+        }
+        let pack = |colour| to.pack(colour).to_le_bytes().into_iter().take(to.bytes);
+        self.unpack(&pixels).into_iter().flat_map(pack).collect()
     }
 }
 
@@ -91,18 +103,15 @@ mod tests {
 
     #[test]
     fn a_key_is_a_pixel_of_the_screen() {
-        let orange = Colour([0xf8, 0x80, 0x08]);
+        let red = Colour([0xff, 0x10, 0x08]);
         for (format, pixel) in [
-            (Format::XRGB8888, 0xf88008u32),
-            (Format::RGB888, 0xf88008),
-            (Format::RGB565, 0xfc01),
-            (Format::XRGB1555, 0x7e01),
+            (Format::XRGB8888, 0xff1008u32),
+            (Format::RGB888, 0xff1008),
+            (Format::RGB565, 0xf881),
+            (Format::XRGB1555, 0x7c41),
         ] {
-            assert_eq!(format.pack(orange), pixel);
-            assert_eq!(
-                format.unpack(&pixel.to_le_bytes()[..format.bytes]),
-                [orange]
-            );
+            assert_eq!(format.pack(red), pixel);
+            assert_eq!(format.unpack(&pixel.to_le_bytes()[..format.bytes]), [red]);
         }
     }
 

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Screens: fbdev, whose address the card is given, and KMS, whose buffers it is lent.
+//! The two kinds of screen, and the choice among those that a machine has.
+//!
+//! A framebuffer device has an address, which the card is given, and video then overwrites the
+//! graphics. A DRM display hides its memory, so the card is lent buffers as dma-bufs, and each
+//! finished one is *presented*. The framebuffer device of a DRM console stands for its display.
 
 mod damage;
 pub mod destructive;
@@ -15,6 +19,7 @@ use crate::{
     pixel::Format,
     sysfs,
 };
+use clap::Args;
 use destructive::Destructive;
 use kms::Kms;
 use std::{
@@ -48,6 +53,14 @@ pub trait Screen {
         Ok(())
     }
 
+    /// The screen has been given other graphics since they were saved.
+    fn forget_saved(&mut self) {}
+
+    /// Why each frame is copied to the screen, if it is. Known after `attach`.
+    fn copy_reason(&self) -> Option<&str> {
+        None
+    }
+
     /// Whether video shows only once it is presented.
     fn needs_frames(&self) -> bool;
 
@@ -74,30 +87,48 @@ pub fn first_framebuffer() -> Option<PathBuf> {
         .find(|node| drm_device_behind(node).is_none())
 }
 
-/// Opens the screen at `path`, or else the first one.
-pub fn open(card: &Card, path: Option<&Path>, use_plane: bool) -> Result<Box<dyn Screen>> {
-    let kms = |path: &Path| Ok(Box::new(Kms::open(path, use_plane)?) as Box<dyn Screen>);
+/// The screen that the user asked for, and how to use it.
+#[derive(Args)]
+pub struct Choice {
+    /// The screen, such as /dev/fb0 or /dev/dri/card0 [default: the first]
+    #[arg(long, value_name = "NODE")]
+    pub screen: Option<PathBuf>,
 
-    if let Some(path) = path.map(PathBuf::from).or_else(first_framebuffer) {
-        let path = fs::canonicalize(&path).map_err(|error| Failure::opening(&path, &error))?;
-        return match drm_device_behind(&path) {
-            Some(device) => kms(&device),
-            None if path.starts_with("/dev/dri") => kms(&path),
-            None => Ok(Box::new(Destructive::open(card, &path)?)),
-        };
-    }
+    /// Leave the overlay planes of a DRM display alone
+    #[arg(long)]
+    pub no_plane: bool,
 
-    // An adapter without a monitor is passed over, and is not the one to complain about.
-    let mut devices = sysfs::numbered("/sys/class/drm", "card");
-    devices.sort_by_key(|device| {
-        let connected = |connector: &PathBuf| sysfs::attribute(connector, "status") == "connected";
-        !sysfs::entries(device).iter().any(connected)
-    });
-    match devices.first() {
-        Some(device) => kms(&Path::new("/dev/dri").join(sysfs::name(device))),
-        None => Err(Failure::new(
-            "there is no screen: neither a framebuffer device nor a DRM device",
-            "Load the display adapter's driver, or boot with a VESA or EFI framebuffer.",
-        )),
+    /// Copy each frame to a DRM display, even if the card could fill its buffers
+    #[arg(long)]
+    pub copy: bool,
+}
+
+impl Choice {
+    pub fn open(&self, card: &Card) -> Result<Box<dyn Screen>> {
+        let kms = |path: &Path| Ok(Box::new(Kms::open(path, self)?) as Box<dyn Screen>);
+
+        if let Some(path) = self.screen.clone().or_else(first_framebuffer) {
+            let path = fs::canonicalize(&path).map_err(|error| Failure::opening(&path, &error))?;
+            return match drm_device_behind(&path) {
+                Some(device) => kms(&device),
+                None if path.starts_with("/dev/dri") => kms(&path),
+                None => Ok(Box::new(Destructive::open(card, &path)?)),
+            };
+        }
+
+        // An adapter without a monitor is passed over, and is not the one to complain about.
+        let mut devices = sysfs::numbered("/sys/class/drm", "card");
+        devices.sort_by_key(|device| {
+            let connected =
+                |connector: &PathBuf| sysfs::attribute(connector, "status") == "connected";
+            !sysfs::entries(device).iter().any(connected)
+        });
+        match devices.first() {
+            Some(device) => kms(&Path::new("/dev/dri").join(sysfs::name(device))),
+            None => Err(Failure::new(
+                "there is no screen: neither a framebuffer device nor a DRM device",
+                "Load the display adapter's driver, or boot with a VESA or EFI framebuffer.",
+            )),
+        }
     }
 }

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Choosing the input and the standard.
+//!
+//! Both belong to the card, and so to any program that records from it. While one does, they change
+//! only if the user says so: there is no search for a signal, and nothing is put back at the end.
+//! Nor is a setting put back that another program has changed since.
 
 use crate::{
     card::{Card, Input, Standard},
@@ -8,19 +12,35 @@ use crate::{
     failure::{Failure, Result},
     sys::{self, uapi::v4l2_std_id},
 };
-use std::time::Duration;
+use std::{cell::Cell, time::Duration};
 
 /// Long enough for the decoder to forget the previous input.
 const SETTLE: Duration = Duration::from_millis(100);
 /// How often an input is asked for a signal, `SETTLE` apart.
 const TRIES: u32 = 8;
 
+/// What this program has done to a setting: the value that it found, and the one that it left.
+#[derive(Default)]
+struct Change<T: Copy>(Cell<Option<(T, T)>>);
+
+impl<T: Copy + PartialEq> Change<T> {
+    /// The value to go back to from `current`, if that is this program's doing.
+    fn undo(&self, current: T) -> Option<T> {
+        let (found, left) = self.0.get()?;
+        (left == current).then_some(found)
+    }
+
+    fn record(&self, from: T, to: T) {
+        self.0.set(Some((self.undo(from).unwrap_or(from), to)));
+    }
+}
+
 /// Puts the card's input and standard back when it is dropped.
 pub struct SourceSelector<'a> {
     card: &'a Card,
     events: &'a EventLoop,
-    input: u32,
-    standard: v4l2_std_id,
+    input: Change<u32>,
+    standard: Change<v4l2_std_id>,
 }
 
 fn label(input: &Input) -> String {
@@ -71,24 +91,40 @@ impl<'a> SourceSelector<'a> {
         Ok(Self {
             card,
             events,
-            input: card.input()?.index,
-            standard: card.standard()?.id,
+            input: Change::default(),
+            standard: Change::default(),
         })
     }
 
     pub fn set_input(&self, index: u32) -> Result {
-        if self.card.input()?.index != index {
+        let current = self.card.input()?.index;
+        if current != index {
             self.card.call("change the input", sys::S_INPUT, index)?;
+            self.input.record(current, index);
             self.events.sleep(SETTLE)?;
         }
         Ok(())
     }
 
     fn set_standard(&self, id: v4l2_std_id) -> Result {
-        if self.card.standard()?.id != id {
+        let current = self.card.standard()?.id;
+        if current != id {
             self.card.call("change the standard", sys::S_STD, id)?;
+            self.standard.record(current, self.card.standard()?.id);
         }
         Ok(())
+    }
+
+    fn restore(&self) -> Result {
+        let standard = self.standard.undo(self.card.standard()?.id);
+        let input = self.input.undo(self.card.input()?.index);
+        if (standard.is_none() && input.is_none()) || self.card.is_streaming()? {
+            return Ok(());
+        }
+        let restored = standard.map_or(Ok(()), |id| self.set_standard(id));
+        input
+            .map_or(Ok(()), |index| self.set_input(index))
+            .and(restored)
     }
 
     /// Switches to an input and tells whether it has a signal.
@@ -108,13 +144,16 @@ impl<'a> SourceSelector<'a> {
     /// Switches to the input named; else to one with a signal, the current one if it has.
     pub fn choose_input(&self, wanted: Option<&str>, need_signal: bool) -> Result {
         let inputs = self.card.inputs()?;
-        let first = wanted.map_or(Ok(self.input), |name| input_named(&inputs, name))?;
+        let first = wanted.map_or(Ok(self.card.input()?.index), |name| {
+            input_named(&inputs, name)
+        })?;
         if !need_signal {
             return self.set_input(first);
         }
         let others = (0..inputs.len() as u32).filter(|&index| wanted.is_none() && index != first);
         for index in [first].into_iter().chain(others) {
-            if self.try_input(index)? || self.events.signalled()? {
+            let recorded = wanted.is_none() && self.card.is_streaming()?;
+            if recorded || self.try_input(index)? || self.events.signalled()? {
                 return Ok(());
             }
         }
@@ -133,6 +172,7 @@ impl<'a> SourceSelector<'a> {
         let standards = self.card.standards()?;
         let id = match wanted {
             Some(name) => Some(standard_named(&standards, name)?),
+            None if self.card.is_streaming()? => None,
             None => {
                 let detected = self.card.call("detect the standard", sys::QUERYSTD, 0)?;
                 better_standard(&standards, self.card.standard()?.id, detected)
@@ -147,8 +187,7 @@ impl<'a> SourceSelector<'a> {
 
 impl Drop for SourceSelector<'_> {
     fn drop(&mut self) {
-        let _ = self.set_standard(self.standard);
-        let _ = self.set_input(self.input);
+        let _ = self.restore();
     }
 }
 
@@ -176,6 +215,18 @@ mod tests {
             input_named(&inputs, "2").unwrap_err().cure,
             "Choose from 0 (Television), 1 (S-Video)."
         );
+    }
+
+    #[test]
+    fn only_this_programs_changes_are_undone() {
+        let change = Change::default();
+        assert_eq!(change.undo(0), None);
+        change.record(0, 1);
+        change.record(1, 2);
+        assert_eq!([change.undo(2), change.undo(3)], [Some(0), None]);
+        // Another program chose 3.
+        change.record(3, 1);
+        assert_eq!(change.undo(1), Some(3));
     }
 
     #[test]

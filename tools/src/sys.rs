@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The system calls that the standard library lacks. All `unsafe` code is here.
+//! The system calls that the standard library lacks. All `unsafe` code is here and in `sys/`.
 
 #![allow(unsafe_code)]
+
+pub mod buffers;
+pub mod signals;
+pub mod terminal;
 
 use std::{
     fs::File,
     io,
     marker::PhantomData,
     mem,
-    os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd},
-    ptr,
+    os::fd::{AsRawFd, BorrowedFd},
     time::Duration,
 };
 use uapi::*;
@@ -47,8 +50,10 @@ requests! {
     pub G_VIEWFBUF: v4l2_viewfbuffer = VALUE_VIDIOC_G_VIEWFBUF;
     pub G_VIEWMODE: v4l2_viewmode = VALUE_VIDIOC_G_VIEWMODE;
     pub G_VIEWWIN: v4l2_viewwindow = VALUE_VIDIOC_G_VIEWWIN;
+    pub HOLD_LOOP_THROUGH: () = VALUE_VIDIOC_HOLD_LOOP_THROUGH;
     pub QUERYCAP: v4l2_capability = VALUE_VIDIOC_QUERYCAP;
     pub QUERYSTD: v4l2_std_id = VALUE_VIDIOC_QUERYSTD;
+    pub REQBUFS: v4l2_requestbuffers = VALUE_VIDIOC_REQBUFS;
     pub S_CTRL: v4l2_control = VALUE_VIDIOC_S_CTRL;
     pub S_FBUF: v4l2_framebuffer = VALUE_VIDIOC_S_FBUF;
     pub S_INPUT: u32 = VALUE_VIDIOC_S_INPUT;
@@ -62,7 +67,12 @@ requests! {
     pub GET_VSCREENINFO: fb_var_screeninfo = FBIOGET_VSCREENINFO;
     pub PUT_VSCREENINFO: fb_var_screeninfo = FBIOPUT_VSCREENINFO;
 
+    CREATE_BUFS: v4l2_create_buffers = VALUE_VIDIOC_CREATE_BUFS;
     DQEVENT: v4l2_event = VALUE_VIDIOC_DQEVENT;
+    EXPBUF: v4l2_exportbuffer = VALUE_VIDIOC_EXPBUF;
+    GET_VT_MODE: vt_mode = VT_GETMODE;
+    SET_VT_MODE: vt_mode = VT_SETMODE;
+    GET_KD_MODE: u32 = KDGETMODE;
     // Private because the kernel follows the pointers of a window.
     G_FMT: v4l2_format = VALUE_VIDIOC_G_FMT;
     S_FMT: v4l2_format = VALUE_VIDIOC_S_FMT;
@@ -96,7 +106,16 @@ pub fn set_window(file: &File, w: v4l2_rect, clips: &mut [v4l2_clip]) -> io::Res
 
 /// Returns the capture format, after asking for `wanted` if there is one.
 pub fn capture_format(file: &File, wanted: Option<v4l2_pix_format>) -> io::Result<v4l2_pix_format> {
-    let mut format = format_of(V4L2_BUF_TYPE_VIDEO_CAPTURE);
+    pixel_format(file, V4L2_BUF_TYPE_VIDEO_CAPTURE, wanted)
+}
+
+/// As `capture_format`, for capture or output.
+pub fn pixel_format(
+    file: &File,
+    kind: v4l2_buf_type,
+    wanted: Option<v4l2_pix_format>,
+) -> io::Result<v4l2_pix_format> {
+    let mut format = format_of(kind);
     format.fmt.pix = wanted.unwrap_or_default();
     let format = ioctl(file, if wanted.is_some() { S_FMT } else { G_FMT }, format)?;
     // SAFETY: `pix` was initialised above and holds only integers.
@@ -115,27 +134,6 @@ pub fn unblank(framebuffer: &File) -> io::Result<()> {
     let level = libc::c_ulong::from(FB_BLANK_UNBLANK);
     // SAFETY: The argument of `FBIOBLANK` is a number, not an address.
     check(unsafe { libc::ioctl(framebuffer.as_raw_fd(), FBIOBLANK as _, level) }).map(drop)
-}
-
-/// Blocks the signals that end a program, and returns a descriptor that they make readable.
-pub fn catch_signals() -> io::Result<OwnedFd> {
-    // SAFETY: Zeroes are valid for both structures, every pointer is to one of them or may be
-    // null, and nothing else owns the new descriptor.
-    unsafe {
-        let mut hangup: libc::sigaction = mem::zeroed();
-        let mut set: libc::sigset_t = mem::zeroed();
-        libc::sigemptyset(&mut set);
-        for signal in [libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
-            libc::sigaddset(&mut set, signal);
-        }
-        // Blocking a signal would undo what nohup did.
-        check(libc::sigaction(libc::SIGHUP, ptr::null(), &mut hangup))?;
-        if hangup.sa_sigaction != libc::SIG_IGN {
-            libc::sigaddset(&mut set, libc::SIGHUP);
-        }
-        check(libc::sigprocmask(libc::SIG_BLOCK, &set, ptr::null_mut()))?;
-        check(libc::signalfd(-1, &set, libc::SFD_CLOEXEC)).map(|fd| OwnedFd::from_raw_fd(fd))
-    }
 }
 
 /// Tells which descriptors have one of their events, or an error.

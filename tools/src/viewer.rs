@@ -1,28 +1,36 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Views on a screen, for as long as the program shows them.
+//! The card's views on one screen.
+//!
+//! A *view* is one of the driver's four overlays. A *tile* is a view with its source and its place,
+//! and a *layout* is all the tiles with the way in which they meet the graphics. View 0 differs from
+//! the others: it alone has clips, and its source is the card's current input, which capture shares.
+//! The viewer never changes that; `SourceSelector` does.
 
 use crate::{
     card::Card,
-    event_loop::{EventLoop, Wake},
     failure::{Failure, Result},
     geometry::Rect,
     pixel::Colour,
     screen::{Plan, Screen},
     sys::{self, uapi::*},
 };
-use std::{
-    os::fd::AsFd,
-    time::{Duration, Instant},
-};
-
-/// How often a silent card is asked whether it still shows the video.
-const POLL_INTERVAL: Duration = Duration::from_secs(1);
 
 pub struct Tile {
     pub view: u32,
+    /// Ignored for view 0.
     pub source: u32,
     pub window: Rect,
+}
+
+impl Tile {
+    pub fn current_input(window: Rect) -> Self {
+        Self {
+            view: 0,
+            source: 0,
+            window,
+        }
+    }
 }
 
 /// How video mixes with the graphics.
@@ -34,24 +42,27 @@ pub struct Blending {
 }
 
 #[derive(Default)]
-pub struct Layout {
+pub struct Layout<'a> {
     /// Holds every tile.
     pub window: Rect,
     pub tiles: Vec<Tile>,
     /// These apply to view 0.
     pub clips: Vec<Rect>,
     pub blending: Blending,
+    /// The output node, if a tile shows the live input by way of it.
+    pub loop_through: Option<&'a Card>,
 }
 
 /// Hides the views and restores them and the screen when it is dropped.
 pub struct Viewer<'a> {
     card: &'a Card,
-    events: &'a EventLoop,
     pub screen: Box<dyn Screen>,
-    layout: Layout,
+    layout: Layout<'a>,
     /// The part of the screen that the views' buffers cover.
     covered: Rect,
     found: Vec<(v4l2_viewmode, Rect)>,
+    /// The handle with which Loop Through ends.
+    loop_through: Option<Card>,
 }
 
 fn frame_event(view: u32) -> v4l2_event_subscription {
@@ -73,12 +84,7 @@ fn plain_mode(tile: &Tile) -> v4l2_viewmode {
 
 impl<'a> Viewer<'a> {
     /// Makes everything ready, with the views still hidden.
-    pub fn new(
-        card: &'a Card,
-        events: &'a EventLoop,
-        screen: Box<dyn Screen>,
-        layout: Layout,
-    ) -> Result<Self> {
+    pub fn new(card: &'a Card, screen: Box<dyn Screen>, layout: Layout<'a>) -> Result<Self> {
         let (window, size) = (layout.window, screen.size());
         let area = window.intersection(size.at(0, 0)).ok_or_else(|| {
             Failure::new(
@@ -90,10 +96,10 @@ impl<'a> Viewer<'a> {
         let state = |&view: &u32| Ok((card.view_mode(view)?, card.view_window(view)?.0));
         let mut viewer = Self {
             card,
-            events,
             screen,
             layout,
             covered: Rect::default(),
+            loop_through: None,
             found: views.iter().map(state).collect::<Result<_>>()?,
         };
 
@@ -155,19 +161,36 @@ impl<'a> Viewer<'a> {
             self.card.set_view_mode(self.mode(tile))?;
             self.card.set_view_window(tile.view, window, true)?;
         }
+        // Only while its view is shown: an output that no view shows appears in the screen's corner.
+        self.loop_through = self
+            .layout
+            .loop_through
+            .map(Card::hold_loop_through)
+            .transpose()?;
         Ok(())
     }
 
-    /// Gives each tile the source that `next` makes of its present one.
-    pub fn change_sources(&mut self, next: impl Fn(u32) -> u32) -> Result {
-        for tile in &mut self.layout.tiles {
-            tile.source = next(tile.source);
+    /// Once this returns, the card no longer writes to the screen.
+    pub fn hide(&mut self) {
+        self.loop_through = None;
+        // These fail only on a card that has gone, and has stopped writing with that.
+        for &(mode, window) in &self.found {
+            let view = mode.index;
+            let _ = self.card.set_view_window(view, window, false);
+            let _ = sys::ioctl(&self.card.file, sys::UNSUBSCRIBE_EVENT, frame_event(view));
+        }
+    }
+
+    /// Gives the tiles other sources. Their views and places stay.
+    pub fn change_sources(&mut self, sources: impl IntoIterator<Item = u32>) -> Result {
+        for (tile, source) in self.layout.tiles.iter_mut().zip(sources) {
+            tile.source = source;
         }
         (self.layout.tiles.iter()).try_for_each(|tile| self.card.set_view_mode(self.mode(tile)))
     }
 
     /// Presents the newest finished buffer, passing over those that it has overtaken.
-    fn present(&mut self) -> Result {
+    pub fn present(&mut self) -> Result {
         let mut newest = None;
         loop {
             match sys::next_view_frame(&self.card.file) {
@@ -179,20 +202,11 @@ impl<'a> Viewer<'a> {
         newest.map_or(Ok(()), |buffer| self.screen.present(buffer))
     }
 
-    /// Waits for a frame and presents it.
-    pub fn step(&mut self, deadline: Option<Instant>) -> Result<Wake> {
-        let frames = (self.card.file.as_fd(), libc::POLLPRI);
-        let wake = self.events.wait(Some(frames), deadline)?;
-        if wake == Wake::Ready {
-            self.present()?;
-        }
-        Ok(wake)
-    }
-
-    /// The driver hides the views when their video memory is taken away.
-    fn expect_shown(&self) -> Result {
+    /// The driver hides the views when their video memory is taken away, and when the card is.
+    pub fn expect_shown(&self) -> Result {
         for tile in &self.layout.tiles {
             if !self.card.view_window(tile.view)?.1 {
+                self.card.expect_bound("go on showing video")?;
                 return Err(Failure::new(
                     format!("the screen {} has gone", self.screen.describe()),
                     "Its adapter was removed or got another driver. Start again on the new screen.",
@@ -201,42 +215,11 @@ impl<'a> Viewer<'a> {
         }
         Ok(())
     }
-
-    /// Keeps the video going until a signal or `end`.
-    ///
-    /// `tick` runs at the start, and again at the time that it returns.
-    pub fn play(
-        &mut self,
-        end: Option<Instant>,
-        mut tick: impl FnMut(&mut Self) -> Result<Option<Instant>>,
-    ) -> Result {
-        let mut next_tick = tick(self)?;
-        loop {
-            let poll = Some(Instant::now() + POLL_INTERVAL);
-            let due = |time: Option<Instant>| time.is_some_and(|time| time <= Instant::now());
-            match self.step([next_tick, end, poll].into_iter().flatten().min())? {
-                Wake::Ready => {}
-                Wake::Signal => return Ok(()),
-                Wake::Deadline if due(end) => return Ok(()),
-                Wake::Deadline => {
-                    self.expect_shown()?;
-                    if due(next_tick) {
-                        next_tick = tick(self)?;
-                    }
-                }
-            }
-        }
-    }
 }
 
 impl Drop for Viewer<'_> {
     fn drop(&mut self) {
-        // These fail only on a card that has gone, and has stopped writing with that.
-        for &(mode, window) in &self.found {
-            let view = mode.index;
-            let _ = self.card.set_view_window(view, window, false);
-            let _ = sys::ioctl(&self.card.file, sys::UNSUBSCRIBE_EVENT, frame_event(view));
-        }
+        self.hide();
         for &(mode, window) in &self.found {
             let _ = self.card.release_view_buffers(mode.index);
             if mode.index == 0 {

@@ -9,15 +9,11 @@ use crate::{
     card::Card,
     cli::Check,
     event_loop::EventLoop,
-    failure::{Failure, Result},
-    screen,
+    failure::{Failure, REPORT, Result},
     source::SourceSelector,
     sysfs::{self, attribute},
 };
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::{fs, path::Path};
 
 /// The driver's counters that count no errors. A busy machine makes frames late.
 const HARMLESS: [&str; 2] = ["interrupts", "late_frames"];
@@ -28,6 +24,34 @@ enum Verdict {
     Fail,
     Skip,
 }
+
+/// What to try when a test fails.
+const CURES: [(&str, &str); 6] = [
+    (
+        "identity",
+        "Switch the machine off, and seat the card firmly or in another slot.",
+    ),
+    (
+        "PLL",
+        "Name the right board with the module's `board` parameter: its crystals may differ.",
+    ),
+    (
+        "DMA to memory",
+        "Try another slot, and check that the firmware lets it be a bus master.",
+    ),
+    (
+        "DMA to screen",
+        "Load the module with force_compositor=1, or give --copy on a DRM display.",
+    ),
+    (
+        "interrupts",
+        "Try another slot, or boot with irqpoll: the card's interrupt is not routed.",
+    ),
+    (
+        "errors",
+        "The bus or the signal is poor. Try another slot, another cable or a smaller picture.",
+    ),
+];
 
 /// A verdict, and what was seen.
 type Finding = (Verdict, String);
@@ -68,10 +92,6 @@ fn without_debugfs() -> Finding {
     (Verdict::Skip, cure.into())
 }
 
-fn pci_device(card: &Card) -> PathBuf {
-    Path::new(sysfs::PCI_DEVICES).join(&card.address)
-}
-
 fn pci_identity(device: &Path) -> String {
     let [vendor, id, revision] = ["vendor", "device", "revision"].map(|n| attribute(device, n));
     format!("{vendor}:{id} rev {revision}")
@@ -90,7 +110,7 @@ fn print_machine(card: &Card) -> Result {
         let driver = sysfs::driver(&adapter).unwrap_or("no PCI driver".into());
         line("display", &format!("{}, {driver}", pci_identity(&adapter)))?;
     }
-    match attribute(&pci_device(card), "iommu_group/type").as_str() {
+    match attribute(&card.pci_device(), "iommu_group/type").as_str() {
         "" => line("IOMMU", "none")?,
         kind => line("IOMMU", kind)?,
     }
@@ -99,7 +119,7 @@ fn print_machine(card: &Card) -> Result {
 
 fn identity(card: &Card) -> Finding {
     // The configuration space is read from the chip, unlike the attributes beside it.
-    let device = pci_device(card);
+    let device = card.pci_device();
     let config = fs::read(device.join("config")).unwrap_or_default();
     let chip = match config[..] {
         [0x9e, 0x10, 0x50, 0x03, ..] => "Bt848",
@@ -119,6 +139,7 @@ fn signal(card: &Card, selector: &SourceSelector<'_>) -> Result<Finding> {
     let mut seen = Vec::new();
     let mut first = None;
     for input in card.inputs()? {
+        card.expect_no_stream()?;
         let mut state = "none".into();
         if selector.try_input(input.index)? {
             first.get_or_insert(input.index);
@@ -176,10 +197,21 @@ impl Report<'_> {
                 "Let it run to its end, or shorten it with --seconds.",
             ));
         }
-        let (verdict, seen) = result.unwrap_or_else(|failure| (Verdict::Fail, failure.cause));
+        let usual = CURES
+            .iter()
+            .find(|cure| cure.0 == test)
+            .map_or(REPORT, |cure| cure.1);
+        let ((verdict, seen), cure) = match result {
+            Ok(finding) => (finding, usual.into()),
+            Err(Failure { cause, cure }) => ((Verdict::Fail, cause), cure),
+        };
         self.verdicts.push(verdict);
-        let verdict = format!("{verdict:?}").to_uppercase();
-        print(format_args!("{verdict}  {test:<15}{seen}"))
+        let label = format!("{verdict:?}").to_uppercase();
+        print(format_args!("{label}  {test:<15}{seen}"))?;
+        if verdict == Verdict::Fail {
+            print(format_args!("{:21}{cure}", ""))?;
+        }
+        Ok(())
     }
 
     fn conclude(&self) -> Result {
@@ -208,6 +240,7 @@ pub fn run(device: Option<&Path>, options: &Check) -> Result {
     };
     report.add("identity", Ok(identity(&card)))?;
 
+    card.expect_no_stream()?;
     let selector = SourceSelector::new(&card, &events)?;
     report.add("signal", signal(&card, &selector))?;
     let state = Fields::read(&card, "state");
@@ -216,8 +249,8 @@ pub fn run(device: Option<&Path>, options: &Check) -> Result {
     let before = Fields::read(&card, "counters");
     let time = options.seconds / 2;
     report.add("DMA to memory", dma::to_memory(&card, &events, time))?;
-    let on_screen = match screen::open(&card, options.screen.as_deref(), true) {
-        Ok(screen) => dma::to_screen(&card, &events, screen, time),
+    let on_screen = match options.choice.open(&card) {
+        Ok(screen) => dma::to_screen(&card, &events, screen, &options.choice, time),
         Err(Failure { cause, cure }) => Ok((Verdict::Skip, format!("{cause}. {cure}"))),
     };
     report.add("DMA to screen", on_screen)?;

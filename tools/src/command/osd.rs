@@ -1,24 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `osd`: graphics over the live input, by way of the card's output node.
+//! `osd`: graphics over the live input.
+//!
+//! The input is looped through the card's output node, where the driver blends the on-screen
+//! display (OSD) over it, and a view shows the result. The OSD is a framebuffer device of its own.
 
 use super::show;
 use crate::{
     canvas::Canvas,
-    card::Card,
+    card::{Card, Held},
     cli::Osd,
     event_loop::EventLoop,
     failure::{Failure, REPORT, Result, Unexpected},
     geometry::{self, Size},
-    screen::{self, fbdev::Fbdev},
+    image,
+    player::Player,
+    screen::fbdev::Fbdev,
     source::SourceSelector,
     sys::{self, uapi::*},
     sysfs,
-    viewer::{Layout, Tile, Viewer},
+    viewer::{Layout, Tile},
 };
 use std::{
-    fs::File,
-    io::BufReader,
     path::Path,
     time::{Duration, Instant, SystemTime},
 };
@@ -30,11 +33,10 @@ const MARGIN: i32 = 24;
 
 /// The OSD's framebuffer. Gets its picture, its mode and its flags back when it is dropped.
 struct OsdDevice<'a> {
-    output: &'a Card,
     device: Fbdev,
     mode: fb_var_screeninfo,
-    settings: v4l2_framebuffer,
     picture: Vec<u8>,
+    flags: Option<Held<'a>>,
 }
 
 /// Finds the framebuffer device at `base`, as the V4L2 specification describes.
@@ -55,10 +57,9 @@ impl<'a> OsdDevice<'a> {
         let settings = output.framebuffer()?;
         let device = device_at(settings.base.addr())?;
         let mut osd = Self {
-            output,
             mode: device.mode,
             device,
-            settings,
+            flags: None,
             picture: Vec::new(),
         };
         if osd.mode.bits_per_pixel != 32 {
@@ -75,8 +76,17 @@ impl<'a> OsdDevice<'a> {
         osd.picture = osd.device.read(osd.device.size().at(0, 0))?;
 
         let flags = settings.flags & V4L2_FBUF_FLAG_OVERLAY | V4L2_FBUF_FLAG_LOCAL_ALPHA;
-        let blended = v4l2_framebuffer { flags, ..settings };
-        output.call("set up the OSD", sys::S_FBUF, blended)?;
+        let set_flags = move |flags| {
+            let settings = v4l2_framebuffer { flags, ..settings };
+            output
+                .call("set up the OSD", sys::S_FBUF, settings)
+                .map(drop)
+        };
+        osd.flags = Some(Held::new(
+            flags,
+            || Ok(output.framebuffer()?.flags),
+            set_flags,
+        )?);
         sys::unblank(&osd.device.file).or_report("switch the OSD on")?;
         Ok(osd)
     }
@@ -103,23 +113,17 @@ impl<'a> OsdDevice<'a> {
 impl Drop for OsdDevice<'_> {
     fn drop(&mut self) {
         let _ = (self.device).write(self.device.size().at(0, 0), &self.picture, &[]);
+        // Before the mode, which may suspend the flag for alpha.
+        self.flags = None;
         let _ = self.device.set_mode(self.mode);
-        let _ = sys::ioctl(&self.output.file, sys::S_FBUF, self.settings);
     }
 }
 
 /// The picture and the caption.
-fn still_picture(options: &Osd, size: Size) -> Result<Canvas> {
+fn still_picture(options: &Osd, png: Option<&[u8]>, size: Size) -> Result<Canvas> {
     let mut canvas = Canvas::transparent(size);
-    if let Some(path) = &options.image {
-        let name = path.display();
-        let file = File::open(path).map_err(|error| {
-            Failure::new(
-                format!("cannot open {name}: {error}"),
-                "Give --image a PNG file that you can read.",
-            )
-        })?;
-        let image = Canvas::from_png(BufReader::new(file), name, size)?;
+    if let Some((path, png)) = options.image.as_ref().zip(png) {
+        let image = image::decode(png, path.display(), size)?;
         let centred = image.size.centred_in(size);
         let (x, y) = (options.at).map_or((centred.x, centred.y), |at| (at.x, at.y));
         canvas.draw(&image, x, y);
@@ -136,36 +140,39 @@ fn still_picture(options: &Osd, size: Size) -> Result<Canvas> {
 pub fn run(device: Option<&Path>, options: &Osd) -> Result {
     let video = &options.video;
     let events = EventLoop::new()?;
+    let png = (options.image.as_deref())
+        .map(|path| image::read(path, &events))
+        .transpose()?;
     let card = Card::find(device)?;
     let output = (card.output()?).ok_or(Failure::new("the card has no output node", REPORT))?;
     let selector = SourceSelector::new(&card, &events)?;
-    let screen = screen::open(&card, video.screen.as_deref(), !video.no_plane)?;
+    let screen = video.choice.open(&card)?;
     selector.choose_input(video.input.as_deref(), !video.ignore_signal)?;
     let standard = selector.choose_standard(video.standard.as_deref())?;
 
     // The output has a standard of its own, which cannot change while the OSD is open.
     let _standard = output.hold_standard(standard.id)?;
     let osd = OsdDevice::open(&output)?;
-    let still = still_picture(options, osd.device.size())?;
+    let still = still_picture(options, png.as_deref(), osd.device.size())?;
     osd.put(&still, 0, 0)?;
 
-    let window = geometry::place(video.window, standard.size(), screen.size());
-    let layout = Layout {
-        window,
-        tiles: vec![Tile {
-            view: VIEW,
-            source: BT8XX_SOURCE_OUTPUT,
+    let arrange = |screen| {
+        let window = geometry::place(video.window, standard.size(), screen);
+        Ok(Layout {
             window,
-        }],
-        ..Default::default()
+            tiles: vec![Tile {
+                view: VIEW,
+                source: BT8XX_SOURCE_OUTPUT,
+                window,
+            }],
+            loop_through: Some(&output),
+            ..Default::default()
+        })
     };
-    let mut viewer = Viewer::new(&card, &events, screen, layout)?;
+    let mut player = Player::new(&card, &events, screen, &video.choice, &arrange)?;
     let subject = format!("{} ({}) with an OSD", card.input()?.name, standard.name);
-    let end = show::start(&mut viewer, &subject, video)?;
-
-    // Only while the view is shown: an output that no view shows appears in the screen's corner.
-    let _live = output.hold_control(BT8XX_CID_LOOP_THROUGH, 1)?;
-    viewer.play(end, |_| {
+    let end = show::start(&mut player, &subject, video)?;
+    player.play(end, |_| {
         options.clock.then(|| osd.put_clock(&still)).transpose()
     })
 }

@@ -9,25 +9,26 @@ use crate::{
     event_loop::EventLoop,
     failure::{Failure, Result},
     geometry::{self, Size},
-    screen,
+    grid::{Grid, PAGE_TIME},
+    player::Player,
     source::SourceSelector,
-    sys::uapi::BT8XX_VIEWS,
-    viewer::{Blending, Layout, Tile, Viewer},
+    viewer::{Blending, Layout, Tile},
 };
-use std::{
-    path::Path,
-    time::{Duration, Instant},
-};
+use std::{path::Path, time::Instant};
 
 const MAX_CLIPS: usize = 2048;
-/// How long a grid shows four of its inputs, if the card has more.
-const PAGE_TIME: Duration = Duration::from_secs(4);
 
 /// Says what is about to be shown and shows it. Returns the time to stop.
-pub fn start(viewer: &mut Viewer<'_>, subject: &str, video: &Video) -> Result<Option<Instant>> {
-    let screen = viewer.screen.describe();
-    print(format_args!("Showing {subject} on {screen}. Ctrl-C stops."))?;
-    viewer.show()?;
+pub fn start(player: &mut Player<'_>, subject: &str, video: &Video) -> Result<Option<Instant>> {
+    if let Some(viewer) = &mut player.viewer {
+        let screen = viewer.screen.describe();
+        let mut message = format!("Showing {subject} on {screen}. Ctrl-C stops.");
+        if let Some(reason) = viewer.screen.copy_reason() {
+            message += &format!("\nEach frame is copied, because {reason}.");
+        }
+        print(message)?;
+        viewer.show()?;
+    }
     Ok(video.seconds.map(|seconds| Instant::now() + seconds))
 }
 
@@ -43,52 +44,55 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
     let events = EventLoop::new()?;
     let card = Card::find(device)?;
     let selector = SourceSelector::new(&card, &events)?;
-    let screen = screen::open(&card, video.screen.as_deref(), !video.no_plane)?;
+    let screen = video.choice.open(&card)?;
     selector.choose_input(video.input.as_deref(), !video.ignore_signal)?;
     let standard = selector.choose_standard(video.standard.as_deref())?;
 
-    let inputs = card.inputs()?.len() as u32;
-    let mut natural = standard.size();
-    let (subject, sources) = if options.grid && inputs > 1 {
-        natural = Size::new(natural.width * 2, natural.height * 2);
-        let sources = (0..inputs.min(BT8XX_VIEWS)).collect();
-        (format!("{inputs} inputs"), sources)
-    } else {
-        let input = card.input()?;
-        (input.name, vec![input.index])
+    let grid = Some(Grid::new(&card)?).filter(|grid| options.grid && grid.inputs > 1);
+    let arrange = |screen: Size| {
+        let Size { width, height } = card.standard()?.size();
+        let across = if grid.is_some() { 2 } else { 1 };
+        let window = geometry::place(
+            video.window,
+            Size::new(width * across, height * across),
+            screen,
+        );
+        Ok(Layout {
+            window,
+            tiles: (grid.as_ref()).map_or_else(
+                || vec![Tile::current_input(window)],
+                |grid| grid.tiles(window),
+            ),
+            clips: options.clips.clone(),
+            blending: Blending {
+                key: options.key,
+                source_key: options.source_key,
+                alpha: options.alpha,
+            },
+            loop_through: None,
+        })
     };
-
-    let window = geometry::place(video.window, natural, screen.size());
-    let tile = |(view, (window, source))| Tile {
-        view,
-        source,
-        window,
+    let subject = match &grid {
+        Some(grid) => format!("{} inputs", grid.inputs),
+        None => card.input()?.name,
     };
-    let places = window.tiles(sources.len()).into_iter().zip(sources);
-    let layout = Layout {
-        window,
-        tiles: (0..).zip(places).map(tile).collect(),
-        clips: options.clips.clone(),
-        blending: Blending {
-            key: options.key,
-            source_key: options.source_key,
-            alpha: options.alpha,
-        },
-    };
-    let mut viewer = Viewer::new(&card, &events, screen, layout)?;
+    let mut player = Player::new(&card, &events, screen, &video.choice, &arrange)?;
     let end = start(
-        &mut viewer,
+        &mut player,
         &format!("{subject} ({})", standard.name),
         video,
     )?;
 
-    let paged = options.grid && inputs > BT8XX_VIEWS;
     let mut turning = false;
-    viewer.play(end, |viewer| {
-        if turning {
-            viewer.change_sources(|input| (input + BT8XX_VIEWS) % inputs)?;
+    player.play(end, |player| {
+        let Some(grid) = grid.as_ref().filter(|grid| grid.has_pages()) else {
+            return Ok(None);
+        };
+        if let Some(viewer) = player.viewer.as_mut().filter(|_| turning) {
+            grid.turn_page(&card, &selector)?;
+            viewer.change_sources(grid.sources())?;
         }
-        turning = paged;
-        Ok(paged.then(|| Instant::now() + PAGE_TIME))
+        turning = true;
+        Ok(Some(Instant::now() + PAGE_TIME))
     })
 }

@@ -35,10 +35,25 @@ fn view(card: &Card, index: u32) -> Result<Value> {
     }))
 }
 
+/// What the output sends, and where that shows. Null if the node is closed to this user.
+fn outgoing(card: &Card, views: &[Value], has_framebuffer: bool) -> Result<Value> {
+    let Ok(Some(output)) = card.output() else {
+        return Ok(Value::Null);
+    };
+    let (looped, streaming) = (
+        output.control(BT8XX_CID_LOOP_THROUGH)? != 0,
+        output.is_streaming()?,
+    );
+    let in_view = (views.iter()).any(|view| view["shown"] == true && view["source"] == "output");
+    let in_corner = (looped || streaming) && has_framebuffer && !in_view;
+    Ok(json!({ "loop_through": looped, "streaming": streaming, "in_corner": in_corner }))
+}
+
 fn describe(card: &Card) -> Result<Value> {
     let input = card.input()?;
     let inputs: Vec<_> = card.inputs()?.into_iter().map(|i| i.name).collect();
     let views = (0..BT8XX_VIEWS).map(|index| view(card, index));
+    let views = views.collect::<Result<Vec<_>>>()?;
     let v4l2_framebuffer { base, fmt, .. } = card.framebuffer()?;
     Ok(json!({
         "device": card.path.to_string_lossy(),
@@ -56,7 +71,8 @@ fn describe(card: &Card) -> Result<Value> {
             "format": fourcc_name(fmt.pixelformat),
             "bytesperline": fmt.bytesperline,
         })),
-        "views": views.collect::<Result<Vec<_>>>()?,
+        "outgoing": outgoing(card, &views, !base.is_null())?,
+        "views": views,
     }))
 }
 
@@ -98,12 +114,28 @@ fn view_text(view: &Value) -> String {
     text
 }
 
+fn outgoing_text(outgoing: &Value) -> String {
+    let source = match outgoing {
+        Value::Null => return "unknown; cannot open the output".into(),
+        _ if outgoing["loop_through"] == true => "the input (Loop Through)",
+        _ if outgoing["streaming"] == true => "a program's frames",
+        _ => "nothing",
+    };
+    let place = if outgoing["in_corner"] == true {
+        ", shown in the screen's corner"
+    } else {
+        ""
+    };
+    format!("{source}{place}")
+}
+
 fn card_text(card: &Value) -> String {
     let [device, name, address] = ["device", "name", "address"].map(|name| plain(&card[name]));
     let mut text = format!("{device}: {name} at {address}");
     let mut line = |label: &str, value: String| text += &format!("\n  {label:<12} {value}");
 
     line("output", plain(&card["output"]));
+    line("outgoing", outgoing_text(&card["outgoing"]));
     line("standard", plain(&card["standard"]));
     for (index, input) in items(&card["inputs"]).enumerate() {
         let state = match (card["input"] == index, card["signal"] == true) {

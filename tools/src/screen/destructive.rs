@@ -16,6 +16,8 @@ pub struct Destructive {
     device: Fbdev,
     format: Format,
     covered: Option<Covered>,
+    /// Video may have been drawn over another console.
+    spoilt: bool,
 }
 
 /// The graphics that video overwrites.
@@ -73,6 +75,7 @@ impl Destructive {
             format: device.format()?,
             device,
             covered: None,
+            spoilt: false,
         })
     }
 }
@@ -112,6 +115,10 @@ impl Screen for Destructive {
         Ok(())
     }
 
+    fn forget_saved(&mut self) {
+        self.spoilt = true;
+    }
+
     fn needs_frames(&self) -> bool {
         false
     }
@@ -127,7 +134,9 @@ impl Screen for Destructive {
 
 impl Drop for Destructive {
     fn drop(&mut self) {
-        if let Some(old) = &self.covered {
+        if self.spoilt {
+            let _ = self.device.redraw_console();
+        } else if let Some(old) = &self.covered {
             let _ = self.device.write(old.area, &old.pixels, &old.clips);
         }
     }

@@ -10,7 +10,7 @@ use crate::{
 };
 use std::{
     fs::File,
-    os::unix::fs::FileExt,
+    os::unix::fs::{FileExt, OpenOptionsExt},
     path::{Path, PathBuf},
 };
 
@@ -23,8 +23,12 @@ pub struct Fbdev {
 
 impl Fbdev {
     pub fn open(path: &Path) -> Result<Self> {
-        let file = (File::options().read(true).write(true).open(path))
-            .map_err(|error| Failure::opening(path, &error))?;
+        let file = (File::options()
+            .read(true)
+            .write(true)
+            .custom_flags(libc::O_NONBLOCK)
+            .open(path))
+        .map_err(|error| Failure::opening(path, &error))?;
         let fixed = sys::ioctl(&file, sys::GET_FSCREENINFO, Default::default());
         let mode = sys::ioctl(&file, sys::GET_VSCREENINFO, Default::default());
         let (Ok(fixed), Ok(mode)) = (fixed, mode) else {
@@ -46,6 +50,15 @@ impl Fbdev {
         self.mode = sys::ioctl(&self.file, sys::PUT_VSCREENINFO, mode).or_report(&action)?;
         self.fixed = sys::ioctl(&self.file, sys::GET_FSCREENINFO, self.fixed).or_report(&action)?;
         Ok(())
+    }
+
+    /// The kernel draws the console afresh whenever a mode is set, even the same one.
+    pub fn redraw_console(&mut self) -> Result {
+        let mode = sys::ioctl(&self.file, sys::GET_VSCREENINFO, self.mode);
+        self.set_mode(fb_var_screeninfo {
+            activate: FB_ACTIVATE_FORCE,
+            ..mode.or_report("read the screen's mode")?
+        })
     }
 
     pub fn size(&self) -> Size {

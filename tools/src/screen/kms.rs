@@ -1,9 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A DRM screen: the card fills dumb buffers, which an overlay plane or the CRTC shows.
+//! A DRM display: dumb buffers, which an overlay plane shows if there is one, and else the CRTC.
+//!
+//! The card fills the dumb buffers itself if its driver takes them. It refuses those of a display
+//! that may move them, so then the card fills shadow buffers, and each finished one is copied to the
+//! dumb buffer of the same index. The buffers start as a copy of the text console, which is thus the
+//! graphics that clips, keys and alpha reveal.
 
 use super::{
-    Plan, Screen,
+    Choice, Plan, Screen,
     damage::PartialFlip,
     fbdev::Fbdev,
     pipe::{Device, Pipe},
@@ -13,7 +18,8 @@ use crate::{
     failure::{Failure, Result, Unexpected},
     geometry::{Rect, Size},
     pixel::Format,
-    sys::{self, uapi::*},
+    shadow,
+    sys::{self, buffers::Mapping},
     sysfs,
 };
 use drm::{
@@ -24,34 +30,62 @@ use drm::{
 use std::{
     fs::File,
     io,
-    os::fd::AsRawFd,
+    os::fd::AsFd,
     path::{Path, PathBuf},
+    time::Duration,
 };
 
 const FORMAT: Format = Format::XRGB8888;
 /// One on the screen, one that waits for the flip, and one being filled.
 const FLIP_BUFFERS: usize = 3;
+const FLIP_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Closing the device frees the buffers.
 pub struct Kms {
     device: Device,
     path: PathBuf,
     pipe: Pipe,
-    /// The plane to try; after `attach`, the one in use.
+    wanted_plane: Option<plane::Handle>,
+    /// The plane in use.
     plane: Option<plane::Handle>,
     took_crtc: bool,
     partial_flip: Option<PartialFlip>,
+    /// False once a page flip has failed, as on an adapter whose acceleration is off.
+    page_flips: bool,
     buffers: Vec<Buffer>,
+    copy_reason: Option<String>,
+    /// Empty unless frames are copied. They cover `video`, without padding.
+    shadows: Vec<shadow::Buffer>,
     /// The parts of the screen that the buffers, and the video in them, cover.
     covered: Rect,
     video: Rect,
     front: usize,
 }
 
-#[derive(Clone, Copy)]
 struct Buffer {
-    memory: DumbBuffer,
+    dumb: DumbBuffer,
     handle: framebuffer::Handle,
+    memory: Mapping,
+}
+
+impl Buffer {
+    fn pitch(&self) -> usize {
+        self.dumb.pitch() as usize
+    }
+
+    /// The rows of `rect`, without padding.
+    fn read(&self, rect: Rect) -> Vec<u8> {
+        let row =
+            |y| &self.memory[y as usize * self.pitch() + bytes(rect.x)..][..bytes(rect.width)];
+        rect.rows().map(row).collect::<Vec<_>>().concat()
+    }
+
+    fn write(&mut self, rect: Rect, pixels: &[u8]) {
+        let pitch = self.pitch();
+        for (y, row) in rect.rows().zip(pixels.chunks_exact(bytes(rect.width))) {
+            self.memory[y as usize * pitch + bytes(rect.x)..][..row.len()].copy_from_slice(row);
+        }
+    }
 }
 
 fn bytes(pixels: i32) -> usize {
@@ -59,7 +93,7 @@ fn bytes(pixels: i32) -> usize {
 }
 
 impl Kms {
-    pub fn open(path: &Path, use_plane: bool) -> Result<Self> {
+    pub fn open(path: &Path, choice: &Choice) -> Result<Self> {
         let name = path.display();
         let device = (File::options().read(true).write(true).open(path))
             .map(Device)
@@ -70,15 +104,12 @@ impl Kms {
                 "Connect one, or choose another --screen.",
             )
         })?;
-        device.acquire_master_lock().map_err(|_| {
-            Failure::new(
-                format!("another program owns the display {name}"),
-                "Switch from the desktop to a text console (Ctrl-Alt-F3) and run this there, \
-                 or stop that program.",
-            )
-        })?;
-        Ok(Self {
-            plane: pipe.overlay_plane.filter(|_| use_plane),
+        let kms = Self {
+            plane: None,
+            wanted_plane: pipe.overlay_plane.filter(|_| !choice.no_plane),
+            copy_reason: choice.copy.then(|| "--copy was given".into()),
+            shadows: Vec::new(),
+            page_flips: true,
             device,
             path: path.into(),
             pipe,
@@ -88,47 +119,78 @@ impl Kms {
             covered: Rect::default(),
             video: Rect::default(),
             front: 0,
+        };
+        // Only a trial: until `attach`, nothing would give the display up on a console switch.
+        kms.become_master()?;
+        (kms.device.release_master_lock()).or_report(format_args!("let go of {name}"))?;
+        Ok(kms)
+    }
+
+    fn become_master(&self) -> Result {
+        self.device.acquire_master_lock().map_err(|_| {
+            Failure::new(
+                format!("another program owns the display {}", self.path.display()),
+                "Switch from the desktop to a text console (Ctrl-Alt-F3) and run this there, \
+                 or stop that program.",
+            )
         })
     }
 
-    /// What the text console shows in `rect`.
-    fn console_picture(&self, rect: Rect) -> Option<Vec<u8>> {
+    /// What the text console shows in `rect`; nothing if that is unknown.
+    fn console_picture(&self, rect: Rect) -> Vec<u8> {
         let class = Path::new("/sys/class/drm").join(sysfs::name(&self.path));
         let consoles = sysfs::numbered(class.join("device/graphics"), "fb");
-        let console = Fbdev::open(&sysfs::node(consoles.first()?)).ok()?;
-        let suits = console.format().ok()? == FORMAT && self.size().fits_in(console.size());
-        suits.then(|| console.read(rect).ok())?
+        let read = |class: &PathBuf| {
+            let console = Fbdev::open(&sysfs::node(class)).ok()?;
+            let pixels = self
+                .size()
+                .fits_in(console.size())
+                .then(|| console.read(rect).ok())??;
+            Some(console.format().ok()?.convert(pixels, FORMAT))
+        };
+        consoles.first().and_then(read).unwrap_or_default()
     }
 
     /// Makes buffers for `rect` that hold the console's picture, or else black.
     fn make_buffers(&self, rect: Rect, count: usize) -> io::Result<Vec<Buffer>> {
-        let picture = self.console_picture(rect).unwrap_or_default();
+        let picture = self.console_picture(rect);
         let size = (rect.width as u32, rect.height as u32);
         let make = |_| {
-            let mut memory = (self.device).create_dumb_buffer(size, DrmFourcc::Xrgb8888, 32)?;
-            let handle = self.device.add_framebuffer(&memory, 24, 32)?;
-            let pitch = memory.pitch() as usize;
-            let mut mapping = self.device.map_dumb_buffer(&mut memory)?;
-            for (to, from) in (mapping.chunks_mut(pitch)).zip(picture.chunks(bytes(rect.width))) {
-                to[..from.len()].copy_from_slice(from);
+            let dumb = (self.device).create_dumb_buffer(size, DrmFourcc::Xrgb8888, 32)?;
+            let map =
+                drm_ffi::mode::dumbbuffer::map(self.device.as_fd(), dumb.handle().into(), 0, 0)?;
+            let length = dumb.pitch() as usize * rect.height as usize;
+            let mut buffer = Buffer {
+                handle: self.device.add_framebuffer(&dumb, 24, 32)?,
+                memory: Mapping::new(&self.device, map.offset, length)?,
+                dumb,
+            };
+            // Not every driver clears video memory.
+            if picture.is_empty() {
+                buffer.memory.fill(0);
             }
-            drop(mapping);
-            Ok(Buffer { memory, handle })
+            buffer.write(rect.size().at(0, 0), &picture);
+            Ok(buffer)
         };
         (0..count).map(make).collect()
+    }
+
+    /// Returns once `buffer` is on the screen.
+    fn set_crtc(&self, buffer: framebuffer::Handle) -> io::Result<()> {
+        let Pipe {
+            crtc,
+            connectors,
+            mode,
+            ..
+        } = &self.pipe;
+        (self.device).set_crtc(crtc.handle(), Some(buffer), (0, 0), connectors, Some(*mode))
     }
 
     fn take_crtc(&mut self, count: usize) -> io::Result<()> {
         self.covered = self.size().at(0, 0);
         self.buffers = self.make_buffers(self.covered, count)?;
         self.took_crtc = true;
-        self.device.set_crtc(
-            self.pipe.crtc.handle(),
-            self.buffers.last().map(|buffer| buffer.handle),
-            (0, 0),
-            &self.pipe.connectors,
-            Some(self.pipe.mode),
-        )
+        self.set_crtc(self.buffers[count - 1].handle)
     }
 
     fn take_plane(&mut self, plane: plane::Handle, count: usize) -> io::Result<()> {
@@ -148,15 +210,27 @@ impl Kms {
         (self.device).set_plane(plane, self.pipe.crtc.handle(), to, 0, place, source)
     }
 
-    fn flip(&self, to: framebuffer::Handle) -> io::Result<()> {
+    fn page_flip(&self, to: framebuffer::Handle) -> io::Result<()> {
+        (self.device).page_flip(self.pipe.crtc.handle(), to, PageFlipFlags::EVENT, None)?;
+        if sys::poll(&[(self.device.as_fd(), libc::POLLIN)], FLIP_TIMEOUT)? != [true] {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        self.device.receive_events().map(drop)
+    }
+
+    fn flip(&mut self, to: framebuffer::Handle) -> io::Result<()> {
         if let Some(plane) = self.plane {
             return self.set_plane(plane, Some(to));
         }
         if let Some(flip) = &self.partial_flip {
             return flip.show(&self.device, to);
         }
-        (self.device).page_flip(self.pipe.crtc.handle(), to, PageFlipFlags::EVENT, None)?;
-        self.device.receive_events().map(drop)
+        self.page_flips = self.page_flips && self.page_flip(to).is_ok();
+        if self.page_flips {
+            Ok(())
+        } else {
+            self.set_crtc(to)
+        }
     }
 
     fn mark_dirty(&self, buffer: framebuffer::Handle) -> io::Result<()> {
@@ -170,38 +244,38 @@ impl Kms {
         }
     }
 
-    fn lend_buffers(&self, card: &Card, views: &[u32]) -> Result {
+    fn lend_buffers(&self, card: &Card, views: &[u32]) -> io::Result<()> {
         let export = |buffer: &Buffer| {
-            (self.device).buffer_to_prime_fd(buffer.memory.handle(), drm::CLOEXEC | drm::RDWR)
+            (self.device).buffer_to_prime_fd(buffer.dumb.handle(), drm::CLOEXEC | drm::RDWR)
         };
-        let descriptors = (self.buffers.iter().map(export))
-            .collect::<io::Result<Vec<_>>>()
-            .or_report(format_args!("export buffers of {}", self.path.display()))?;
+        let files = (self.buffers.iter().map(export)).collect::<io::Result<Vec<_>>>()?;
+        let files: Vec<_> = files.iter().map(AsFd::as_fd).collect();
+        card.lend_buffers(views, self.covered.size(), self.buffers[0].pitch(), &files)
+    }
 
-        let mut request = v4l2_viewfbuffer {
-            buffers: descriptors.len() as u32,
-            memory: BT8XX_MEMORY_DMABUF,
-            ..Default::default()
-        };
-        request.fmt.width = self.covered.width as u32;
-        request.fmt.height = self.covered.height as u32;
-        request.fmt.pixelformat = FORMAT.fourcc;
-        request.fmt.bytesperline = self.buffers[0].memory.pitch();
-        for (slot, descriptor) in request.fd.iter_mut().zip(&descriptors) {
-            *slot = descriptor.as_raw_fd();
+    fn lend_shadows(&mut self, card: &Card, views: &[u32]) -> Result {
+        let pitch = bytes(self.video.width);
+        let picture = self.console_picture(self.video);
+        self.shadows =
+            shadow::allocate(card, pitch * self.video.height as usize, self.buffers.len())?;
+        for shadow in &mut self.shadows {
+            shadow.memory[..picture.len()].copy_from_slice(&picture);
         }
-        for &view in views {
-            request.view = view;
-            card.call("use the display's buffers", sys::S_VIEWFBUF, request)?;
-        }
-        Ok(())
+        let files: Vec<_> = self
+            .shadows
+            .iter()
+            .map(|shadow| shadow.file.as_fd())
+            .collect();
+        card.lend_buffers(views, self.video.size(), pitch, &files)
+            .map_err(|error| card.failure("use buffers in system memory", &error))
     }
 }
 
 impl Screen for Kms {
     fn describe(&self) -> String {
         let plane = self.plane.map_or("", |_| ", overlay plane");
-        format!("{} ({}{plane})", self.path.display(), self.size())
+        let copied = self.copy_reason.as_ref().map_or("", |_| ", copied");
+        format!("{} ({}{plane}{copied})", self.path.display(), self.size())
     }
 
     fn size(&self) -> Size {
@@ -219,19 +293,32 @@ impl Screen for Kms {
             [_] => FLIP_BUFFERS,
             _ => 1,
         };
+        self.become_master()?;
         self.video = plan.area;
         self.front = count - 1;
 
         // Hardware may refuse a plane for its size or place; the CRTC always serves.
-        let plane = self.plane.take();
+        let plane = self.wanted_plane;
         self.plane = plane.filter(|&plane| self.take_plane(plane, count).is_ok());
         if self.plane.is_none() {
             (self.take_crtc(count)).or_report(format_args!("set up {}", self.path.display()))?;
             let front = self.buffers[self.front].handle;
             self.partial_flip = PartialFlip::new(&self.device, front, self.video);
         }
-        self.lend_buffers(card, plan.views)?;
-        Ok(self.covered)
+        if self.copy_reason.is_none() {
+            let Err(error) = self.lend_buffers(card, plan.views) else {
+                return Ok(self.covered);
+            };
+            self.copy_reason = Some(format!(
+                "the card cannot fill this display's buffers: {error}"
+            ));
+        }
+        self.lend_shadows(card, plan.views)?;
+        Ok(self.video)
+    }
+
+    fn copy_reason(&self) -> Option<&str> {
+        self.copy_reason.as_deref()
     }
 
     fn needs_frames(&self) -> bool {
@@ -239,6 +326,9 @@ impl Screen for Kms {
     }
 
     fn present(&mut self, buffer: usize) -> Result {
+        if let Some(shadow) = self.shadows.get(buffer) {
+            self.buffers[buffer].write(self.video.relative_to(self.covered), &shadow.memory);
+        }
         let handle = self.buffers[buffer].handle;
         let shown = if buffer == self.front {
             self.mark_dirty(handle)
@@ -250,12 +340,7 @@ impl Screen for Kms {
     }
 
     fn read(&mut self, rect: Rect) -> Result<Vec<u8>> {
-        let rect = rect.relative_to(self.covered);
-        let memory = &mut self.buffers[self.front].memory;
-        let pitch = memory.pitch() as usize;
-        let mapping = (self.device.map_dumb_buffer(memory)).or_report("map a display buffer")?;
-        let row = |y| &mapping[y as usize * pitch + bytes(rect.x)..][..bytes(rect.width)];
-        Ok(rect.rows().map(row).collect::<Vec<_>>().concat())
+        Ok(self.buffers[self.front].read(rect.relative_to(self.covered)))
     }
 }
 

@@ -5,14 +5,15 @@
 use super::{Finding, Verdict};
 use crate::{
     bars,
-    card::{Card, path_name},
+    card::{Card, Held, path_name},
     event_loop::{EventLoop, Wake},
     failure::Result,
     geometry::Size,
     pixel::Format,
-    screen::Screen,
+    player::{Event, Player},
+    screen::{self, Screen},
     sys::{self, uapi::*},
-    viewer::{Layout, Tile, Viewer},
+    viewer::{Layout, Tile},
 };
 use std::{
     io::{ErrorKind, Read},
@@ -55,9 +56,15 @@ fn watch(
     Ok((Verdict::Pass, seen))
 }
 
+/// The bars replace the video for all users of the card.
+fn colour_bars(card: &Card) -> Result<Held<'_>> {
+    card.expect_no_stream()?;
+    card.hold_control(V4L2_CID_TEST_PATTERN, COLOUR_BARS)
+}
+
 fn read_frame(card: &Card, events: &EventLoop, deadline: Instant) -> Result<Option<Vec<u8>>> {
     let mut frame = vec![0; (SIZE.width * SIZE.height) as usize * Format::BGR32.bytes];
-    while events.wait(Some((card.file.as_fd(), libc::POLLIN)), Some(deadline))? == Wake::Ready {
+    while events.wait(&[(card.file.as_fd(), libc::POLLIN)], Some(deadline))? == Wake::Ready(0) {
         match (&card.file).read_exact(&mut frame) {
             Ok(()) => return Ok(Some(frame)),
             Err(error) if error.kind() == ErrorKind::WouldBlock => {}
@@ -72,7 +79,7 @@ pub fn to_memory(card: &Card, events: &EventLoop, time: Duration) -> Result<Find
         sys::capture_format(&card.file, wanted)
             .map_err(|error| card.failure("set the capture format", &error))
     };
-    let _bars = card.hold_control(V4L2_CID_TEST_PATTERN, COLOUR_BARS)?;
+    let _bars = colour_bars(card)?;
     let before = format(None)?;
     format(Some(v4l2_pix_format {
         width: SIZE.width as u32,
@@ -82,7 +89,7 @@ pub fn to_memory(card: &Card, events: &EventLoop, time: Duration) -> Result<Find
     }))?;
 
     // Capture by read() ends only when its handle is closed, so it gets one of its own.
-    let found = Card::find(Some(&card.path)).and_then(|reader| {
+    let found = card.reopen().and_then(|reader| {
         watch(Format::BGR32, time, |deadline| {
             read_frame(&reader, events, deadline)
         })
@@ -95,38 +102,43 @@ pub fn to_screen(
     card: &Card,
     events: &EventLoop,
     screen: Box<dyn Screen>,
+    choice: &screen::Choice,
     time: Duration,
 ) -> Result<Finding> {
-    let _bars = card.hold_control(V4L2_CID_TEST_PATTERN, COLOUR_BARS)?;
+    let _bars = colour_bars(card)?;
     // In the corner, the window's edges are dword edges at every depth.
     let window = SIZE.at(0, 0);
-    let layout = Layout {
-        window,
-        tiles: vec![Tile {
-            view: 0,
-            source: card.input()?.index,
+    let arrange = |_| {
+        Ok(Layout {
             window,
-        }],
-        ..Default::default()
+            tiles: vec![Tile::current_input(window)],
+            ..Default::default()
+        })
     };
     let format = screen.format();
-    let mut viewer = Viewer::new(card, events, screen, layout)?;
-    if bars::count(
-        &format.unpack(&viewer.screen.read(window)?),
-        SIZE.width as usize,
-    )
-    .is_ok()
-    {
-        let seen = "the screen shows colour bars already; clear it";
-        return Ok((Verdict::Skip, seen.into()));
+    let mut player = Player::new(card, events, screen, choice, &arrange)?;
+    if let Some(viewer) = &mut player.viewer {
+        let before = format.unpack(&viewer.screen.read(window)?);
+        if bars::count(&before, SIZE.width as usize).is_ok() {
+            let seen = "the screen shows colour bars already; clear it";
+            return Ok((Verdict::Skip, seen.into()));
+        }
+        viewer.watch_frames()?;
+        viewer.show()?;
     }
-    viewer.watch_frames()?;
-    viewer.show()?;
 
     let (verdict, seen) = watch(format, time, |deadline| {
-        let arrived = viewer.step(Some(deadline))? == Wake::Ready;
-        arrived.then(|| viewer.screen.read(window)).transpose()
+        match (player.wait(Some(deadline))?, &mut player.viewer) {
+            (Event::Frame, Some(viewer)) => viewer.screen.read(window).map(Some),
+            _ => Ok(None),
+        }
     })?;
+    let Some(viewer) = &player.viewer else {
+        return Ok((
+            Verdict::Skip,
+            "the screen was given up during the test".into(),
+        ));
+    };
     let (path, screen) = (path_name(&card.view_mode(0)?), viewer.screen.describe());
     Ok((verdict, format!("{seen}; path {path} to {screen}")))
 }
