@@ -18,7 +18,10 @@
 #define MAX_RECTS	64
 #define EXIT_USAGE	2
 /* How many looks a live screen gets, two fields apart. */
-#define PATIENCE	250
+#define MOST_LOOKS	250
+/* With --wait: the looks in a row that must find it right, and how often it may go again. */
+#define STEADY_LOOKS	4
+#define MOST_RELAPSES	2
 
 static const char usage[] =
 	"usage: cardcheck [OPTION...] /dev/fbN | FILE.ppm | RAW-FILE\n"
@@ -36,7 +39,7 @@ static const char usage[] =
 	"  --skip RECT         leave this out; may be repeated\n"
 	"  --solid RECT=RRGGBB this must have that colour instead; may be repeated\n"
 	"  --moving            the frame number must advance; on a screen, waits for that\n"
-	"  --wait              on a screen, look again until it is right, for 500 fields\n"
+	"  --wait              on a screen, wait 500 fields for it to be right and stay so\n"
 	"  --card N            whose fields those are (default: 0)\n"
 	"  --format FOURCC     of a raw file, whose frames have the size --size WxH\n";
 
@@ -238,11 +241,26 @@ static uint32_t screen_format(const struct fb_var_screeninfo *var)
 	}
 }
 
+static bool stays_right(void)
+{
+	const char *asked = frame_option;
+	bool right = true;
+	int frame;
+
+	/* A moving picture is torn at times, and then has no frame of its own. */
+	if (!strcmp(asked, "own"))
+		frame_option = "any";
+	for (int look = 1; right && look < STEADY_LOOKS; look++)
+		right = !card_wait(card, 1) && check(&frame);
+	frame_option = asked;
+	return right;
+}
+
 static bool check_screen(const char *path)
 {
 	struct fb_fix_screeninfo fix;
 	struct fb_var_screeninfo var;
-	int fd = open(path, O_RDONLY), first = -1;
+	int fd = open(path, O_RDONLY), first = -1, relapses = 0;
 	const uint8_t *memory;
 
 	if (fd < 0 || ioctl(fd, FBIOGET_FSCREENINFO, &fix) || ioctl(fd, FBIOGET_VSCREENINFO, &var))
@@ -257,7 +275,7 @@ static bool check_screen(const char *path)
 	image.stride = fix.line_length;
 	settle("any");
 
-	for (int look = 0; look < PATIENCE; look++) {
+	for (int look = 0; look < MOST_LOOKS; look++) {
 		struct testcard_stamp stamp;
 		int frame;
 
@@ -267,7 +285,12 @@ static bool check_screen(const char *path)
 		} else if (moving && !advanced(first, stamp.frame)) {
 			first = stamp.frame;
 		} else if (check(&frame)) {
-			return true;
+			if (!waiting || stays_right())
+				return true;
+			/* A window system may still be repainting what lies under the video. */
+			printf("# the picture came, but did not stay\n");
+			if (++relapses > MOST_RELAPSES)
+				return false;
 		} else if (!waiting) {
 			return false;
 		}

@@ -13,7 +13,9 @@
 #define MAX_LAYERS	4
 #define REPORTED	6
 /* Looks at a surface, a frame apart, before a picture counts as missing. */
-#define PATIENCE	150
+#define MOST_LOOKS	150
+/* Looks, a field apart, at all of which a picture that has come must still be there. */
+#define STEADY_LOOKS	5
 
 #define LOCAL_ALPHAS	(V4L2_FBUF_FLAG_LOCAL_ALPHA | V4L2_FBUF_FLAG_LOCAL_INV_ALPHA)
 #define ALPHAS		(LOCAL_ALPHAS | V4L2_FBUF_FLAG_GLOBAL_ALPHA)
@@ -391,28 +393,67 @@ static void report_nearest(struct stack *stack)
 	count_wrong(stack, REPORTED, true);
 }
 
-static bool look(const struct surface *surface, const struct layer *layers, int count, int looks)
+/* The bytes of a surface that are checked, which start a margin before its pixels. */
+static size_t checked_bytes(const struct surface *surface)
 {
+	return (size_t)surface->pitch * surface->height + 2 * surface->margin;
+}
+
+/* Copies @surface into @snapshot. False if that changed nothing. */
+static bool update_snapshot(struct surface *snapshot, const struct surface *surface)
+{
+	uint8_t *to = snapshot->pixels - surface->margin, *from = surface->pixels - surface->margin;
+
+	if (!memcmp(to, from, checked_bytes(surface)))
+		return false;
+	memcpy(to, from, checked_bytes(surface));
+	return true;
+}
+
+/*
+ * Waits for the picture for up to @most_looks, and then wants it at @steady_looks more.
+ * Judging a picture is slow, so each look judges a snapshot, and only if that has changed.
+ */
+static bool look(const struct surface *surface, const struct layer *layers, int count,
+		 int most_looks, int steady_looks)
+{
+	uint8_t *memory = malloc(checked_bytes(surface));
+	struct surface snapshot = *surface;
 	struct stack stack;
 	bool right;
 
-	stack_init(&stack, surface, layers, count);
-	while (!(right = is_right(&stack)) && --looks)
+	require(memory);
+	memcpy(memory, surface->pixels - surface->margin, checked_bytes(surface));
+	snapshot.pixels = memory + surface->margin;
+	stack_init(&stack, &snapshot, layers, count);
+
+	right = is_right(&stack);
+	while (!right && --most_looks) {
 		require(!card_wait(0, 2));
+		right = update_snapshot(&snapshot, surface) && is_right(&stack);
+	}
+	while (right && steady_looks--) {
+		require(!card_wait(0, 1));
+		right = !update_snapshot(&snapshot, surface) || is_right(&stack);
+		if (!right)
+			fprintf(stderr, "# the picture came, but did not stay\n");
+	}
+
 	if (!right)
 		report_nearest(&stack);
 	stack_free(&stack);
+	free(memory);
 	return right;
 }
 
 bool picture_is(const struct surface *surface, const struct layer *layers, int count)
 {
-	return look(surface, layers, count, 1);
+	return look(surface, layers, count, 1, 0);
 }
 
 bool picture_appears(const struct surface *surface, const struct layer *layers, int count)
 {
-	return look(surface, layers, count, PATIENCE);
+	return look(surface, layers, count, MOST_LOOKS, STEADY_LOOKS);
 }
 
 bool picture_runs(const struct surface *surface, const struct layer *layers, int count)
@@ -454,8 +495,6 @@ bool picture_record(const struct surface *surface, struct layer *layer, enum v4l
 			picture_next_still();
 		if (!picture_appears(surface, &opaque, 1))
 			return false;
-		/* A pixel that is not yet written may pass for video by chance. */
-		require(!card_wait(0, 2));
 		layer->video[field == V4L2_FIELD_BOTTOM][still] = video;
 		for (unsigned int y = 0; y < layer->w.height; y++)
 			for (unsigned int x = 0; x < layer->w.width; x++)

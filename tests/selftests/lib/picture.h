@@ -67,7 +67,7 @@ void picture_next_still(void);
 
 /* Whether the surface is right at this moment. */
 bool picture_is(const struct surface *surface, const struct layer *layers, int count);
-/* Waits until it is. */
+/* Waits until it is. From then on it must stay so, for some fields. */
 bool picture_appears(const struct surface *surface, const struct layer *layers, int count);
 /* It appears, and follows the source to the next still frame. */
 bool picture_runs(const struct surface *surface, const struct layer *layers, int count);
