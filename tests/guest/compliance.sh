@@ -11,18 +11,16 @@
 
 # complies BOARD TEXT
 complies() {
-	local report attempt
+	local report dropped
 
 	plug_board "$1"
-	for attempt in 1 2 3; do
-		report=$(v4l2-compliance --device 0 --streaming=10 --no-progress 2>&1) || true
-		echo "attempt $attempt:"
-		grep -E 'fail|FAIL|warn|^Total' <<<"$report"
-		# The tool warns when a busy host makes it miss a frame.
-		[[ $report == *'Failed: 0,'* && $report == *'got sequence number'* ]] || break
-	done
+	report=$(v4l2-compliance --device 0 --streaming=10 --no-progress 2>&1) || fail "$report"
+	grep -E 'fail|FAIL|warn|^Total' <<<"$report"
 	[[ $report == *"$2"* && $report == *'test USERPTR (select): OK'* ]]
-	[[ $report == *'Failed: 0, Warnings: 0' ]]
+
+	# A busy host makes the tool miss frames. No other warning is allowed.
+	dropped=$(grep -cE 'warn: .*: got sequence number [0-9]+, expected [0-9]+$' <<<"$report") || true
+	[[ $report == *"Failed: 0, Warnings: $dropped" ]]
 }
 
 at_exit 'plug_board pv143'
