@@ -14,6 +14,7 @@
 
 #define MAX_REQUESTS	200
 #define ODD_FIELD	0x80
+#define STILL_FRAME	0x5a5a
 
 #define TOP		V4L2_FIELD_TOP
 #define BOTTOM		V4L2_FIELD_BOTTOM
@@ -269,6 +270,28 @@ static void compare(struct __test_metadata *_metadata, const struct outcome *btt
 		EXPECT_EQ(0, memcmp(bttv->frame, frame, ours->format.sizeimage));
 }
 
+/* The other tests expect of this driver what is here required of bttv. */
+static bool shows_test_card(const struct trial *trial)
+{
+	const struct v4l2_pix_format *format = &trial->bttv.format;
+	const struct testcard_view view = {
+		.width = format->width,
+		.height = format->height,
+		.std = testcard_standard(trial->request.standard ?: "pal"),
+		.crop = trial->bttv.crop,
+		.field = format->field,
+		.frame = STILL_FRAME,
+	};
+	const struct testcard_image image = {
+		.data = trial->bttv.frame,
+		.fourcc = format->pixelformat,
+		.width = format->width,
+		.height = format->height,
+	};
+
+	return !testcard_compare(&view, &image, NULL);
+}
+
 static void repeat(struct __test_metadata *_metadata, enum topic topic)
 {
 	int count = 0;
@@ -281,6 +304,8 @@ static void repeat(struct __test_metadata *_metadata, enum topic topic)
 			continue;
 		take(request, &ours);
 		compare(_metadata, &trial->bttv, &ours);
+		if (topic == SIZES || topic == CROPS || topic == STANDARDS)
+			EXPECT_TRUE(shows_test_card(trial));
 		ASSERT_TRUE(__test_passed(_metadata))
 			TH_LOG("%.4s %ux%u, field %u, %s, crop %ux%u%+d%+d, control %#x",
 			       request->fourcc, request->width, request->height, request->field,
@@ -384,7 +409,7 @@ static void load(const char *driver)
 {
 	peer_load(driver, "");
 	fd = peer_plug("pv143");
-	require(!card_still(0, 0x5a5a) && !card_wait(0, 4));
+	require(!card_still(0, STILL_FRAME) && !card_wait(0, 4));
 }
 
 int main(int argc, char **argv)

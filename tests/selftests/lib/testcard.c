@@ -2,6 +2,7 @@
 #include "testcard.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,7 +33,7 @@ static const struct standard {
 
 #define STANDARD_COUNT (sizeof(standards) / sizeof(standards[0]))
 
-/* A view, with the scaler set up as the chip's formulas say. */
+/* A view, and where in the signal its pixels are taken from. */
 struct scaler {
 	const struct testcard_view *view;
 	const struct standard *standard;
@@ -64,31 +65,62 @@ const char *testcard_standard_name(v4l2_std_id std)
 	return find_standard(std)->name;
 }
 
+/* The nearest multiple of @unit. */
+static int nearest(double value, int unit)
+{
+	return lround(value / unit) * unit;
+}
+
+/*
+ * V4L2 says that the crop rectangle fills the picture. The chip comes as near to that
+ * as its units allow: a 4096th of a clock, a 512th of a line, and an even first pixel.
+ */
+static void place_crop(struct scaler *scaler, const struct v4l2_rect *crop, int lines)
+{
+	const struct testcard_view *view = scaler->view;
+	double first_pixel = (double)crop->left * view->width / crop->width;
+
+	scaler->clock_step = nearest(4096.0 * crop->width / view->width, 1);
+	scaler->first_clock = nearest(first_pixel, 2) * scaler->clock_step;
+	scaler->line_step = nearest(512.0 * lines / view->height, 1);
+}
+
+/*
+ * An uncropped picture lies where bttv puts it, which follows the datasheet: a whole
+ * line is scaled to a whole number of pixels, and every fraction is dropped. The test
+ * bttv_frames holds this against what bttv captures.
+ */
+static void place_whole(struct scaler *scaler, int lines)
+{
+	const struct standard *std = scaler->standard;
+	int width = scaler->view->width;
+
+	scaler->clock_step = std->total * 4096 / (width * std->scaled / std->width);
+	scaler->first_clock = (std->delay * width / std->width & ~1) * scaler->clock_step;
+	scaler->line_step = lines * 512 / scaler->view->height;
+}
+
 static struct scaler scaler_for(const struct testcard_view *view)
 {
 	const struct standard *std = find_standard(view->std);
 	const struct v4l2_rect whole = { std->delay, DEFAULT_CROP_TOP, std->active, std->lines };
 	const struct v4l2_rect *crop = view->crop.width ? &view->crop : &whole;
 	struct scaler scaler = { .view = view, .standard = std, .field = view->field };
-	int w = view->width, h = view->height, clocks = crop->width, lines = crop->height;
+	int lines = crop->height;
 
 	if (scaler.field == V4L2_FIELD_ANY)
-		scaler.field = h > lines / 2 ? V4L2_FIELD_INTERLACED : V4L2_FIELD_TOP;
+		scaler.field = view->height > lines / 2 ? V4L2_FIELD_INTERLACED : V4L2_FIELD_TOP;
 	if (!V4L2_FIELD_HAS_BOTH(scaler.field))
 		lines /= 2;
 	scaler.first_line = crop->top - DEFAULT_CROP_TOP;
-	scaler.taller = h > lines;
+	scaler.taller = view->height > lines;
 
-	if (!memcmp(crop, &whole, sizeof(whole)) && w <= std->width) {
-		scaler.clock_step = std->total * 4096 / (w * std->scaled / std->width);
-		scaler.first_clock = (std->delay * w / std->width & ~1) * scaler.clock_step;
-		scaler.line_step = lines * 512 / h;
-	} else {
-		scaler.clock_step = (clocks * 4096 + w / 2) / w;
-		scaler.first_clock = ((crop->left * w / clocks + 1) & ~1) * scaler.clock_step;
-		scaler.line_step = (lines * 512 + h / 2) / h;
-	}
-	if (w > clocks)
+	if (!memcmp(crop, &whole, sizeof(whole)) && view->width <= std->width)
+		place_whole(&scaler, lines);
+	else
+		place_crop(&scaler, crop, lines);
+	/* The compositor, which enlarges, is not bound to even pixels. */
+	if (view->width > (int)crop->width)
 		scaler.first_clock = crop->left * 4096;
 	return scaler;
 }

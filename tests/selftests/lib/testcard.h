@@ -2,7 +2,7 @@
 /*
  * What a picture of the model's test card must look like.
  *
- * Positions follow from the chip's scaler formulas and are exact. Each channel
+ * Positions are exact; testcard.c says where they come from. Each channel
  * may be off by TESTCARD_TOLERANCE, which covers rounding and chroma gains up
  * to 1 % from unity, plus one step of a format with fewer than 8 bits. The
  * picture controls must be at their defaults.
