@@ -67,7 +67,7 @@ uninstall:
 
 in-root := tests/vm/enter make --no-print-directory -f tests/build.mk
 
-.PHONY: module programs deb demo format lint test test-debug test-package bench fuzz soak clean
+.PHONY: module programs deb demo format lint check test test-debug test-package bench fuzz soak clean
 
 module programs:
 	@$(in-root) CLIPPY=$(CLIPPY) $@
@@ -85,6 +85,11 @@ format:
 
 lint:
 	@tests/run lint
+
+# The host's tests, and in one pair of boots a test of each way from the card to memory.
+check:
+	@tests/run host vesa32:overlay_clips,overlay_tracking,output_picture \
+		drm:capture_memory,view_dmabuf
 
 test:
 	@tests/run
