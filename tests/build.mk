@@ -60,6 +60,7 @@ LDLIBS := -Wl,--as-needed -lm
 library := $(patsubst %.c,%.o,$(wildcard tests/selftests/lib/*.c))
 selftests := $(patsubst tests/selftests/%.c,build/bin/%,$(wildcard tests/selftests/*.c))
 helpers := $(patsubst tests/programs/%.c,build/bin/%,$(wildcard tests/programs/*.c))
+examples := $(patsubst Documentation/examples/%.c,build/bin/example-%,$(wildcard Documentation/examples/*.c))
 stress := $(patsubst %.c,%.o,$(wildcard tests/stress/*.c))
 
 define c-rules
@@ -89,10 +90,15 @@ $(eval $(call c-rules,32,-32))
 $(helpers): build/bin/%: build/c64/tests/programs/%.o build/c64/libtests.a | build/bin
 	@gcc -pthread -o $@ $^ $(LDLIBS) -ldrm -lpixman-1
 
+# With no more than their own comments ask for, so that they build for a reader too.
+$(examples): build/bin/example-%: Documentation/examples/%.c $(wildcard include/uapi/linux/*) | build/bin
+	@echo "  CC      $<"
+	@gcc -O2 -Wall -Wextra -Werror -Iinclude/uapi -o $@ $< $$(pkg-config --cflags --libs libdrm)
+
 -include $(wildcard build/c*/tests/*/*.d build/c*/tests/*/*/*.d)
 
 .PHONY: programs
-programs: $(rust-programs) $(selftests) $(selftests:%=%-32) $(helpers) \
+programs: $(rust-programs) $(selftests) $(selftests:%=%-32) $(helpers) $(examples) \
 	build/bin/stress build/bin/stress-32 $(backlight)
 
 build/bin:
