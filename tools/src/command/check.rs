@@ -15,8 +15,10 @@ use crate::{
 };
 use std::{fs, path::Path};
 
-/// The driver's counters that count no errors. A busy machine makes frames late.
-const HARMLESS: [&str; 2] = ["interrupts", "late_frames"];
+/// The driver's counters that count no errors. A busy machine makes some frames late.
+const HARMLESS: [&str; 3] = ["interrupts", "frames", "late_frames"];
+/// Late frames fail the card if they are more than one in this many, and more than this many.
+const LATE_LIMIT: u64 = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Verdict {
@@ -45,7 +47,7 @@ const CURES: [(&str, &str); 6] = [
     ),
     (
         "interrupts",
-        "Try another slot, or boot with irqpoll: the card's interrupt is not routed.",
+        "Try a slot with an interrupt of its own (/proc/interrupts). If none came, boot with irqpoll.",
     ),
     (
         "errors",
@@ -164,7 +166,11 @@ fn pll(state: &Fields) -> Finding {
 
 fn interrupts(before: &Fields, after: &Fields) -> Finding {
     let count = after.growth(before, "interrupts").unwrap_or(0);
-    finding(count > 0, format!("{count} during the test"))
+    let [run, late] = ["frames", "late_frames"].map(|name| after.growth(before, name).unwrap_or(0));
+    let total = run + late;
+    let seen = format!("{count} during the test; {late} of {total} frames lost to late ones");
+    let too_late = late > LATE_LIMIT.max(total / LATE_LIMIT);
+    finding(count > 0 && !too_late, seen)
 }
 
 fn errors(before: &Fields, after: &Fields) -> Finding {
@@ -289,6 +295,19 @@ mod tests {
         assert_eq!(errors(&before, &Fields::parse("")).0, Verdict::Fail);
         assert_eq!(interrupts(&before, &same).0, Verdict::Pass);
         assert_eq!(interrupts(&before, &worse).0, Verdict::Fail);
+    }
+
+    #[test]
+    fn many_late_frames_fail_the_card() {
+        let counters = |interrupts, frames, late| {
+            let text = format!("interrupts: {interrupts}\nframes: {frames}\nlate_frames: {late}");
+            Fields::parse(&(text + "\nrestarts: 0"))
+        };
+        let before = counters(0, 0, 0);
+        let verdict = |frames, late| interrupts(&before, &counters(9, frames, late)).0;
+        assert_eq!([verdict(900, 100), verdict(14, 10)], [Verdict::Pass; 2]);
+        assert_eq!([verdict(899, 101), verdict(14, 11)], [Verdict::Fail; 2]);
+        assert_eq!(errors(&before, &counters(9, 14, 11)).0, Verdict::Pass);
     }
 
     #[test]
