@@ -4,8 +4,9 @@
 //!
 //! The card fills the dumb buffers itself if its driver takes them. It refuses those of a display
 //! that may move them, so then the card fills shadow buffers, and each finished one is copied to the
-//! dumb buffer of the same index. The buffers start as a copy of the text console, which is thus the
-//! graphics that clips, keys and alpha reveal.
+//! dumb buffer that is on the screen. That asks the least of a display: radeon without its firmware,
+//! for one, cannot flip. The buffers start as a copy of the text console, which is thus the graphics
+//! that clips, keys and alpha reveal.
 
 use super::{
     Choice, Plan, Screen,
@@ -19,7 +20,7 @@ use crate::{
     geometry::{Rect, Size},
     pixel::Format,
     shadow,
-    sys::{self, buffers::Mapping},
+    sys::buffers::Mapping,
     sysfs,
 };
 use drm::{
@@ -32,13 +33,11 @@ use std::{
     io,
     os::fd::AsFd,
     path::{Path, PathBuf},
-    time::Duration,
 };
 
 const FORMAT: Format = Format::XRGB8888;
 /// One on the screen, one that waits for the flip, and one being filled.
 const FLIP_BUFFERS: usize = 3;
-const FLIP_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Closing the device frees the buffers.
 pub struct Kms {
@@ -50,8 +49,6 @@ pub struct Kms {
     plane: Option<plane::Handle>,
     took_crtc: bool,
     partial_flip: Option<PartialFlip>,
-    /// False once a page flip has failed, as on an adapter whose acceleration is off.
-    page_flips: bool,
     buffers: Vec<Buffer>,
     copy_reason: Option<String>,
     /// Empty unless frames are copied. They cover `video`, without padding.
@@ -109,7 +106,6 @@ impl Kms {
             wanted_plane: pipe.overlay_plane.filter(|_| !choice.no_plane),
             copy_reason: choice.copy.then(|| "--copy was given".into()),
             shadows: Vec::new(),
-            page_flips: true,
             device,
             path: path.into(),
             pipe,
@@ -210,27 +206,15 @@ impl Kms {
         (self.device).set_plane(plane, self.pipe.crtc.handle(), to, 0, place, source)
     }
 
-    fn page_flip(&self, to: framebuffer::Handle) -> io::Result<()> {
-        (self.device).page_flip(self.pipe.crtc.handle(), to, PageFlipFlags::EVENT, None)?;
-        if sys::poll(&[(self.device.as_fd(), libc::POLLIN)], FLIP_TIMEOUT)? != [true] {
-            return Err(io::ErrorKind::TimedOut.into());
-        }
-        self.device.receive_events().map(drop)
-    }
-
-    fn flip(&mut self, to: framebuffer::Handle) -> io::Result<()> {
+    fn flip(&self, to: framebuffer::Handle) -> io::Result<()> {
         if let Some(plane) = self.plane {
             return self.set_plane(plane, Some(to));
         }
         if let Some(flip) = &self.partial_flip {
             return flip.show(&self.device, to);
         }
-        self.page_flips = self.page_flips && self.page_flip(to).is_ok();
-        if self.page_flips {
-            Ok(())
-        } else {
-            self.set_crtc(to)
-        }
+        (self.device).page_flip(self.pipe.crtc.handle(), to, PageFlipFlags::EVENT, None)?;
+        self.device.receive_events().map(drop)
     }
 
     fn mark_dirty(&self, buffer: framebuffer::Handle) -> io::Result<()> {
@@ -325,8 +309,9 @@ impl Screen for Kms {
         true
     }
 
-    fn present(&mut self, buffer: usize) -> Result {
+    fn present(&mut self, mut buffer: usize) -> Result {
         if let Some(shadow) = self.shadows.get(buffer) {
+            buffer = self.front;
             self.buffers[buffer].write(self.video.relative_to(self.covered), &shadow.memory);
         }
         let handle = self.buffers[buffer].handle;
