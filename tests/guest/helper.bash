@@ -54,6 +54,28 @@ has_spoken() {
 	[[ -s $scratch/said ]]
 }
 
+# start_with_keys COMMAND...: as start, in $scratch and on a terminal that `press` types on.
+start_with_keys() {
+	local keys=$scratch/keys$BASHPID
+
+	mkfifo "$keys"
+	exec {keyboard}<>"$keys"
+	socat -u "OPEN:$keys" "PTY,link=$keys.tty" {keyboard}>&- &>/dev/null &
+	terminal=$keys.tty
+	wait_until test -e "$terminal"
+	exec {held}<"$terminal"
+	start on_terminal "$@"
+}
+
+on_terminal() {
+	cd "$scratch" && exec "$@" <&"$held"
+}
+
+# press KEYS: with the escapes of printf.
+press() {
+	printf %b "$1" >&"$keyboard"
+}
+
 is_stopped() {
 	[[ $(<"/proc/$helper/status") == *stopped* ]]
 }

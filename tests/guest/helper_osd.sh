@@ -55,10 +55,17 @@ other_standard_and_depth() {
 	cardctl reset
 }
 
+other_scripts() {
+	start bt8xx-overlay osd --text '5 € Ș Привет'
+	wait_until eval "shot && has_letters $caption_box"
+	stop INT
+}
+
 bad_content() {
 	expect_failure 'cannot open /nowhere.png' bt8xx-overlay osd --image /nowhere.png
 	expect_failure 'as a PNG picture' bt8xx-overlay osd --image "$0"
-	expect_failure 'font has no .*--image' bt8xx-overlay osd --text 東
+	# U+0378 is not assigned.
+	expect_failure 'font has no .*--image' bt8xx-overlay osd --text $'\xcd\xb8'
 	base64 -d >"$scratch/palette.png" <<<"$bad_palette"
 	expect_refusal 'its palette has 4 bytes' "$scratch/palette.png"
 	expect_refusal 'too large' /dev/zero
@@ -98,6 +105,7 @@ paint /dev/fb0
 wait_until is_painted
 check 'a picture, a caption and a running clock' all_three
 check 'NTSC, on an OSD that was left at 16 bits' other_standard_and_depth
+check 'a caption in the fonts of the system' other_scripts
 check 'bad content is explained' bad_content
 check 'a picture may come through a pipe, and a silent pipe does not hang' pipes
 finish

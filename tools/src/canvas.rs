@@ -1,19 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Pictures with transparency: text, and one laid over another.
+//! Pictures with transparency, and laying one over another.
 
-use crate::{
-    failure::{Failure, Result},
-    geometry::{Rect, Size},
-};
-use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
-
-const WEIGHT: FontWeight = FontWeight::Bold;
-const RASTER: RasterHeight = RasterHeight::Size32;
-const CELL: Size = Size::new(get_raster_width(WEIGHT, RASTER) as i32, RASTER.val() as i32);
-/// Text is white, on a dark plate that reaches this far beyond it.
-const PADDING: Size = Size::new(8, 4);
-const PLATE: Pixel = [0, 0, 0, 160];
+use crate::geometry::Size;
 
 /// Blue, green, red and alpha, not premultiplied: the bytes of ARGB8888.
 pub type Pixel = [u8; 4];
@@ -35,38 +24,8 @@ fn over(front: Pixel, back: Pixel) -> Pixel {
     [mix(0), mix(1), mix(2), (total / 255) as u8]
 }
 
-/// Breaks `text` at spaces into lines of at most `columns` characters.
-fn wrap(text: &str, columns: usize) -> Vec<Vec<char>> {
-    let mut lines = Vec::new();
-    for paragraph in text.lines() {
-        let mut line = Vec::new();
-        for word in paragraph.split_whitespace() {
-            for piece in word.chars().collect::<Vec<_>>().chunks(columns) {
-                if line.len() + 1 + piece.len() > columns && !line.is_empty() {
-                    lines.push(std::mem::take(&mut line));
-                } else if !line.is_empty() {
-                    line.push(' ');
-                }
-                line.extend(piece);
-            }
-        }
-        lines.push(line);
-    }
-    lines
-}
-
-/// The font has no typographic punctuation, which keyboards and editors put in unasked.
-fn plain_form(character: char) -> char {
-    match character {
-        '‘' | '’' | '‚' => '\'',
-        '“' | '”' | '„' => '"',
-        '–' | '—' | '−' => '-',
-        other => other,
-    }
-}
-
 impl Canvas {
-    fn filled(size: Size, pixel: Pixel) -> Self {
+    pub fn filled(size: Size, pixel: Pixel) -> Self {
         let pixels = vec![pixel; (size.width * size.height) as usize];
         Self { size, pixels }
     }
@@ -77,54 +36,6 @@ impl Canvas {
 
     pub fn bytes(&self) -> &[u8] {
         self.pixels.as_flattened()
-    }
-
-    fn from_character(character: char) -> Result<Self> {
-        let raster = get_raster(plain_form(character), WEIGHT, RASTER).ok_or_else(|| {
-            Failure::new(
-                format!("the built-in font has no {character:?}"),
-                "Draw the caption into a PNG picture, and give that as --image.",
-            )
-        })?;
-        let white = |&coverage: &u8| [255, 255, 255, coverage];
-        Ok(Self {
-            size: CELL,
-            pixels: raster.pixels().iter().map(white).collect(),
-        })
-    }
-
-    /// Sets centred lines on a plate that fits in `room`.
-    pub fn from_text(text: &str, room: Size) -> Result<Self> {
-        let columns = (room.width - 2 * PADDING.width) / CELL.width;
-        let rows = (room.height - 2 * PADDING.height) / CELL.height;
-        let lines = wrap(text, columns as usize);
-        if lines.len() > rows as usize {
-            return Err(Failure::new(
-                format!("the caption takes {} lines", lines.len()),
-                format!("Shorten it to {rows} lines of {columns} characters."),
-            ));
-        }
-
-        let width = |line: &Vec<char>| line.len() as i32 * CELL.width;
-        let size = Size::new(
-            lines.iter().map(width).max().unwrap_or(0) + 2 * PADDING.width,
-            lines.len() as i32 * CELL.height + 2 * PADDING.height,
-        );
-        let mut plate = Self::filled(size, if lines.is_empty() { [0; 4] } else { PLATE });
-        for (row, line) in (0..).zip(&lines) {
-            let (x, y) = (
-                (size.width - width(line)) / 2,
-                PADDING.height + row * CELL.height,
-            );
-            for (column, &character) in (0..).zip(line) {
-                plate.draw(
-                    &Self::from_character(character)?,
-                    x + column * CELL.width,
-                    y,
-                );
-            }
-        }
-        Ok(plate)
     }
 
     fn index(&self, x: i32, y: i32) -> usize {
@@ -144,10 +55,29 @@ impl Canvas {
         }
     }
 
-    pub fn part(&self, rect: Rect) -> Canvas {
-        let mut part = Self::transparent(rect.size());
-        part.draw(self, -rect.x, -rect.y);
-        part
+    /// This picture if it fits in `room`, and else the largest copy of its shape that does.
+    pub fn shrunk_to(&self, room: Size) -> Canvas {
+        if self.size.fits_in(room) {
+            return self.clone();
+        }
+        let (from, to) = (self.size, self.size.stretched_to(room));
+        let average = |x: i32, y: i32| {
+            let columns = x * from.width / to.width..(x + 1) * from.width / to.width;
+            let rows = y * from.height / to.height..(y + 1) * from.height / to.height;
+            let count = columns.len() * rows.len();
+            let mut sums = [0; 4];
+            for index in rows.flat_map(|y| columns.clone().map(move |x| self.index(x, y))) {
+                for (sum, value) in sums.iter_mut().zip(self.pixels[index]) {
+                    *sum += usize::from(value);
+                }
+            }
+            sums.map(|sum| (sum / count) as u8)
+        };
+        let row = |y| (0..to.width).map(move |x| average(x, y));
+        Canvas {
+            size: to,
+            pixels: (0..to.height).flat_map(row).collect(),
+        }
     }
 }
 
@@ -155,26 +85,15 @@ impl Canvas {
 mod tests {
     use super::*;
 
-    const ROOM: Size = Size::new(640, 480);
-
     #[test]
-    fn lines_break_at_spaces_and_within_long_words() {
-        let lines = |text| -> Vec<String> { wrap(text, 5).iter().map(String::from_iter).collect() };
-        assert_eq!(lines("ab cd ef"), ["ab cd", "ef"]);
-        assert_eq!(lines("a äöüäöüä b"), ["a", "äöüäö", "üä b"]);
-        assert_eq!(lines("a\r\n\nb\tc\n"), ["a", "", "b c"]);
-    }
-
-    #[test]
-    fn text_is_white_on_a_plate_that_fits() {
-        let plate = Canvas::from_text(&"Łódź’s café ".repeat(9), ROOM).unwrap();
-        assert!(plate.size.fits_in(ROOM) && plate.size.height > 2 * CELL.height);
-        assert_eq!(plate.pixels[0], PLATE);
-        assert!(plate.pixels.contains(&[255; 4]));
-
-        let cause = |text: &str| Canvas::from_text(text, ROOM).err().unwrap().cause;
-        assert_eq!(cause("東"), "the built-in font has no '東'");
-        assert_eq!(cause(&"a\n".repeat(15)), "the caption takes 15 lines");
+    fn shrinking_averages_and_keeps_the_shape() {
+        let mut canvas = Canvas::filled(Size::new(4, 2), [0, 0, 0, 255]);
+        canvas.pixels[0] = [200, 100, 0, 255];
+        assert_eq!(
+            canvas.shrunk_to(Size::new(2, 9)).pixels,
+            [[50, 25, 0, 255], [0, 0, 0, 255]]
+        );
+        assert_eq!(canvas.shrunk_to(Size::new(9, 9)).pixels, canvas.pixels);
     }
 
     #[test]

@@ -16,6 +16,7 @@ use crate::{
 use std::{
     fs::File,
     io,
+    ops::RangeInclusive,
     os::{
         fd::{AsRawFd, BorrowedFd},
         unix::fs::OpenOptionsExt,
@@ -38,6 +39,7 @@ pub struct Input {
     pub name: String,
     /// Only the current input's is known.
     pub signal: bool,
+    pub is_tuner: bool,
 }
 
 #[derive(Clone)]
@@ -92,6 +94,32 @@ fn no_card() -> Failure {
     }
 }
 
+/// The node that `--device` means: a path, a node's name or number, or a card's PCI address.
+fn node_named(device: &Path) -> Result<PathBuf> {
+    let name = device.to_string_lossy().to_lowercase();
+    if let Ok(number) = name.trim_start_matches("video").parse::<u32>() {
+        return Ok(format!("/dev/video{number}").into());
+    }
+    if name.contains('/') || !name.contains(':') {
+        return Ok(device.into());
+    }
+    let address = name.trim_start_matches("pci:");
+    let domain = if address.matches(':').count() == 1 {
+        "0000:"
+    } else {
+        ""
+    };
+    let function = if address.contains('.') { "" } else { ".0" };
+    let address = format!("{domain}{address}{function}");
+    let mut nodes = sysfs::video_nodes(sysfs::VideoNode::Overlay, Some(&address));
+    nodes.pop().ok_or_else(|| {
+        Failure::new(
+            format!("{DRIVER} has no card at {address}"),
+            "Name one that `bt8xx-overlay status` lists.",
+        )
+    })
+}
+
 impl Card {
     fn open(path: &Path) -> Result<Self> {
         let file = File::options()
@@ -130,7 +158,8 @@ impl Card {
 
     /// The overlay node of the card that `device` belongs to, or else of the first card.
     pub fn find(device: Option<&Path>) -> Result<Self> {
-        let address = match device.map(Self::open).transpose()? {
+        let node = device.map(node_named).transpose()?;
+        let address = match node.as_deref().map(Self::open).transpose()? {
             Some(card) if card.capabilities & V4L2_CAP_VIDEO_OVERLAY != 0 => return Ok(card),
             other => other.map(|card| card.address),
         };
@@ -239,6 +268,7 @@ impl Card {
             index,
             name: text(&input.name),
             signal: input.status & V4L2_IN_ST_NO_SIGNAL == 0,
+            is_tuner: input.type_ == V4L2_INPUT_TYPE_TUNER,
         })
     }
 
@@ -272,6 +302,37 @@ impl Card {
         let closest = related.iter().min_by_key(|s| (s.id ^ id).count_ones());
         let name = closest.map_or_else(|| format!("{id:#x}"), |s| s.name.clone());
         Ok(Standard { id, name })
+    }
+
+    /// The frequencies that the tuner takes, in kHz, if the card has one.
+    pub fn tuner_range(&self) -> Result<Option<RangeInclusive<u32>>> {
+        if self.capabilities & V4L2_CAP_TUNER == 0 {
+            return Ok(None);
+        }
+        let tuner = self.call("read the tuner", sys::G_TUNER, Default::default())?;
+        Ok(Some(to_khz(tuner.rangelow)..=to_khz(tuner.rangehigh)))
+    }
+
+    /// In kHz.
+    pub fn frequency(&self) -> Result<u32> {
+        Ok(to_khz(
+            self.call("read the frequency", sys::G_FREQUENCY, television(0))?
+                .frequency,
+        ))
+    }
+
+    pub fn set_frequency(&self, khz: u32) -> Result {
+        self.call("tune", sys::S_FREQUENCY, television(khz))
+            .map(drop)
+    }
+
+    /// `None` if the card lacks the control.
+    pub fn describe_control(&self, id: u32) -> Option<v4l2_queryctrl> {
+        let query = v4l2_queryctrl {
+            id,
+            ..Default::default()
+        };
+        sys::ioctl(&self.file, sys::QUERYCTRL, query).ok()
     }
 
     pub fn control(&self, id: u32) -> Result<i32> {
@@ -426,6 +487,19 @@ impl Card {
             }
         }
         Ok(())
+    }
+}
+
+/// A television tuner counts in steps of 62.5 kHz.
+fn to_khz(steps: u32) -> u32 {
+    steps.saturating_mul(125) / 2
+}
+
+fn television(khz: u32) -> v4l2_frequency {
+    v4l2_frequency {
+        type_: V4L2_TUNER_ANALOG_TV,
+        frequency: (khz * 2 + 62) / 125,
+        ..Default::default()
     }
 }
 

@@ -3,9 +3,10 @@
 //! The command line. Its comments become `--help` and the manual page.
 
 use crate::{
+    channels::Table,
     geometry::{Point, Rect, Window},
     pixel::Colour,
-    screen,
+    screen, typed,
 };
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use std::{path::PathBuf, time::Duration};
@@ -16,9 +17,9 @@ use std::{path::PathBuf, time::Duration};
 /// framebuffer device the card writes straight into video memory. On a DRM display it fills buffers
 /// that are flipped onto an overlay plane, or onto the whole screen if there is none.
 #[derive(Parser)]
-#[command(name = "bt8xx-overlay", version, disable_help_subcommand = true)]
+#[command(name = "bt8xx-overlay", version)]
 pub struct Cli {
-    /// A video node of the card, such as /dev/video0 [default: the first card]
+    /// The card: /dev/video2, 2 for that node, or a PCI address such as 05:01.0 [default: the first]
     #[arg(short, long, global = true, value_name = "NODE")]
     pub device: Option<PathBuf>,
 
@@ -32,7 +33,9 @@ pub enum Command {
     ///
     /// On a framebuffer device this needs root, or an earlier `setup`. On a DRM display it needs no
     /// privilege, but no desktop may own the display. The screen is given up while another console is in front,
-    /// and on Ctrl-Z. The card's input and standard are put back at the end.
+    /// and on Ctrl-Z. The card's settings are put back at the end.
+    ///
+    /// Press h for the keys, which change the input, channel, sound and picture.
     Show(Show),
 
     /// Show live video under a picture, a caption or a clock
@@ -69,11 +72,11 @@ pub enum Command {
 /// What `show` and `osd` share.
 #[derive(Args)]
 pub struct Video {
-    /// Stop after this time
-    #[arg(short = 't', long, value_name = "N", value_parser = seconds)]
+    /// Stop after this time: seconds, or as in 1m, 1h30m or 1:30
+    #[arg(short = 't', long, value_name = "TIME", value_parser = typed::duration)]
     pub seconds: Option<Duration>,
 
-    /// WxH+X+Y, WxH for the middle of the screen, or `full` [default: the picture's own size]
+    /// WxH+X+Y, WxH for the middle of the screen, a share of it such as 50%, or `full` [default: the picture's own size]
     ///
     /// X and Y place the top left corner, and may be negative, as in 320x240-40+0.
     #[arg(short, long, value_name = "GEOMETRY")]
@@ -86,6 +89,20 @@ pub struct Video {
     /// The TV standard, such as PAL, NTSC or SECAM [default: one that fits the signal]
     #[arg(short, long, value_name = "NAME")]
     pub standard: Option<String>,
+
+    /// Tune to this picture carrier, in MHz, such as 591.25
+    #[arg(short, long, value_name = "MHZ", value_parser = typed::frequency)]
+    pub frequency: Option<u32>,
+
+    /// Tune to this channel, such as 36, E5 or 3
+    ///
+    /// Without --channel-table, each table that has the channel is tried for a signal.
+    #[arg(long, value_name = "NAME", conflicts_with = "frequency")]
+    pub channel: Option<String>,
+
+    /// The region's channels, for --channel and the keys [default: by the standard]
+    #[arg(long, value_name = "TABLE", ignore_case = true)]
+    pub channel_table: Option<Table>,
 
     /// Show the input even if it has no signal
     #[arg(long)]
@@ -115,8 +132,8 @@ pub struct Show {
     #[arg(long, value_name = "RRGGBB", conflicts_with = "key")]
     pub source_key: Option<Colour>,
 
-    /// How much of the screen shines through: 0 is none, and 255 hides the video
-    #[arg(short, long, value_name = "0-255", default_value_t = 0)]
+    /// How much of the screen shines through: 0 is none, and 255 or 100% hides the video
+    #[arg(short, long, value_name = "0-255", value_parser = typed::alpha, default_value_t = 0)]
     pub alpha: u8,
 
     /// Keep video out of this rectangle of the screen; may be repeated
@@ -140,7 +157,7 @@ pub struct Osd {
     )]
     pub at: Option<Point>,
 
-    /// A caption for the bottom of the video, in Latin letters; long lines are wrapped
+    /// A caption for the bottom of the video, in any script that has a font; long lines are wrapped
     #[arg(long, visible_alias = "caption", group = "content")]
     pub text: Option<String>,
 
@@ -169,7 +186,7 @@ pub struct Status {
 #[derive(Args)]
 pub struct Check {
     /// How long to run DMA, half to memory and half to the screen
-    #[arg(short = 't', long, value_name = "N", value_parser = seconds, default_value = "56")]
+    #[arg(short = 't', long, value_name = "TIME", value_parser = typed::duration, default_value = "56")]
     pub seconds: Duration,
 
     #[command(flatten)]
@@ -182,14 +199,6 @@ pub enum Document {
     Bash,
     Fish,
     Zsh,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|seconds| (0.0..=1e9).contains(seconds))
-        .map(Duration::from_secs_f64)
-        .ok_or("expected a number of seconds, such as 5 or 0.5")
 }
 
 #[cfg(test)]
@@ -229,6 +238,8 @@ mod tests {
             ("show --seconds=-1", ValueValidation),
             ("show --seconds nan", ValueValidation),
             ("show --seconds 1e30", ValueValidation),
+            ("show --channel 3 --frequency 61.25", ArgumentConflict),
+            ("help show", DisplayHelp),
             ("osd", MissingRequiredArgument),
             ("osd --clock --at +1+1", MissingRequiredArgument),
         ] {

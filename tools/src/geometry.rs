@@ -2,7 +2,7 @@
 
 //! Rectangles, how they are written on the command line, and where windows go.
 
-use crate::sys::uapi::v4l2_rect;
+use crate::{sys::uapi::v4l2_rect, typed};
 use std::{fmt, ops::Range, str::FromStr};
 
 /// The driver's limits for a window.
@@ -35,6 +35,8 @@ pub struct Rect {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Window {
     Full,
+    /// A percentage of the width and height that `Full` would have.
+    Share(i32),
     Centred(Size),
     At(Rect),
 }
@@ -65,7 +67,7 @@ impl Size {
     }
 
     /// The largest size of the same shape in `outer`.
-    fn stretched_to(self, outer: Size) -> Size {
+    pub fn stretched_to(self, outer: Size) -> Size {
         let width = (outer.height * self.width / self.height)
             .min(outer.width)
             .min(MAX_SIDE);
@@ -134,6 +136,12 @@ pub fn place(window: Option<Window>, natural: Size, screen: Size) -> Rect {
     match window {
         Some(Window::At(rect)) => rect,
         Some(Window::Centred(size)) => size.centred_in(screen),
+        Some(Window::Share(percent)) => {
+            let Size { width, height } = natural.stretched_to(screen);
+            let [width, height] =
+                [width, height].map(|side| (side * percent / 100).max(MIN_WINDOW_SIDE));
+            Size::new(width, height).centred_in(screen)
+        }
         None if natural.fits_in(screen) => natural.centred_in(screen),
         None | Some(Window::Full) => natural.stretched_to(screen).centred_in(screen),
     }
@@ -165,7 +173,10 @@ impl fmt::Display for Rect {
 const SIGNS: [char; 2] = ['+', '-'];
 
 fn number(text: &str, name: &str, min: i32, max: i32) -> Result<i32, String> {
-    text.parse()
+    text.trim()
+        .replace("+ ", "+")
+        .replace("- ", "-")
+        .parse()
         .ok()
         .filter(|value| (min..=max).contains(value))
         .ok_or_else(|| format!("the {name} must be a whole number from {min} to {max}"))
@@ -173,7 +184,7 @@ fn number(text: &str, name: &str, min: i32, max: i32) -> Result<i32, String> {
 
 fn parse_size(text: &str, min: i32, max: i32) -> Result<Size, String> {
     let (width, height) = text
-        .split_once(['x', 'X', '×'])
+        .split_once(['x', 'X', '×', '*'])
         .ok_or("expected a size such as 640x480")?;
     Ok(Size::new(
         number(width, "width", min, max)?,
@@ -219,6 +230,11 @@ impl FromStr for Window {
         if text.eq_ignore_ascii_case("full") {
             return Ok(Self::Full);
         }
+        if text.contains('%') {
+            let percent = typed::percentage(text).filter(|it| (1.0..=100.0).contains(it));
+            let percent = percent.ok_or("expected a share from 1% to 100%, with no position")?;
+            return Ok(Self::Share(percent.round() as i32));
+        }
         let (size, corner) = split_position(text)?;
         let size = parse_size(size, MIN_WINDOW_SIDE, MAX_SIDE)?;
         Ok(corner.map_or(Self::Centred(size), |at| Self::At(size.at(at.x, at.y))))
@@ -243,6 +259,8 @@ mod tests {
     fn windows_parse() {
         let size = Size::new(320, 240);
         assert_eq!("full".parse(), Ok(Window::Full));
+        assert_eq!("50 %".parse(), Ok(Window::Share(50)));
+        assert_eq!("320 x 240 + 8 +0".parse(), Ok(Window::At(size.at(8, 0))));
         assert_eq!("320x240".parse(), Ok(Window::Centred(size)));
         assert_eq!("320X240+8+0".parse(), Ok(Window::At(size.at(8, 0))));
         assert_eq!("320×240-8-16".parse(), Ok(Window::At(size.at(-8, -16))));
@@ -256,6 +274,8 @@ mod tests {
             ("0x240", "width"),
             ("4097x240", "width"),
             ("320x", "height"),
+            ("101%", "share"),
+            ("50%+0+0", "share"),
             ("320x240+1", "position such as"),
             ("320x240+1+2+3", "left edge"),
             ("320x240+1+99999999999", "top edge"),
@@ -280,6 +300,12 @@ mod tests {
         let on = |width, height| place(Some(Window::Full), PAL, Size::new(width, height));
         assert_eq!(on(1920, 1080), rect("1440x1080+240+0"));
         assert_eq!(on(7680, 4320), rect("4096x3072+1792+624"));
+    }
+
+    #[test]
+    fn a_share_is_of_the_full_window() {
+        let half = place(Some(Window::Share(50)), PAL, Size::new(1920, 1080));
+        assert_eq!(half, rect("720x540+600+270"));
     }
 
     #[test]

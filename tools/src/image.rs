@@ -7,18 +7,19 @@ use crate::{
     event_loop::{EventLoop, Wake},
     failure::{Failure, Result},
     geometry::Size,
+    sys,
 };
-use png::{Decoder, Transformations};
+use png::{ColorType, Compression, Decoder, Encoder, Transformations};
 use std::{
     fmt::Display,
-    fs::File,
-    io::{Cursor, ErrorKind, Read},
+    fs::{self, File},
+    io::{self, Cursor, ErrorKind, Read, Write},
     os::{
         fd::AsFd,
         unix::fs::{FileTypeExt, OpenOptionsExt},
     },
     path::Path,
-    time::{Duration, Instant},
+    time::{Duration, Instant, SystemTime},
 };
 
 /// Far more than a picture of the video's size takes, and an end to a file that has none.
@@ -98,10 +99,43 @@ pub fn decode(file: &[u8], name: impl Display, room: Size) -> Result<Canvas> {
     })
 }
 
+fn encode(size: Size, xrgb8888: &[u8]) -> io::Result<Vec<u8>> {
+    let rgb: Vec<_> = (xrgb8888.chunks_exact(4))
+        .flat_map(|pixel| [pixel[2], pixel[1], pixel[0]])
+        .collect();
+    let mut file = Vec::new();
+    let mut encoder = Encoder::new(&mut file, size.width as u32, size.height as u32);
+    encoder.set_color(ColorType::Rgb);
+    encoder.set_compression(Compression::Fast);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&rgb)?;
+    writer.finish()?;
+    Ok(file)
+}
+
+/// Saves a picture in the current directory, under a new name made of the time. Returns the name.
+pub fn save_snapshot(size: Size, xrgb8888: &[u8]) -> io::Result<String> {
+    let png = encode(size, xrgb8888)?;
+    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let [year, month, day, hour, minute, second] = sys::local_time(now.as_secs());
+    let stem = format!("bt8xx-{year}{month:02}{day:02}-{hour:02}{minute:02}{second:02}");
+    let (mut name, mut number) = (format!("{stem}.png"), 1);
+    let mut file = loop {
+        match File::create_new(&name) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
+            result => break result?,
+        }
+        name = format!("{stem}-{number}.png");
+    };
+    file.write_all(&png)
+        .inspect_err(|_| drop(fs::remove_file(&name)))?;
+    Ok(name)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use png::{BitDepth, ColorType, chunk};
+    use png::{BitDepth, chunk};
 
     fn png(width: u32, colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec<u8> {
         let mut file = Vec::new();

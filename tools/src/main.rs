@@ -8,14 +8,18 @@
 mod bars;
 mod canvas;
 mod card;
+mod channels;
 mod cli;
 mod command;
 mod console;
 mod event_loop;
 mod failure;
 mod geometry;
+mod graphics;
 mod grid;
 mod image;
+mod key;
+mod keyboard;
 mod pixel;
 mod player;
 mod screen;
@@ -23,6 +27,9 @@ mod shadow;
 mod source;
 mod sys;
 mod sysfs;
+mod television;
+mod text;
+mod typed;
 mod viewer;
 
 use clap::Parser;
@@ -30,7 +37,7 @@ use cli::{Cli, Command};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let Cli { device, command } = Cli::parse();
+    let Cli { device, command } = Cli::parse_from(typed::tidy(std::env::args_os()));
     let device = device.as_deref();
     let result = match command {
         Command::Show(options) => command::show::run(device, &options),

@@ -12,6 +12,8 @@ use crate::{
     event_loop::{EventLoop, Wake},
     failure::{Result, Unexpected},
     geometry::Size,
+    key::Key,
+    keyboard::Keyboard,
     screen::{self, Screen},
     sys::signals,
     viewer::{Layout, Viewer},
@@ -32,6 +34,7 @@ pub enum Event {
     Frame,
     /// The screen has been given up. It is taken again in a later wait.
     Released,
+    Keys(Vec<Key>),
     Deadline,
     /// The user wants the program to end.
     Quit,
@@ -46,6 +49,8 @@ pub struct Player<'a> {
     choice: &'a screen::Choice,
     arrange: Arrange<'a>,
     console: Console,
+    /// Is deaf unless the caller opens it.
+    pub keyboard: Keyboard,
     /// `None` while the screen is given up.
     pub viewer: Option<Viewer<'a>>,
     next_poll: Instant,
@@ -67,6 +72,7 @@ impl<'a> Player<'a> {
             choice,
             arrange,
             console: Console::open()?,
+            keyboard: Keyboard::default(),
             viewer: None,
             next_poll: Instant::now() + POLL_INTERVAL,
             failed_tries: 0,
@@ -108,6 +114,12 @@ impl<'a> Player<'a> {
         }
     }
 
+    /// Lays the video out anew.
+    pub fn rearrange(&mut self) -> Result {
+        self.release();
+        self.poll()
+    }
+
     /// Gives the screen up if the console wants it, and tells whether it did.
     fn follow_console(&mut self) -> Result<bool> {
         let (request, shown) = (self.console.request(), self.viewer.is_some());
@@ -116,6 +128,7 @@ impl<'a> Player<'a> {
         }
         self.release();
         if request == Some(Request::Suspend) {
+            self.keyboard.stop_listening();
             signals::suspend().or_report("suspend the program")?;
         }
         self.next_poll = Instant::now();
@@ -124,6 +137,7 @@ impl<'a> Player<'a> {
 
     fn poll(&mut self) -> Result {
         self.next_poll = Instant::now() + POLL_INTERVAL;
+        self.keyboard.listen();
         match &self.viewer {
             Some(viewer) => viewer.expect_shown(),
             None if self.console.is_in_front() => self.resume(),
@@ -135,6 +149,8 @@ impl<'a> Player<'a> {
     pub fn wait(&mut self, deadline: Option<Instant>) -> Result<Event> {
         loop {
             let mut sources = self.console.sources();
+            let keys = sources.len();
+            sources.extend(self.keyboard.source());
             let frames = sources.len();
             if self.viewer.is_some() {
                 sources.push((self.card.file.as_fd(), libc::POLLPRI));
@@ -146,6 +162,9 @@ impl<'a> Player<'a> {
                     viewer.present()?;
                     return Ok(Event::Frame);
                 }
+                (Wake::Ready(source), _) if source == keys => {
+                    return Ok(Event::Keys(self.keyboard.read()));
+                }
                 (Wake::Deadline, _) if Some(until) == deadline => return Ok(Event::Deadline),
                 (wake, _) => {
                     if self.follow_console()? {
@@ -155,26 +174,6 @@ impl<'a> Player<'a> {
                         self.poll()?;
                     }
                 }
-            }
-        }
-    }
-
-    /// Keeps the video going until a signal or `end`.
-    ///
-    /// `tick` runs at the start, and again at the time that it returns.
-    pub fn play(
-        &mut self,
-        end: Option<Instant>,
-        mut tick: impl FnMut(&mut Self) -> Result<Option<Instant>>,
-    ) -> Result {
-        let mut next_tick = tick(self)?;
-        loop {
-            let deadline = next_tick.into_iter().chain(end).min();
-            match self.wait(deadline)? {
-                Event::Quit => return Ok(()),
-                Event::Deadline if deadline == end => return Ok(()),
-                Event::Deadline => next_tick = tick(self)?,
-                Event::Frame | Event::Released => {}
             }
         }
     }

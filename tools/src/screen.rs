@@ -67,6 +67,9 @@ pub trait Screen {
     /// Shows a buffer that a view has finished.
     fn present(&mut self, buffer: usize) -> Result;
 
+    /// Draws in `rect`, where no view is drawing, and returns the pixels that were there.
+    fn swap(&mut self, rect: Rect, pixels: &[u8]) -> Result<Vec<u8>>;
+
     /// The pixels of `rect`, which lies within the plan's area.
     fn read(&mut self, rect: Rect) -> Result<Vec<u8>>;
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Choosing the input and the standard.
+//! Choosing the input, the standard, the frequency and the values of controls.
 //!
-//! Both belong to the card, and so to any program that records from it. While one does, they change
+//! They belong to the card, and so to any program that records from it. While one does, they change
 //! only if the user says so: there is no search for a signal, and nothing is put back at the end.
 //! Nor is a setting put back that another program has changed since.
 
@@ -11,8 +11,13 @@ use crate::{
     event_loop::{EventLoop, Wake},
     failure::{Failure, Result},
     sys::{self, uapi::v4l2_std_id},
+    typed,
 };
-use std::{cell::Cell, time::Duration};
+use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeMap,
+    time::Duration,
+};
 
 /// Long enough for the decoder to forget the previous input.
 const SETTLE: Duration = Duration::from_millis(100);
@@ -35,12 +40,14 @@ impl<T: Copy + PartialEq> Change<T> {
     }
 }
 
-/// Puts the card's input and standard back when it is dropped.
+/// Puts the card's settings back when it is dropped.
 pub struct SourceSelector<'a> {
     card: &'a Card,
     events: &'a EventLoop,
     input: Change<u32>,
     standard: Change<v4l2_std_id>,
+    frequency: Change<u32>,
+    controls: RefCell<BTreeMap<u32, Change<i32>>>,
 }
 
 fn label(input: &Input) -> String {
@@ -51,9 +58,11 @@ fn list(items: impl Iterator<Item = String>) -> String {
     items.collect::<Vec<_>>().join(", ")
 }
 
-fn input_named(inputs: &[Input], wanted: &str) -> Result<u32> {
+pub fn input_named(inputs: &[Input], wanted: &str) -> Result<u32> {
     let matches = |input: &&Input| {
-        wanted.parse() == Ok(input.index) || input.name.eq_ignore_ascii_case(wanted)
+        wanted.parse() == Ok(input.index)
+            || typed::name(&input.name) == typed::name(wanted)
+            || (input.is_tuner && matches!(typed::name(wanted).as_str(), "tv" | "tuner"))
     };
     let found = inputs.iter().find(matches).map(|input| input.index);
     found.ok_or_else(|| {
@@ -64,8 +73,18 @@ fn input_named(inputs: &[Input], wanted: &str) -> Result<u32> {
     })
 }
 
-fn standard_named(standards: &[Standard], wanted: &str) -> Result<v4l2_std_id> {
-    let found = (standards.iter()).find(|standard| standard.name.eq_ignore_ascii_case(wanted));
+pub fn standard_named(standards: &[Standard], wanted: &str) -> Result<v4l2_std_id> {
+    // V4L2 writes SECAM-L' as SECAM-Lc, and lists only groups of some variants.
+    let name = typed::name(&wanted.replace(['\'', '’'], "c"));
+    let listed = match name.as_str() {
+        "ntscj" | "ntscjp" => "ntscmjp",
+        "ntsckr" => "ntscmkr",
+        "palb" | "palg" => "palbg",
+        "pald" | "palk" => "paldk",
+        "secamd" | "secamk" => "secamdk",
+        other => other,
+    };
+    let found = (standards.iter()).find(|standard| typed::name(&standard.name) == listed);
     found.map(|standard| standard.id).ok_or_else(|| {
         let names = standards.iter().map(|standard| standard.name.clone());
         Failure::new(
@@ -93,6 +112,8 @@ impl<'a> SourceSelector<'a> {
             events,
             input: Change::default(),
             standard: Change::default(),
+            frequency: Change::default(),
+            controls: RefCell::default(),
         })
     }
 
@@ -106,7 +127,7 @@ impl<'a> SourceSelector<'a> {
         Ok(())
     }
 
-    fn set_standard(&self, id: v4l2_std_id) -> Result {
+    pub fn set_standard(&self, id: v4l2_std_id) -> Result {
         let current = self.card.standard()?.id;
         if current != id {
             self.card.call("change the standard", sys::S_STD, id)?;
@@ -115,16 +136,55 @@ impl<'a> SourceSelector<'a> {
         Ok(())
     }
 
-    fn restore(&self) -> Result {
-        let standard = self.standard.undo(self.card.standard()?.id);
-        let input = self.input.undo(self.card.input()?.index);
-        if (standard.is_none() && input.is_none()) || self.card.is_streaming()? {
-            return Ok(());
+    /// In kHz.
+    pub fn set_frequency(&self, khz: u32) -> Result {
+        let current = self.card.frequency()?;
+        if current != khz {
+            self.card.set_frequency(khz)?;
+            self.frequency.record(current, self.card.frequency()?);
+            self.events.sleep(SETTLE)?;
         }
-        let restored = standard.map_or(Ok(()), |id| self.set_standard(id));
-        input
-            .map_or(Ok(()), |index| self.set_input(index))
-            .and(restored)
+        Ok(())
+    }
+
+    /// Returns the value that the driver made of `value`.
+    pub fn set_control(&self, id: u32, value: i32) -> Result<i32> {
+        let current = self.card.control(id)?;
+        self.card.set_control(id, value)?;
+        let made = self.card.control(id)?;
+        self.controls
+            .borrow_mut()
+            .entry(id)
+            .or_default()
+            .record(current, made);
+        Ok(made)
+    }
+
+    /// Each setting is tried, whatever becomes of the others.
+    fn restore(&self) {
+        let card = self.card;
+        if let Some(id) = card
+            .standard()
+            .ok()
+            .and_then(|now| self.standard.undo(now.id))
+        {
+            let _ = self.set_standard(id);
+        }
+        if let Some(khz) = card
+            .frequency()
+            .ok()
+            .and_then(|now| self.frequency.undo(now))
+        {
+            let _ = card.set_frequency(khz);
+        }
+        if let Some(index) = card.input().ok().and_then(|now| self.input.undo(now.index)) {
+            let _ = self.set_input(index);
+        }
+        for (id, change) in self.controls.take() {
+            if let Some(value) = card.control(id).ok().and_then(|now| change.undo(now)) {
+                let _ = card.set_control(id, value);
+            }
+        }
     }
 
     /// Switches to an input and tells whether it has a signal.
@@ -187,7 +247,9 @@ impl<'a> SourceSelector<'a> {
 
 impl Drop for SourceSelector<'_> {
     fn drop(&mut self) {
-        let _ = self.restore();
+        if self.card.is_streaming().is_ok_and(|streaming| !streaming) {
+            self.restore();
+        }
     }
 }
 
@@ -208,9 +270,12 @@ mod tests {
             index,
             name: name.into(),
             signal: false,
+            is_tuner: index == 0,
         });
         assert_eq!(input_named(&inputs, "1").unwrap(), 1);
         assert_eq!(input_named(&inputs, "s-video").unwrap(), 1);
+        assert_eq!(input_named(&inputs, "SVideo").unwrap(), 1);
+        assert_eq!(input_named(&inputs, "tv").unwrap(), 0);
         assert_eq!(
             input_named(&inputs, "2").unwrap_err().cure,
             "Choose from 0 (Television), 1 (S-Video)."
@@ -236,6 +301,29 @@ mod tests {
             standard_named(&standards(), "MAC").unwrap_err().cure,
             "Choose from NTSC, PAL, SECAM."
         );
+    }
+
+    #[test]
+    fn standards_go_by_their_everyday_names() {
+        let listed = [
+            "NTSC-M-JP",
+            "PAL-BG",
+            "PAL-N",
+            "PAL-Nc",
+            "PAL-60",
+            "SECAM-L",
+            "SECAM-Lc",
+        ];
+        let standard = |(id, name): (_, &str)| Standard {
+            id,
+            name: name.into(),
+        };
+        let standards: Vec<_> = (0..).zip(listed).map(standard).collect();
+        for (id, name) in (0..).zip([
+            "ntsc-jp", "PAL B/G", "pal_n", "palnc", "pal60", "secam l", "SECAM-L'",
+        ]) {
+            assert_eq!(standard_named(&standards, name).unwrap(), id, "{name}");
+        }
     }
 
     #[test]

@@ -45,17 +45,21 @@ requests! {
     pub ENUMSTD: v4l2_standard = VALUE_VIDIOC_ENUMSTD;
     pub G_CTRL: v4l2_control = VALUE_VIDIOC_G_CTRL;
     pub G_FBUF: v4l2_framebuffer = VALUE_VIDIOC_G_FBUF;
+    pub G_FREQUENCY: v4l2_frequency = VALUE_VIDIOC_G_FREQUENCY;
     pub G_INPUT: u32 = VALUE_VIDIOC_G_INPUT;
     pub G_STD: v4l2_std_id = VALUE_VIDIOC_G_STD;
+    pub G_TUNER: v4l2_tuner = VALUE_VIDIOC_G_TUNER;
     pub G_VIEWFBUF: v4l2_viewfbuffer = VALUE_VIDIOC_G_VIEWFBUF;
     pub G_VIEWMODE: v4l2_viewmode = VALUE_VIDIOC_G_VIEWMODE;
     pub G_VIEWWIN: v4l2_viewwindow = VALUE_VIDIOC_G_VIEWWIN;
     pub HOLD_LOOP_THROUGH: () = VALUE_VIDIOC_HOLD_LOOP_THROUGH;
     pub QUERYCAP: v4l2_capability = VALUE_VIDIOC_QUERYCAP;
+    pub QUERYCTRL: v4l2_queryctrl = VALUE_VIDIOC_QUERYCTRL;
     pub QUERYSTD: v4l2_std_id = VALUE_VIDIOC_QUERYSTD;
     pub REQBUFS: v4l2_requestbuffers = VALUE_VIDIOC_REQBUFS;
     pub S_CTRL: v4l2_control = VALUE_VIDIOC_S_CTRL;
     pub S_FBUF: v4l2_framebuffer = VALUE_VIDIOC_S_FBUF;
+    pub S_FREQUENCY: v4l2_frequency = VALUE_VIDIOC_S_FREQUENCY;
     pub S_INPUT: u32 = VALUE_VIDIOC_S_INPUT;
     pub S_STD: v4l2_std_id = VALUE_VIDIOC_S_STD;
     pub S_VIEWFBUF: v4l2_viewfbuffer = VALUE_VIDIOC_S_VIEWFBUF;
@@ -150,13 +154,20 @@ pub fn poll(sources: &[(BorrowedFd<'_>, i16)], timeout: Duration) -> io::Result<
     Ok(entries.iter().map(|entry| entry.revents != 0).collect())
 }
 
-/// The local hour, minute and second at `seconds` since the epoch.
-pub fn time_of_day(seconds: u64) -> [i32; 3] {
+/// The local year, month, day, hour, minute and second at `seconds` since the epoch.
+pub fn local_time(seconds: u64) -> [i32; 6] {
     // SAFETY: Zeroes are a valid `tm`, and both pointers are to locals.
     let time = unsafe {
         let mut time: libc::tm = mem::zeroed();
         libc::localtime_r(&(seconds as libc::time_t), &mut time);
         time
     };
-    [time.tm_hour, time.tm_min, time.tm_sec]
+    [
+        time.tm_year + 1900,
+        time.tm_mon + 1,
+        time.tm_mday,
+        time.tm_hour,
+        time.tm_min,
+        time.tm_sec,
+    ]
 }

@@ -7,6 +7,8 @@
 //! the others: it alone has clips, and its source is the card's current input, which capture shares.
 //! The viewer never changes that; `SourceSelector` does.
 
+mod still;
+
 use crate::{
     card::Card,
     failure::{Failure, Result},
@@ -15,6 +17,9 @@ use crate::{
     screen::{Plan, Screen},
     sys::{self, uapi::*},
 };
+
+/// The driver's limit.
+pub const MAX_CLIPS: usize = 2048;
 
 pub struct Tile {
     pub view: u32,
@@ -41,6 +46,12 @@ pub struct Blending {
     pub alpha: u8,
 }
 
+impl Blending {
+    fn is_used(&self) -> bool {
+        self.key.or(self.source_key).is_some() || self.alpha != 0
+    }
+}
+
 #[derive(Default)]
 pub struct Layout<'a> {
     /// Holds every tile.
@@ -61,6 +72,10 @@ pub struct Viewer<'a> {
     /// The part of the screen that the views' buffers cover.
     covered: Rect,
     found: Vec<(v4l2_viewmode, Rect)>,
+    /// The part of the screen that has video.
+    area: Rect,
+    note: Option<still::Note>,
+    frozen: Option<still::Frozen>,
     /// The handle with which Loop Through ends.
     loop_through: Option<Card>,
 }
@@ -99,6 +114,9 @@ impl<'a> Viewer<'a> {
             screen,
             layout,
             covered: Rect::default(),
+            area,
+            note: None,
+            frozen: None,
             loop_through: None,
             found: views.iter().map(state).collect::<Result<_>>()?,
         };
@@ -107,12 +125,11 @@ impl<'a> Viewer<'a> {
         for tile in &viewer.layout.tiles {
             card.set_view_mode(plain_mode(tile))?;
         }
-        let blending = &viewer.layout.blending;
         let plan = Plan {
             views: &views,
             area,
             clips: &viewer.layout.clips,
-            blended: blending.key.or(blending.source_key).is_some() || blending.alpha != 0,
+            blended: viewer.layout.blending.is_used(),
         };
         viewer.covered = viewer.screen.attach(card, &plan)?;
         Ok(viewer)
@@ -148,15 +165,25 @@ impl<'a> Viewer<'a> {
     pub fn show(&mut self) -> Result {
         // Only now: the program's own messages may have scrolled a text console.
         self.screen.save()?;
+        self.show_views()
+    }
+
+    /// Keeps view 0 out of the layout's clips, and out of `more`.
+    fn set_clips(&self, window: Rect, more: Option<Rect>) -> Result {
+        let clips = self.layout.clips.iter().copied().chain(more);
+        let clips: Vec<_> = clips.map(|clip| clip.relative_to(self.covered)).collect();
+        self.card
+            .set_clips(window.relative_to(self.covered), &clips)
+    }
+
+    fn show_views(&mut self) -> Result {
         if self.screen.needs_frames() {
             self.watch_frames()?;
         }
-        let in_buffer = |rect: &Rect| rect.relative_to(self.covered);
         for tile in &self.layout.tiles {
-            let window = in_buffer(&tile.window);
+            let window = tile.window.relative_to(self.covered);
             if tile.view == 0 {
-                let clips: Vec<_> = self.layout.clips.iter().map(in_buffer).collect();
-                self.card.set_clips(window, &clips)?;
+                self.set_clips(tile.window, None)?;
             }
             self.card.set_view_mode(self.mode(tile))?;
             self.card.set_view_window(tile.view, window, true)?;
@@ -170,15 +197,24 @@ impl<'a> Viewer<'a> {
         Ok(())
     }
 
+    fn unwatch_frames(&self) {
+        for tile in &self.layout.tiles {
+            let _ = sys::ioctl(
+                &self.card.file,
+                sys::UNSUBSCRIBE_EVENT,
+                frame_event(tile.view),
+            );
+        }
+    }
+
     /// Once this returns, the card no longer writes to the screen.
     pub fn hide(&mut self) {
         self.loop_through = None;
         // These fail only on a card that has gone, and has stopped writing with that.
         for &(mode, window) in &self.found {
-            let view = mode.index;
-            let _ = self.card.set_view_window(view, window, false);
-            let _ = sys::ioctl(&self.card.file, sys::UNSUBSCRIBE_EVENT, frame_event(view));
+            let _ = self.card.set_view_window(mode.index, window, false);
         }
+        self.unwatch_frames();
     }
 
     /// Gives the tiles other sources. Their views and places stay.
@@ -205,7 +241,7 @@ impl<'a> Viewer<'a> {
     /// The driver hides the views when their video memory is taken away, and when the card is.
     pub fn expect_shown(&self) -> Result {
         for tile in &self.layout.tiles {
-            if !self.card.view_window(tile.view)?.1 {
+            if !self.card.view_window(tile.view)?.1 && !self.is_frozen() {
                 self.card.expect_bound("go on showing video")?;
                 return Err(Failure::new(
                     format!("the screen {} has gone", self.screen.describe()),
@@ -220,6 +256,7 @@ impl<'a> Viewer<'a> {
 impl Drop for Viewer<'_> {
     fn drop(&mut self) {
         self.hide();
+        let _ = self.erase_stills();
         for &(mode, window) in &self.found {
             let _ = self.card.release_view_buffers(mode.index);
             if mode.index == 0 {

@@ -14,7 +14,7 @@ use std::io;
 
 /// One page for the whole program, with a section for each subcommand.
 fn manual() -> io::Result<String> {
-    let mut program = Cli::command();
+    let mut program = Cli::command().disable_help_subcommand(true);
     let source = format!("bt8xx_overlay {}", env!("CARGO_PKG_VERSION"));
     let man = Man::new(program.clone())
         .source(source)

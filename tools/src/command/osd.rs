@@ -5,37 +5,35 @@
 //! The input is looped through the card's output node, where the driver blends the on-screen
 //! display (OSD) over it, and a view shows the result. The OSD is a framebuffer device of its own.
 
-use super::show;
+use super::watch::{Placement, Watch};
 use crate::{
     canvas::Canvas,
     card::{Card, Held},
     cli::Osd,
     event_loop::EventLoop,
     failure::{Failure, REPORT, Result, Unexpected},
-    geometry::{self, Size},
-    image,
+    geometry::Size,
+    graphics::{Content, Graphics},
     player::Player,
     screen::fbdev::Fbdev,
     source::SourceSelector,
     sys::{self, uapi::*},
     sysfs,
+    television::Television,
     viewer::{Layout, Tile},
 };
-use std::{
-    path::Path,
-    time::{Duration, Instant, SystemTime},
-};
+use std::path::Path;
 
 /// View 0 is tied to the current input.
 const VIEW: u32 = 1;
-/// Between text and the edges of the video.
-const MARGIN: i32 = 24;
 
 /// The OSD's framebuffer. Gets its picture, its mode and its flags back when it is dropped.
 struct OsdDevice<'a> {
     device: Fbdev,
     mode: fb_var_screeninfo,
     picture: Vec<u8>,
+    /// What it holds now.
+    drawn: Vec<u8>,
     flags: Option<Held<'a>>,
 }
 
@@ -61,6 +59,7 @@ impl<'a> OsdDevice<'a> {
             device,
             flags: None,
             picture: Vec::new(),
+            drawn: Vec::new(),
         };
         if osd.mode.bits_per_pixel != 32 {
             let size = osd.mode;
@@ -74,6 +73,7 @@ impl<'a> OsdDevice<'a> {
             })?;
         }
         osd.picture = osd.device.read(osd.device.size().at(0, 0))?;
+        osd.drawn = osd.picture.clone();
 
         let flags = settings.flags & V4L2_FBUF_FLAG_OVERLAY | V4L2_FBUF_FLAG_LOCAL_ALPHA;
         let set_flags = move |flags| {
@@ -91,22 +91,19 @@ impl<'a> OsdDevice<'a> {
         Ok(osd)
     }
 
-    fn put(&self, picture: &Canvas, x: i32, y: i32) -> Result {
-        (self.device).write(picture.size.at(x, y), picture.bytes(), &[])
-    }
-
-    /// Draws the time over `still`, and returns when the next second begins.
-    fn put_clock(&self, still: &Canvas) -> Result<Instant> {
-        let (started, now) = (Instant::now(), SystemTime::UNIX_EPOCH.elapsed());
-        let now = now.unwrap_or_default();
-        let [hour, minute, second] = sys::time_of_day(now.as_secs());
-        let clock = Canvas::from_text(&format!("{hour:02}:{minute:02}:{second:02}"), still.size)?;
-
-        let x = still.size.width - MARGIN - clock.size.width;
-        let mut corner = still.part(clock.size.at(x, MARGIN));
-        corner.draw(&clock, 0, 0);
-        self.put(&corner, x, MARGIN)?;
-        Ok(started + (Duration::from_secs(now.as_secs() + 1) - now))
+    /// Writes the rows in which `picture`, of the OSD's size, differs from what is there.
+    fn draw(&mut self, picture: &Canvas) -> Result {
+        let row = Size::new(picture.size.width, 1);
+        let length = row.width as usize * 4;
+        let rows = picture
+            .bytes()
+            .chunks(length)
+            .zip(self.drawn.chunks_mut(length));
+        for (y, (new, old)) in (0..).zip(rows).filter(|(_, (new, old))| new != old) {
+            self.device.write(row.at(0, y), new, &[])?;
+            old.copy_from_slice(new);
+        }
+        Ok(())
     }
 }
 
@@ -119,45 +116,26 @@ impl Drop for OsdDevice<'_> {
     }
 }
 
-/// The picture and the caption.
-fn still_picture(options: &Osd, png: Option<&[u8]>, size: Size) -> Result<Canvas> {
-    let mut canvas = Canvas::transparent(size);
-    if let Some((path, png)) = options.image.as_ref().zip(png) {
-        let image = image::decode(png, path.display(), size)?;
-        let centred = image.size.centred_in(size);
-        let (x, y) = (options.at).map_or((centred.x, centred.y), |at| (at.x, at.y));
-        canvas.draw(&image, x, y);
-    }
-    if let Some(text) = &options.text {
-        let room = Size::new(size.width - 2 * MARGIN, size.height - 2 * MARGIN);
-        let caption = Canvas::from_text(text, room)?;
-        let y = size.height - MARGIN - caption.size.height;
-        canvas.draw(&caption, caption.size.centred_in(size).x, y);
-    }
-    Ok(canvas)
-}
-
 pub fn run(device: Option<&Path>, options: &Osd) -> Result {
     let video = &options.video;
     let events = EventLoop::new()?;
-    let png = (options.image.as_deref())
-        .map(|path| image::read(path, &events))
-        .transpose()?;
+    let content = Content::load(options, &events)?;
     let card = Card::find(device)?;
     let output = (card.output()?).ok_or(Failure::new("the card has no output node", REPORT))?;
     let selector = SourceSelector::new(&card, &events)?;
     let screen = video.choice.open(&card)?;
-    selector.choose_input(video.input.as_deref(), !video.ignore_signal)?;
-    let standard = selector.choose_standard(video.standard.as_deref())?;
+    let mut television = Television::new(&card, &selector, video);
+    let standard = television.tune(!video.ignore_signal)?;
 
     // The output has a standard of its own, which cannot change while the OSD is open.
     let _standard = output.hold_standard(standard.id)?;
-    let osd = OsdDevice::open(&output)?;
-    let still = still_picture(options, png.as_deref(), osd.device.size())?;
-    osd.put(&still, 0, 0)?;
+    let mut osd = OsdDevice::open(&output)?;
+    let graphics = Graphics::new(content, osd.device.size())?;
+    osd.draw(&graphics.render(None)?.0)?;
 
+    let placement = Placement::new(video.window);
     let arrange = |screen| {
-        let window = geometry::place(video.window, standard.size(), screen);
+        let window = placement.place(card.standard()?.size(), screen);
         Ok(Layout {
             window,
             tiles: vec![Tile {
@@ -169,10 +147,20 @@ pub fn run(device: Option<&Path>, options: &Osd) -> Result {
             ..Default::default()
         })
     };
-    let mut player = Player::new(&card, &events, screen, &video.choice, &arrange)?;
+    let watch = Watch {
+        card: &card,
+        events: &events,
+        placement: &placement,
+        television,
+        player: Player::new(&card, &events, screen, &video.choice, &arrange)?,
+    };
     let subject = format!("{} ({}) with an OSD", card.input()?.name, standard.name);
-    let end = show::start(&mut player, &subject, video)?;
-    player.play(end, |_| {
-        options.clock.then(|| osd.put_clock(&still)).transpose()
+    watch.run(&subject, video, &mut |viewer, note| {
+        // A frozen picture has the OSD in it, as that was.
+        if viewer.is_frozen() {
+            return viewer.set_note(note).and(Ok(None));
+        }
+        let (picture, next) = graphics.render(note)?;
+        osd.draw(&picture).and(Ok(next))
     })
 }

@@ -2,35 +2,20 @@
 
 //! `show`: one input, or a grid of them all.
 
-use super::print;
+use super::watch::{Placement, Watch};
 use crate::{
     card::Card,
-    cli::{Show, Video},
+    cli::Show,
     event_loop::EventLoop,
     failure::{Failure, Result},
-    geometry::{self, Size},
+    geometry::Size,
     grid::{Grid, PAGE_TIME},
     player::Player,
     source::SourceSelector,
-    viewer::{Blending, Layout, Tile},
+    television::Television,
+    viewer::{Blending, Layout, MAX_CLIPS, Tile},
 };
 use std::{path::Path, time::Instant};
-
-const MAX_CLIPS: usize = 2048;
-
-/// Says what is about to be shown and shows it. Returns the time to stop.
-pub fn start(player: &mut Player<'_>, subject: &str, video: &Video) -> Result<Option<Instant>> {
-    if let Some(viewer) = &mut player.viewer {
-        let screen = viewer.screen.describe();
-        let mut message = format!("Showing {subject} on {screen}. Ctrl-C stops.");
-        if let Some(reason) = viewer.screen.copy_reason() {
-            message += &format!("\nEach frame is copied, because {reason}.");
-        }
-        print(message)?;
-        viewer.show()?;
-    }
-    Ok(video.seconds.map(|seconds| Instant::now() + seconds))
-}
 
 pub fn run(device: Option<&Path>, options: &Show) -> Result {
     let video = &options.video;
@@ -45,18 +30,15 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
     let card = Card::find(device)?;
     let selector = SourceSelector::new(&card, &events)?;
     let screen = video.choice.open(&card)?;
-    selector.choose_input(video.input.as_deref(), !video.ignore_signal)?;
-    let standard = selector.choose_standard(video.standard.as_deref())?;
+    let mut television = Television::new(&card, &selector, video);
+    let standard = television.tune(!video.ignore_signal)?;
 
     let grid = Some(Grid::new(&card)?).filter(|grid| options.grid && grid.inputs > 1);
+    let placement = Placement::new(video.window);
     let arrange = |screen: Size| {
         let Size { width, height } = card.standard()?.size();
         let across = if grid.is_some() { 2 } else { 1 };
-        let window = geometry::place(
-            video.window,
-            Size::new(width * across, height * across),
-            screen,
-        );
+        let window = placement.place(Size::new(width * across, height * across), screen);
         Ok(Layout {
             window,
             tiles: (grid.as_ref()).map_or_else(
@@ -76,23 +58,31 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
         Some(grid) => format!("{} inputs", grid.inputs),
         None => card.input()?.name,
     };
-    let mut player = Player::new(&card, &events, screen, &video.choice, &arrange)?;
-    let end = start(
-        &mut player,
+    television.shows_grid = grid.is_some();
+    let watch = Watch {
+        card: &card,
+        events: &events,
+        placement: &placement,
+        television,
+        player: Player::new(&card, &events, screen, &video.choice, &arrange)?,
+    };
+
+    let pages = grid.as_ref().filter(|grid| grid.has_pages());
+    let mut next_page = Instant::now() + PAGE_TIME;
+    watch.run(
         &format!("{subject} ({})", standard.name),
         video,
-    )?;
-
-    let mut turning = false;
-    player.play(end, |player| {
-        let Some(grid) = grid.as_ref().filter(|grid| grid.has_pages()) else {
-            return Ok(None);
-        };
-        if let Some(viewer) = player.viewer.as_mut().filter(|_| turning) {
-            grid.turn_page(&card, &selector)?;
-            viewer.change_sources(grid.sources())?;
-        }
-        turning = true;
-        Ok(Some(Instant::now() + PAGE_TIME))
-    })
+        &mut |viewer, note| {
+            viewer.set_note(note)?;
+            let Some(grid) = pages.filter(|_| !viewer.is_frozen()) else {
+                return Ok(None);
+            };
+            if next_page <= Instant::now() {
+                grid.turn_page(&card, &selector)?;
+                viewer.change_sources(grid.sources())?;
+                next_page = Instant::now() + PAGE_TIME;
+            }
+            Ok(Some(next_page))
+        },
+    )
 }

@@ -127,6 +127,14 @@ impl Screen for Destructive {
         Ok(())
     }
 
+    fn swap(&mut self, rect: Rect, pixels: &[u8]) -> Result<Vec<u8>> {
+        let old = self.device.read(rect)?;
+        if !self.spoilt {
+            self.device.write(rect, pixels, &[])?;
+        }
+        Ok(old)
+    }
+
     fn read(&mut self, rect: Rect) -> Result<Vec<u8>> {
         self.device.read(rect)
     }

@@ -56,7 +56,9 @@ pub struct Kms {
     /// The parts of the screen that the buffers, and the video in them, cover.
     covered: Rect,
     video: Rect,
+    /// The buffer on the screen, and the one of the card's whose frame that holds.
     front: usize,
+    newest: usize,
 }
 
 struct Buffer {
@@ -70,18 +72,21 @@ impl Buffer {
         self.dumb.pitch() as usize
     }
 
-    /// The rows of `rect`, without padding.
-    fn read(&self, rect: Rect) -> Vec<u8> {
-        let row =
-            |y| &self.memory[y as usize * self.pitch() + bytes(rect.x)..][..bytes(rect.width)];
-        rect.rows().map(row).collect::<Vec<_>>().concat()
-    }
-
     fn write(&mut self, rect: Rect, pixels: &[u8]) {
         let pitch = self.pitch();
-        for (y, row) in rect.rows().zip(pixels.chunks_exact(bytes(rect.width))) {
-            self.memory[y as usize * pitch + bytes(rect.x)..][..row.len()].copy_from_slice(row);
-        }
+        write_rows(&mut self.memory, pitch, rect, pixels);
+    }
+}
+
+/// The rows of `rect`, without padding.
+fn read_rows(memory: &[u8], pitch: usize, rect: Rect) -> Vec<u8> {
+    let row = |y| &memory[y as usize * pitch + bytes(rect.x)..][..bytes(rect.width)];
+    rect.rows().map(row).collect::<Vec<_>>().concat()
+}
+
+fn write_rows(memory: &mut [u8], pitch: usize, rect: Rect, pixels: &[u8]) {
+    for (y, row) in rect.rows().zip(pixels.chunks_exact(bytes(rect.width))) {
+        memory[y as usize * pitch + bytes(rect.x)..][..row.len()].copy_from_slice(row);
     }
 }
 
@@ -115,6 +120,7 @@ impl Kms {
             covered: Rect::default(),
             video: Rect::default(),
             front: 0,
+            newest: 0,
         };
         // Only a trial: until `attach`, nothing would give the display up on a console switch.
         kms.become_master()?;
@@ -279,7 +285,7 @@ impl Screen for Kms {
         };
         self.become_master()?;
         self.video = plan.area;
-        self.front = count - 1;
+        (self.front, self.newest) = (count - 1, count - 1);
 
         // Hardware may refuse a plane for its size or place; the CRTC always serves.
         let plane = self.wanted_plane;
@@ -310,6 +316,7 @@ impl Screen for Kms {
     }
 
     fn present(&mut self, mut buffer: usize) -> Result {
+        self.newest = buffer;
         if let Some(shadow) = self.shadows.get(buffer) {
             buffer = self.front;
             self.buffers[buffer].write(self.video.relative_to(self.covered), &shadow.memory);
@@ -324,8 +331,36 @@ impl Screen for Kms {
         shown.or_report(format_args!("show a frame on {}", self.path.display()))
     }
 
+    fn swap(&mut self, rect: Rect, pixels: &[u8]) -> Result<Vec<u8>> {
+        // The buffers that the card fills.
+        let (mut targets, pitch, rect): (Vec<_>, _, _) = if self.shadows.is_empty() {
+            let pitch = self.buffers[0].pitch();
+            (
+                self.buffers.iter_mut().map(|it| &mut it.memory).collect(),
+                pitch,
+                rect.relative_to(self.covered),
+            )
+        } else {
+            (
+                self.shadows.iter_mut().map(|it| &mut it.memory).collect(),
+                bytes(self.video.width),
+                rect.relative_to(self.video),
+            )
+        };
+        let old = read_rows(targets[self.newest], pitch, rect);
+        for memory in &mut targets {
+            write_rows(memory, pitch, rect, pixels);
+        }
+        self.present(self.newest).and(Ok(old))
+    }
+
     fn read(&mut self, rect: Rect) -> Result<Vec<u8>> {
-        Ok(self.buffers[self.front].read(rect.relative_to(self.covered)))
+        let front = &self.buffers[self.front];
+        Ok(read_rows(
+            &front.memory,
+            front.pitch(),
+            rect.relative_to(self.covered),
+        ))
     }
 }
 

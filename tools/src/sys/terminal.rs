@@ -3,7 +3,7 @@
 //! The calls on terminals and virtual consoles. See ioctl_vt(2).
 
 use super::{GET_KD_MODE, GET_VT_MODE, Request, SET_VT_MODE, check, ioctl, uapi::*};
-use std::{fs::File, io, marker::PhantomData, os::fd::AsRawFd};
+use std::{fs::File, io, marker::PhantomData, mem, os::fd::AsRawFd};
 
 /// The name of the virtual console that `terminal` is, if it is one.
 pub fn console_name(terminal: &File) -> Option<String> {
@@ -31,4 +31,24 @@ pub fn allow_switch(console: &File) -> io::Result<()> {
     let allowed: libc::c_ulong = 1;
     // SAFETY: The argument of `VT_RELDISP` is a number, not an address.
     check(unsafe { libc::ioctl(console.as_raw_fd(), VT_RELDISP as _, allowed) }).map(drop)
+}
+
+pub fn attributes(terminal: &File) -> io::Result<libc::termios> {
+    // SAFETY: Zeroes are a valid `termios`, and the pointer is to it.
+    unsafe {
+        let mut attributes = mem::zeroed();
+        check(libc::tcgetattr(terminal.as_raw_fd(), &mut attributes))?;
+        Ok(attributes)
+    }
+}
+
+pub fn set_attributes(terminal: &File, attributes: &libc::termios) -> io::Result<()> {
+    // SAFETY: The pointer is to a valid `termios`, which is only read.
+    check(unsafe { libc::tcsetattr(terminal.as_raw_fd(), libc::TCSANOW, attributes) }).map(drop)
+}
+
+/// Whether job control has given `terminal` to another job. Using it would stop the program.
+pub fn is_in_background(terminal: &File) -> bool {
+    // SAFETY: The calls take no pointer.
+    unsafe { check(libc::tcgetpgrp(terminal.as_raw_fd())).is_ok_and(|job| job != libc::getpgrp()) }
 }

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The loop of `show` and `osd` on a console: keys in, notes out.
+
+use super::print;
+use crate::{
+    card::Card,
+    cli::Video,
+    event_loop::EventLoop,
+    failure::Result,
+    geometry::{self, Rect, Size, Window},
+    keyboard::Keyboard,
+    player::{Event, Player},
+    television::{Action, Television},
+    viewer::Viewer,
+};
+use std::{cell::Cell, time::Instant};
+
+/// Where the video lies on the screen: as the user asked, or as the key for full screen has it.
+pub struct Placement {
+    windowed: Option<Window>,
+    is_full: Cell<bool>,
+}
+
+impl Placement {
+    pub fn new(window: Option<Window>) -> Self {
+        Self {
+            windowed: window.filter(|&window| window != Window::Full),
+            is_full: Cell::new(window == Some(Window::Full)),
+        }
+    }
+
+    pub fn place(&self, natural: Size, screen: Size) -> Rect {
+        let window = if self.is_full.get() {
+            Some(Window::Full)
+        } else {
+            self.windowed
+        };
+        geometry::place(window, natural, screen)
+    }
+}
+
+/// Brings what the command shows up to date, with a note or none. Returns when to do so again.
+pub type Update<'a> = &'a mut dyn FnMut(&mut Viewer<'_>, Option<&str>) -> Result<Option<Instant>>;
+
+pub struct Watch<'a> {
+    pub card: &'a Card,
+    pub events: &'a EventLoop,
+    pub placement: &'a Placement,
+    pub television: Television<'a>,
+    pub player: Player<'a>,
+}
+
+impl Watch<'_> {
+    fn act(&mut self, action: Action, update: Update<'_>) -> Result {
+        match (action, &mut self.player.viewer) {
+            (Action::FullScreen, _) => {
+                let was_full = self.placement.is_full.get();
+                self.placement.is_full.set(!was_full);
+                self.player.rearrange()?;
+                self.television
+                    .say(if was_full { "Window" } else { "Full screen" });
+            }
+            (Action::Freeze | Action::Snapshot, Some(viewer)) => {
+                update(viewer, None)?;
+                viewer.settle(self.events)?;
+                if action == Action::Snapshot {
+                    let (size, pixels) = viewer.picture()?;
+                    self.television.snapshot(size, &pixels);
+                } else {
+                    viewer.toggle_frozen()?;
+                    self.television
+                        .say(if viewer.is_frozen() { "Frozen" } else { "Live" });
+                }
+            }
+            _ => {
+                let size = self.card.standard()?.size();
+                self.television.act(action)?;
+                if action.needs_idle_capture() && self.card.standard()?.size() != size {
+                    self.player.rearrange()?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Says what is about to be shown, and shows it until a key, a signal or the time ends it.
+    pub fn run(mut self, subject: &str, video: &Video, update: Update<'_>) -> Result {
+        self.player.keyboard = Keyboard::open();
+        self.player.keyboard.listen();
+        if let Some(viewer) = &mut self.player.viewer {
+            let screen = viewer.screen.describe();
+            let mut message = format!("Showing {subject} on {screen}. Ctrl-C stops.");
+            if self.player.keyboard.source().is_some() {
+                message += " Press h for the keys.";
+            }
+            if let Some(reason) = viewer.screen.copy_reason() {
+                message += &format!("\nEach frame is copied, because {reason}.");
+            }
+            print(message)?;
+            viewer.show()?;
+        }
+
+        let end = video.seconds.map(|seconds| Instant::now() + seconds);
+        while end.is_none_or(|end| Instant::now() < end) {
+            let (note, next_note) = self.television.note()?;
+            let updated = self
+                .player
+                .viewer
+                .as_mut()
+                .map(|viewer| update(viewer, note.as_deref()));
+            let deadline = [Some(next_note), updated.transpose()?.flatten(), end]
+                .into_iter()
+                .flatten()
+                .min();
+            let keys = loop {
+                match self.player.wait(deadline)? {
+                    Event::Frame => {}
+                    Event::Keys(keys) => break keys,
+                    Event::Deadline | Event::Released => break Vec::new(),
+                    Event::Quit => return Ok(()),
+                }
+            };
+            for action in keys.into_iter().filter_map(Action::of) {
+                if action == Action::Quit {
+                    return Ok(());
+                }
+                self.act(action, update)?;
+            }
+        }
+        Ok(())
+    }
+}
