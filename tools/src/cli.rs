@@ -3,6 +3,7 @@
 //! The command line. Its comments become `--help` and the manual page.
 
 use crate::{
+    aspect::Aspect,
     channels::Table,
     geometry::{Point, Rect, Window},
     pixel::Colour,
@@ -15,7 +16,8 @@ use std::{path::PathBuf, time::Duration};
 ///
 /// The helper of the bt8xx_overlay driver. It finds the card and the screen by itself. On a
 /// framebuffer device the card writes straight into video memory. On a DRM display it fills buffers
-/// that are flipped onto an overlay plane, or onto the whole screen if there is none.
+/// that are flipped onto an overlay plane, or onto the whole screen if there is none. On a desktop
+/// it fills the buffers of a window.
 #[derive(Parser)]
 #[command(name = "bt8xx-overlay", version)]
 pub struct Cli {
@@ -32,8 +34,9 @@ pub enum Command {
     /// Show live video until Ctrl-C, then restore the screen
     ///
     /// On a framebuffer device this needs root, or an earlier `setup`. On a DRM display it needs no
-    /// privilege, but no desktop may own the display. The screen is given up while another console is in front,
-    /// and on Ctrl-Z. The card's settings are put back at the end.
+    /// privilege. The screen is given up while another console is in front, and on Ctrl-Z. Under
+    /// Wayland or X11, where the screen cannot be taken, it opens a window. The card's settings are
+    /// put back at the end.
     ///
     /// Press h for the keys, which change the input, channel, sound and picture.
     Show(Show),
@@ -81,6 +84,10 @@ pub struct Video {
     /// X and Y place the top left corner, and may be negative, as in 320x240-40+0.
     #[arg(short, long, value_name = "GEOMETRY")]
     pub window: Option<Window>,
+
+    /// The picture's shape: 4:3, or 16:9 for a widescreen source
+    #[arg(long, value_name = "W:H", default_value = "4:3")]
+    pub aspect: Aspect,
 
     /// The input's number or name [default: the current one, or else one with a signal]
     #[arg(short, long)]

@@ -17,7 +17,7 @@ use std::{
 };
 
 /// Prints a line. A reader that has seen enough and left is no failure.
-fn print(line: impl Display) -> Result {
+pub fn print(line: impl Display) -> Result {
     match writeln!(io::stdout(), "{line}") {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::new(
             format!("cannot write the output: {error}"),

@@ -32,7 +32,7 @@ pub struct Content {
 
 impl Content {
     pub fn load(options: &Osd, events: &EventLoop) -> Result<Self> {
-        let read = |path: &PathBuf| Ok((path.clone(), image::read(path, events)?));
+        let read = |path: &PathBuf| image::read(path, events).map(|png| (path.clone(), png));
         Ok(Self {
             image: options.image.as_ref().map(read).transpose()?,
             at: options.at,

@@ -5,6 +5,7 @@
 //! Whatever changes the card or the screen is an object that undoes the change when it is
 //! dropped, and signals arrive as events, so every way out restores both.
 
+mod aspect;
 mod bars;
 mod canvas;
 mod card;
@@ -12,6 +13,7 @@ mod channels;
 mod cli;
 mod command;
 mod console;
+mod desktop;
 mod event_loop;
 mod failure;
 mod geometry;
@@ -40,7 +42,13 @@ fn main() -> ExitCode {
     let Cli { device, command } = Cli::parse_from(typed::tidy(std::env::args_os()));
     let device = device.as_deref();
     let result = match command {
+        Command::Show(options) if desktop::is_wanted(device, &options.video) => {
+            desktop::show(device, &options)
+        }
         Command::Show(options) => command::show::run(device, &options),
+        Command::Osd(options) if desktop::is_wanted(device, &options.video) => {
+            desktop::osd(device, &options)
+        }
         Command::Osd(options) => command::osd::run(device, &options),
         Command::Setup(options) => command::setup::run(device, &options),
         Command::Status(options) => command::status::run(device, &options),

@@ -93,7 +93,7 @@ pub fn first_framebuffer() -> Option<PathBuf> {
 /// The screen that the user asked for, and how to use it.
 #[derive(Args)]
 pub struct Choice {
-    /// The screen, such as /dev/fb0 or /dev/dri/card0 [default: the first]
+    /// The screen, such as /dev/fb0 or /dev/dri/card0, or `desktop` to show video in a window [default: the first]
     #[arg(long, value_name = "NODE")]
     pub screen: Option<PathBuf>,
 
@@ -102,6 +102,8 @@ pub struct Choice {
     pub no_plane: bool,
 
     /// Copy each frame to a DRM display, even if the card could fill its buffers
+    ///
+    /// In a window, this leaves capture free for a recording that starts later.
     #[arg(long)]
     pub copy: bool,
 }

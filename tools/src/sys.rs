@@ -6,7 +6,9 @@
 
 pub mod buffers;
 pub mod signals;
+pub mod streaming;
 pub mod terminal;
+pub mod xkb;
 
 use std::{
     fs::File,

@@ -80,7 +80,7 @@ pub struct Viewer<'a> {
     loop_through: Option<Card>,
 }
 
-fn frame_event(view: u32) -> v4l2_event_subscription {
+pub fn frame_event(view: u32) -> v4l2_event_subscription {
     v4l2_event_subscription {
         type_: BT8XX_EVENT_VIEW_FRAME,
         id: view,
@@ -88,7 +88,7 @@ fn frame_event(view: u32) -> v4l2_event_subscription {
     }
 }
 
-fn plain_mode(tile: &Tile) -> v4l2_viewmode {
+pub fn plain_mode(tile: &Tile) -> v4l2_viewmode {
     v4l2_viewmode {
         index: tile.view,
         source: tile.source,

@@ -133,7 +133,7 @@ pub fn run(device: Option<&Path>, options: &Osd) -> Result {
     let graphics = Graphics::new(content, osd.device.size())?;
     osd.draw(&graphics.render(None)?.0)?;
 
-    let placement = Placement::new(video.window);
+    let placement = Placement::new(video);
     let arrange = |screen| {
         let window = placement.place(card.standard()?.size(), screen);
         Ok(Layout {

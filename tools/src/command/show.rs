@@ -34,7 +34,7 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
     let standard = television.tune(!video.ignore_signal)?;
 
     let grid = Some(Grid::new(&card)?).filter(|grid| options.grid && grid.inputs > 1);
-    let placement = Placement::new(video.window);
+    let placement = Placement::new(video);
     let arrange = |screen: Size| {
         let Size { width, height } = card.standard()?.size();
         let across = if grid.is_some() { 2 } else { 1 };

@@ -4,6 +4,7 @@
 
 use super::print;
 use crate::{
+    aspect::Aspect,
     card::Card,
     cli::Video,
     event_loop::EventLoop,
@@ -19,12 +20,14 @@ use std::{cell::Cell, time::Instant};
 /// Where the video lies on the screen: as the user asked, or as the key for full screen has it.
 pub struct Placement {
     windowed: Option<Window>,
+    aspect: Aspect,
     is_full: Cell<bool>,
 }
 
 impl Placement {
-    pub fn new(window: Option<Window>) -> Self {
+    pub fn new(&Video { window, aspect, .. }: &Video) -> Self {
         Self {
+            aspect,
             windowed: window.filter(|&window| window != Window::Full),
             is_full: Cell::new(window == Some(Window::Full)),
         }
@@ -36,7 +39,7 @@ impl Placement {
         } else {
             self.windowed
         };
-        geometry::place(window, natural, screen)
+        geometry::place(window, self.aspect.widen(natural), screen)
     }
 }
 
