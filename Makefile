@@ -30,6 +30,8 @@ program := $(prefix)/bin/bt8xx-overlay
 header := $(prefix)/include/linux/bt8xx_overlay.h
 load-order := $(prefix)/lib/modprobe.d/bt8xx-overlay.conf
 unit := $(prefix)/lib/systemd/system/bt8xx-overlay-setup.service
+menu-entry := $(prefix)/share/applications/bt8xx-overlay.desktop
+icon := $(prefix)/share/icons/hicolor/scalable/apps/bt8xx-overlay.svg
 generated.man := $(prefix)/share/man/man1/bt8xx-overlay.1
 generated.bash := $(prefix)/share/bash-completion/completions/bt8xx-overlay
 generated.fish := $(prefix)/share/fish/vendor_completions.d/bt8xx-overlay.fish
@@ -53,11 +55,14 @@ install-common: $(helper)
 	install -D $(helper) $(program)
 	install -D -m 644 include/uapi/linux/bt8xx_overlay.h $(header)
 	install -D -m 644 tools/packaging/bt8xx-overlay.conf $(load-order)
+	install -D -m 644 tools/packaging/bt8xx-overlay.desktop $(menu-entry)
+	install -D -m 644 tools/packaging/bt8xx-overlay.svg $(icon)
 	sed 's,@PREFIX@,$(PREFIX),' tools/packaging/$(notdir $(unit)).in | install -D -m 644 /dev/stdin $(unit)
 	$(foreach kind,$(documents),$(helper) generate $(kind) | install -D -m 644 /dev/stdin $(generated.$(kind));)
 
 uninstall:
-	rm -f $(program) $(header) $(load-order) $(unit) $(foreach kind,$(documents),$(generated.$(kind)))
+	rm -f $(program) $(header) $(load-order) $(unit) $(menu-entry) $(icon)
+	rm -f $(foreach kind,$(documents),$(generated.$(kind)))
 	@for file in $(modules)/*/updates/bt8xx_overlay.ko; do \
 		[ -e "$$file" ] || continue; \
 		rm -v "$$file" && $(depmod) "$$(basename "$${file%/updates/*}")" || exit; \
