@@ -24,11 +24,12 @@ plane_has_video() {
 }
 
 on_a_plane() {
-	start "${overlay[@]}" show --window 384x288
+	# The guest's first display is free, and would be taken.
+	start "${overlay[@]}" show --screen desktop --window 384x288
 	wait_until plane_has_video
 	expect_moving --window "$video"
 	# The display's buffers are mapped for the card, and the helper maps none.
-	grep -A4 vkms /sys/kernel/debug/dma_buf/bufinfo | grep -q 0000:00:10.0
+	expect_match "$(grep -A2 -w drm /sys/kernel/debug/dma_buf/bufinfo)" 0000:00:10.0
 	expect_equal "$(mapped_dma_bufs "$helper")" 0
 	kill "$helper"
 	ends 0
@@ -42,6 +43,6 @@ at_exit 'stop_server; use_driver none; rmmod vkms; use_driver bt8xx_overlay'
 use_driver bt8xx_overlay
 open_to_video_group
 set_rate 4
-start_weston --renderer=gl --drm-device=${display##*/} --shell=desktop
+start_weston --renderer=gl --drm-device=${display##*/}
 check "the card writes a buffer that is on an overlay plane" on_a_plane
 finish
