@@ -23,7 +23,6 @@ use std::time::{Duration, Instant};
 use tuner::Tuner;
 
 const NOTE_TIME: Duration = Duration::from_secs(2);
-const HELP_TIME: Duration = Duration::from_secs(10);
 /// How often the signal is looked at. It has to be missing for as long before that is said.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(500);
 /// The presses that take a control from one end of its range to the other.
@@ -126,8 +125,8 @@ pub struct Television<'a> {
     /// The user has chosen the standard, so it no longer follows the signal.
     standard_is_fixed: bool,
     table: Option<Table>,
-    /// With the time when it goes.
-    note: Option<(String, Instant)>,
+    /// With the time when it goes. The help stays until the next key.
+    note: Option<(String, Option<Instant>)>,
     signal_lost: Option<Instant>,
 }
 
@@ -267,7 +266,7 @@ impl<'a> Television<'a> {
             Action::Quit | Action::FullScreen | Action::Freeze | Action::Snapshot => return Ok(()),
             Action::Help => {
                 let is_shown = self.note.take().is_some_and(|(text, _)| text == HELP);
-                self.note = (!is_shown).then(|| (HELP.into(), Instant::now() + HELP_TIME));
+                self.note = (!is_shown).then(|| (HELP.into(), None));
                 return Ok(());
             }
             Action::Input(_) if self.shows_grid => Ok("The grid shows all inputs".into()),
@@ -289,7 +288,7 @@ impl<'a> Television<'a> {
         if let Some(first) = text.get_mut(..1) {
             first.make_ascii_uppercase();
         }
-        self.note = Some((text, Instant::now() + NOTE_TIME));
+        self.note = Some((text, Some(Instant::now() + NOTE_TIME)));
     }
 
     /// Saves a picture, and says how that went.
@@ -303,9 +302,9 @@ impl<'a> Television<'a> {
     /// What the screen should say now, and when to ask again.
     pub fn note(&mut self) -> Result<(Option<String>, Instant)> {
         let now = Instant::now();
-        self.note.take_if(|(_, end)| *end <= now);
+        self.note.take_if(|(_, end)| end.is_some_and(|end| end <= now));
         if let Some((text, end)) = &self.note {
-            return Ok((Some(text.clone()), *end));
+            return Ok((Some(text.clone()), end.unwrap_or(now + SIGNAL_INTERVAL)));
         }
         let lost = !self.card.input()?.signal;
         self.signal_lost = lost.then(|| self.signal_lost.unwrap_or(now));
