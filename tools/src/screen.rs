@@ -67,6 +67,9 @@ pub trait Screen {
     /// Shows a buffer that a view has finished.
     fn present(&mut self, buffer: usize) -> Result;
 
+    /// Draws in `rect`, where no view is drawing, and returns the pixels that were there.
+    fn swap(&mut self, rect: Rect, pixels: &[u8]) -> Result<Vec<u8>>;
+
     /// The pixels of `rect`, which lies within the plan's area.
     fn read(&mut self, rect: Rect) -> Result<Vec<u8>>;
 }
@@ -90,7 +93,7 @@ pub fn first_framebuffer() -> Option<PathBuf> {
 /// The screen that the user asked for, and how to use it.
 #[derive(Args)]
 pub struct Choice {
-    /// The screen, such as /dev/fb0 or /dev/dri/card0 [default: the first]
+    /// The screen, such as /dev/fb0 or /dev/dri/card0, or `desktop` to show video in a window [default: the first]
     #[arg(long, value_name = "NODE")]
     pub screen: Option<PathBuf>,
 
@@ -99,6 +102,8 @@ pub struct Choice {
     pub no_plane: bool,
 
     /// Copy each frame to a DRM display, even if the card could fill its buffers
+    ///
+    /// In a window, this leaves capture free for a recording that starts later.
     #[arg(long)]
     pub copy: bool,
 }
