@@ -225,7 +225,7 @@ impl Hardware for Chip {
         self.decoder.signal().locked
     }
 
-    fn sample_signal(&mut self) {
+    fn sample_signal(&mut self, _input: u32) {
         self.signal = self.decoder.signal();
     }
 

@@ -77,8 +77,8 @@ pub(crate) trait Hardware {
     /// Whether the decoder has line lock.
     fn is_locked(&self) -> bool;
 
-    /// Takes note of the decoder's signal as that of the current input.
-    fn sample_signal(&mut self);
+    /// Takes note of the decoder's signal as that of `input`, which is the current one.
+    fn sample_signal(&mut self, input: u32);
 
     /// That of the standard that is set.
     fn frame_period_ns(&self) -> u64;

@@ -173,7 +173,7 @@ impl<H: Hardware> Sequencer<H> {
     pub(super) fn sample_signal(&mut self) {
         let (scheduler, (input, _)) = (&self.schedule.scheduler, self.input);
         if scheduler.is_on_current_input() && scheduler.input() == input {
-            self.hardware.sample_signal();
+            self.hardware.sample_signal(input);
         }
     }
 

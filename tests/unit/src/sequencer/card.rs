@@ -283,7 +283,7 @@ impl Hardware for Bus {
         card.line >= card.locked_from
     }
 
-    fn sample_signal(&mut self) {
+    fn sample_signal(&mut self, input: u32) {
         assert_eq!(input, self.access().input);
     }
 
