@@ -10,7 +10,7 @@
 static const char usage[] =
 	"usage: cardctl [-c CARD] COMMAND\n"
 	"  wait FIELDS                   return after that many fields\n"
-	"  step FIELDS                   run to the end of that many, and pause until a wait\n"
+	"  step FIELDS [LINE]            run that far, and pause until the next wait or step\n"
 	"  stats [NAME]                  all statistics as NAME=VALUE, or one value\n"
 	"  clear                         zero the statistics and the log of writes\n"
 	"  reset                         clear, and undo the commands from here to fault\n"

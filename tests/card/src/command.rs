@@ -56,7 +56,8 @@ pub fn run(chip: &mut Chip, request: &str) -> Result<String> {
 fn change(chip: &mut Chip, words: &[&str]) -> Result<()> {
     match *words {
         ["wait", fields] => chip.set_alarm(number(fields)?),
-        ["step", fields] => chip.step(number(fields)?),
+        ["step", fields] => chip.step(number(fields)?, None),
+        ["step", fields, line] => chip.step(number(fields)?, Some(number(line)?)),
         ["clear"] => chip.clear_records(),
         ["reset"] => chip.reset_surroundings(),
         ["still", "off"] => chip.still = None,

@@ -41,8 +41,8 @@ pub struct Pace {
     /// The lines so far.
     lines: u64,
     handler: Handler,
-    /// A test keeps the video from going on to this field.
-    pause_at: Option<u64>,
+    /// A test keeps the video from going on to this line of this field.
+    pause_at: Option<(u64, i32)>,
 }
 
 impl Pace {
@@ -69,10 +69,11 @@ impl Chip {
         self.alarm = Some(self.field() + u64::from(fields) + 1);
     }
 
-    /// Asks for an alarm when `fields` more fields have closed, and pauses the video there.
-    pub fn step(&mut self, fields: u32) {
-        self.alarm = Some(self.field() + u64::from(fields));
-        self.pace.pause_at = self.alarm;
+    /// Pauses the video, with an alarm, when `fields` more fields have closed and `line` is next.
+    pub fn step(&mut self, fields: u32, line: Option<u16>) {
+        let field = self.field() + u64::from(fields);
+        self.alarm = Some(field);
+        self.pace.pause_at = Some((field, line.map_or(i32::MIN, i32::from)));
     }
 
     pub fn resume(&mut self) {
@@ -81,12 +82,14 @@ impl Chip {
 
     /// A step lasts until the handler of its last interrupt is done.
     pub fn alarm_is_due(&self) -> bool {
-        let serving = self.pace.pause_at.is_some() && self.pace.awaits_handler();
-        self.alarm.is_some_and(|field| self.field() >= field) && !serving
+        let stepping = self.pace.pause_at.is_some();
+        let unfinished = stepping && (!self.is_paused() || self.pace.awaits_handler());
+        self.alarm.is_some_and(|field| self.field() >= field) && !unfinished
     }
 
     pub fn is_paused(&self) -> bool {
-        self.pace.pause_at == Some(self.field())
+        let next = (self.field(), self.stream.line);
+        self.pace.pause_at.is_some_and(|pause| next >= pause)
     }
 
     fn stands_still(&self) -> bool {

@@ -95,3 +95,15 @@ fn a_step_pauses_the_video_until_it_is_told_to_go_on() {
         assert_ne!(bench.stat("fields"), 0, "{request}");
     }
 }
+
+#[test]
+fn a_step_can_end_within_a_field() {
+    let mut bench = Bench::pal();
+    bench.command("clear");
+    bench.command("step 1 100");
+    for _ in 0..10 {
+        bench.tick();
+        assert_eq!(bench.chip.alarm_is_due(), bench.stat("line") == 100);
+    }
+    assert_eq!((bench.stat("fields"), bench.stat("line")), (1, 100));
+}
