@@ -2,14 +2,20 @@
 
 //! RISC programs: the instructions that tell the chip's DMA engine where each line's bytes go.
 //!
-//! One program moves one field. It begins with a `SYNC` that waits for the field's first pixel. Each
-//! line then has `WRITE`s and `SKIP`s whose counts add up to its length, the first marked as the
-//! start of the line and the last as its end. The chip gets back in step by those marks when a line or
-//! a field has another length (Fusion 878A datasheet, 2.12.7).
+//! One program moves one field. It begins with a `SYNC` that waits for the field's first pixel.
+//! Each line then has `WRITE`s and `SKIP`s whose counts add up to its length, the first marked as
+//! the start of the line and the last as its end. The chip gets back in step by those marks when a
+//! line or a field has another length (Fusion 878A datasheet, 2.12.7).
 //!
 //! A program is kept in page-sized *pieces* that are joined by jumps, so no allocation is large.
 
-use crate::memory::bus_map::BusMap;
+use crate::{
+    kapi::invariant::{
+        self,
+        OrWarn, //
+    },
+    memory::bus_map::BusMap, //
+};
 use core::mem;
 use kernel::prelude::*;
 
@@ -36,6 +42,10 @@ pub(crate) mod op {
     pub(crate) const SYNC_END_OF_TOP: u32 = SYNC | 0xc;
     pub(crate) const SYNC_END_OF_BOTTOM: u32 = SYNC | 0x4;
 
+    /// The chip keeps eight dwords fetched without decoding them, so it reads this many past a
+    /// `JUMP`. Behind an IOMMU they have to be mapped.
+    pub(crate) const PREFETCH_WORDS: usize = 6;
+
     /// Makes an instruction replace the four status bits that the CPU can read.
     pub(crate) const fn status(bits: u32) -> u32 {
         (!bits & 0xf) << 20 | (bits & 0xf) << 16
@@ -45,7 +55,8 @@ pub(crate) mod op {
 /// The dwords in one piece of a program.
 const PAGE_WORDS: usize = 1024;
 
-const JUMP_WORDS: usize = 2;
+/// Those of them that its closing `JUMP` takes, with what the chip reads past that.
+const JUMP_WORDS: usize = 2 + op::PREFETCH_WORDS;
 
 /// The most whole dwords that an instruction's 12-bit count can hold, in bytes.
 const MAX_COUNT: usize = 4092;
@@ -111,7 +122,7 @@ impl RiscBuilder {
                 addresses = Some((cb, cr));
             }
             if samples == 0 {
-                return Err(EINVAL);
+                return Err(invariant::broken());
             }
 
             let count = samples * ratio;
@@ -136,7 +147,9 @@ impl RiscBuilder {
         mut store: impl FnMut(&[u32]) -> Result<u32>,
     ) -> Result<u32> {
         let mut close = |next, piece: &mut KVec<u32>| {
-            piece.extend_from_slice(&[op::JUMP, next], GFP_KERNEL)?;
+            let mut jump = [0; JUMP_WORDS];
+            (jump[0], jump[1]) = (op::JUMP, next);
+            piece.extend_from_slice(&jump, GFP_KERNEL_ACCOUNT)?;
             store(piece)
         };
         self.piece.truncate(self.used);
@@ -194,17 +207,17 @@ impl RiscBuilder {
             self.open_piece()?;
         }
         let words = self.used..self.used + len;
-        self.piece.get_mut(words).ok_or(EINVAL)
+        self.piece.get_mut(words).or_warn()
     }
 
     #[cold]
     fn open_piece(&mut self) -> Result {
-        let mut fresh = KVec::zeroed(PAGE_WORDS, GFP_KERNEL)?;
+        let mut fresh = KVec::zeroed(PAGE_WORDS, GFP_KERNEL_ACCOUNT)?;
         fresh.truncate(PAGE_WORDS - JUMP_WORDS);
         let mut full = mem::replace(&mut self.piece, fresh);
         full.truncate(mem::take(&mut self.used));
         if !full.is_empty() {
-            self.full.push(full, GFP_KERNEL)?;
+            self.full.push(full, GFP_KERNEL_ACCOUNT)?;
         }
         Ok(())
     }

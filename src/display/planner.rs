@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Decides what each view shows, and whether the chip or the CPU draws it.
+//!
+//! The planner is a pure function from *layers*, which describe the views that are shown, to
+//! *placements*. It works from front to back: an opaque layer cuts a hole in those behind it, and a
+//! translucent one draws those behind it into its blend group. A layer goes by DMA unless it needs
+//! something that the chip cannot do.
 
 use crate::{
     bt8xx::scaler::Scaling,
     pixel::{
+        blend::BlendMode,
         format::PixelFormat,
         geometry::{
             Fields,
@@ -12,7 +18,6 @@ use crate::{
             Size, //
         },
         layout::Layout,
-        ops::BlendMode,
         region::Region, //
     }, //
 };
@@ -20,6 +25,17 @@ use kernel::prelude::*;
 
 /// The most instructions in a line that the chip is trusted to fetch in the line's time.
 const MAX_LINE_INSTRUCTIONS: usize = 128;
+
+/// On a native PCI bus: the time to fetch an instruction, and to move a byte.
+const FETCH_NS: i64 = 400;
+const BYTE_NS: i64 = 11;
+
+/// The time in which a line's pixels enter the FIFO, whatever their number.
+const LINE_NS: i64 = 52_000;
+
+/// What the FIFO can take while the engine is busy: 128 dwords, less the 32 at which a write
+/// starts.
+const FIFO_BYTES: i64 = 384;
 
 /// A part of an input's picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,8 +72,8 @@ pub(crate) struct Layer<'a> {
     pub(crate) hidden: &'a Region,
     /// Whether `hidden` must be kept to the pixel, rather than grow to dword edges.
     pub(crate) exact: bool,
-    pub(crate) mix: BlendMode,
-    /// Where the graphics held the key when they were latched. It stands in for `mix`.
+    pub(crate) blend: BlendMode,
+    /// Where the graphics held the key when they were latched. It stands in for `blend`.
     pub(crate) latched_key: Option<&'a Region>,
     /// `None` for a picture that is already in memory.
     pub(crate) live: Option<Live>,
@@ -115,15 +131,15 @@ pub(crate) struct Placement {
     pub(crate) layer: usize,
     /// Within both the window and the screen.
     pub(crate) visible: Region,
-    pub(crate) mix: BlendMode,
+    pub(crate) blend: BlendMode,
     pub(crate) path: Path,
     /// `None` if the layer is not live, or none of it is visible.
-    pub(crate) take: Option<ScalerRequest>,
+    pub(crate) request: Option<ScalerRequest>,
 }
 
 /// Places every layer. The result runs from front to back.
 pub(crate) fn plan(layers: &[Layer<'_>]) -> Result<KVec<Placement>> {
-    let mut placements = KVec::<Placement>::with_capacity(layers.len(), GFP_KERNEL)?;
+    let mut placements = KVec::<Placement>::with_capacity(layers.len(), GFP_KERNEL_ACCOUNT)?;
 
     let mut last = None;
     while let Some((depth, layer)) = layers
@@ -134,7 +150,7 @@ pub(crate) fn plan(layers: &[Layer<'_>]) -> Result<KVec<Placement>> {
         .max_by_key(|&(depth, _)| depth)
     {
         let placement = place(layers, depth.1, layer, &mut placements)?;
-        placements.push(placement, GFP_KERNEL)?;
+        placements.push(placement, GFP_KERNEL_ACCOUNT)?;
         last = Some(depth);
     }
 
@@ -142,7 +158,8 @@ pub(crate) fn plan(layers: &[Layer<'_>]) -> Result<KVec<Placement>> {
     Ok(placements)
 }
 
-/// Places a layer behind those `in_front`, and draws the ones that it shows through into its stage.
+/// Places a layer behind those `in_front`, and joins the translucent ones that overlap it in one
+/// blend group with it.
 fn place(
     layers: &[Layer<'_>],
     index: usize,
@@ -158,14 +175,14 @@ fn place(
 
     let on_screen = layer.window.intersection(Rect::of(layer.layout.size()));
     let mut visible = Region::from_rect(on_screen.unwrap_or_default())?.without(layer.hidden)?;
-    let mut mix = layer.mix;
+    let mut blend = layer.blend;
     if let Some(keyed) = layer.latched_key {
         visible = visible.intersection(keyed)?;
-        mix = BlendMode::default();
+        blend = BlendMode::default();
     }
     for cover in in_front
         .iter()
-        .filter(|it| in_stack(it) && it.mix.is_opaque())
+        .filter(|it| in_stack(it) && it.blend.is_opaque())
     {
         visible = visible.without(&cover.visible)?;
     }
@@ -176,7 +193,7 @@ fn place(
         let Some(translucent) = in_front.get(at).filter(|it| in_stack(it)) else {
             continue;
         };
-        if translucent.mix.is_opaque() || translucent.visible.intersection(&visible)?.is_empty() {
+        if translucent.blend.is_opaque() || translucent.visible.intersection(&visible)?.is_empty() {
             continue;
         }
 
@@ -188,13 +205,13 @@ fn place(
     }
 
     let size = layer.window.size();
-    let take = layer
+    let request = layer
         .live
         .map(|live| ScalerRequest::new(live, size, format));
     // A global alpha of 0 stays with the compositor, which keeps the graphics for a later fade.
-    let by_dma = mix == BlendMode::default()
+    let by_dma = blend == BlendMode::default()
         && !shows_through
-        && take.is_some_and(|take| take.size == size && take.format == format)
+        && request.is_some_and(|request| request.size == size && request.format == format)
         && dma_can_draw(layer, &visible);
     if by_dma {
         visible = visible.aligned(format.alignment() as u32)?;
@@ -202,9 +219,9 @@ fn place(
 
     Ok(Placement {
         layer: index,
-        take: take.filter(|_| !visible.is_empty()),
+        request: request.filter(|_| !visible.is_empty()),
         visible,
-        mix,
+        blend,
         path: if by_dma { Path::Dma } else { own_group },
     })
 }
@@ -219,7 +236,40 @@ fn dma_can_draw(layer: &Layer<'_>, visible: &Region) -> bool {
     layer.reachable
         && !loses_alpha
         && !visible.has_more_runs_than(MAX_LINE_INSTRUCTIONS, layer.window)
+        && fifo_keeps_up(visible, layer.window, format.bytes_per_pixel() as i64)
         && (!must_be_exact || visible.is_aligned(format.alignment() as u32))
+}
+
+/// Whether the FIFO holds the pixels that arrive while the engine fetches each line's instructions.
+///
+/// The wider and deeper the window, the faster they arrive, and the fewer edges may lie close
+/// together.
+fn fifo_keeps_up(visible: &Region, window: Rect, depth: i64) -> bool {
+    // Times are in nanoseconds, multiplied by the bytes in a line.
+    let line_bytes = i64::from(window.width) * depth;
+    let gain_per_pixel = (LINE_NS - BYTE_NS * line_bytes) * depth;
+
+    let (rows, mut bands) = (visible.rows(), visible.descend());
+    let mut y = rows.start;
+    while y < rows.end {
+        let (spans, band_end) = bands.rows_from(y);
+        let (mut at, mut backlog) = (i64::from(window.left), FETCH_NS * line_bytes);
+        for edge in spans
+            .iter()
+            .flat_map(|it| [it.start(), it.end()])
+            .map(i64::from)
+        {
+            if edge != at && edge != window.right() {
+                backlog = (backlog - (edge - at) * gain_per_pixel).max(0) + FETCH_NS * line_bytes;
+                at = edge;
+            }
+            if backlog > FIFO_BYTES * LINE_NS {
+                return false;
+            }
+        }
+        y = band_end;
+    }
+    true
 }
 
 /// Moves layers that could use either field to the bottom one where that lets two share a frame.
@@ -231,8 +281,8 @@ fn share_fields(layers: &[Layer<'_>], placements: &mut [Placement]) {
         let earlier_on = |fields| {
             let earlier = placements.iter().filter(|it| it.layer < index);
             earlier
-                .filter_map(|it| it.take)
-                .filter(|take| take.input == live.input && take.fields == fields)
+                .filter_map(|it| it.request)
+                .filter(|request| request.input == live.input && request.fields == fields)
                 .count()
         };
         if earlier_on(Fields::Top) <= earlier_on(Fields::Bottom) {
@@ -240,8 +290,8 @@ fn share_fields(layers: &[Layer<'_>], placements: &mut [Placement]) {
         }
 
         let own = placements.iter_mut().find(|it| it.layer == index);
-        match own.and_then(|it| it.take.as_mut()) {
-            Some(take) if take.fields == Fields::Top => take.fields = Fields::Bottom,
+        match own.and_then(|it| it.request.as_mut()) {
+            Some(request) if request.fields == Fields::Top => request.fields = Fields::Bottom,
             _ => {}
         }
     }

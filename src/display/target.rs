@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The memory that a view is drawn in.
+//!
+//! A *target* is one to six surfaces with one layout. A view fills them in turn, so that an
+//! application can flip between them without tearing.
 
-use super::VIEWS;
 use crate::{
-    kapi::surface::Surface,
+    kapi::{
+        invariant,
+        uapi::BT8XX_VIEWS, //
+    },
+    memory::surface::Surface,
     pixel::layout::Layout, //
 };
 use kernel::{
@@ -18,36 +24,42 @@ use kernel::{
     }, //
 };
 
+pub(crate) const VIEWS: usize = BT8XX_VIEWS as usize;
+
 /// One of a target's buffers.
 #[derive(Clone)]
 pub(crate) struct Buffer {
     pub(crate) surface: Arc<Surface>,
-    /// The physical address, or the offset in the dma-buf, that the program gave.
+    /// The physical address, or the offset in the dma-buf, that the application gave.
     pub(crate) base: u64,
 }
 
 /// Buffers of one layout, which each view fills in turn.
 pub(crate) struct Target {
     pub(crate) layout: Layout,
-    /// The code under which the program knows the format.
+    /// The code under which the application knows the format.
     pub(crate) fourcc: u32,
     buffers: KVec<Buffer>,
     /// For each view, the index of the buffer that it fills next.
     next: [Atomic<usize>; VIEWS],
+    /// For each view, how many buffers from that one on the engine has. Its lock orders their
+    /// changes.
+    lent: [Atomic<usize>; VIEWS],
 }
 
 impl Target {
     pub(crate) fn new(layout: Layout, fourcc: u32, buffers: KVec<Buffer>) -> Result<Arc<Self>> {
         if buffers.is_empty() {
-            return Err(EINVAL);
+            return Err(invariant::broken());
         }
         let target = Self {
             layout,
             fourcc,
             buffers,
             next: [const { Atomic::new(0) }; VIEWS],
+            lent: [const { Atomic::new(0) }; VIEWS],
         };
-        Ok(Arc::new(target, GFP_KERNEL)?)
+        Ok(Arc::new(target, GFP_KERNEL_ACCOUNT)?)
     }
 
     pub(crate) fn buffers(&self) -> &[Buffer] {
@@ -71,6 +83,7 @@ impl Target {
             && pairs.all(|(ours, theirs)| ours.is_same(theirs))
     }
 
+    /// Whether the card can write every buffer itself.
     pub(super) fn is_reachable(&self) -> bool {
         self.surfaces().all(|surface| surface.bus_map().is_some())
     }
@@ -86,6 +99,25 @@ impl Target {
     /// The index of the buffer that `view` fills next.
     pub(super) fn next(&self, view: usize) -> usize {
         self.next.get(view).map_or(0, |next| next.load(Relaxed))
+    }
+
+    /// The index of the buffer of `view` that follows those that the engine has.
+    pub(super) fn lend(&self, view: usize) -> usize {
+        let lent = self
+            .lent
+            .get(view)
+            .map_or(0, |lent| lent.fetch_add(1, Relaxed));
+        (self.next(view) + lent) % self.buffers.len().max(1)
+    }
+
+    /// The index of the oldest buffer of `view` that the engine had.
+    pub(super) fn take_back(&self, view: usize) -> usize {
+        if let Some(lent) = self.lent.get(view) {
+            lent.store(lent.load(Relaxed).saturating_sub(1), Relaxed);
+        }
+        let buffer = self.next(view);
+        self.filled(view, buffer);
+        buffer
     }
 
     /// Moves `view` on from `buffer`.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A true-colour framebuffer device in RAM, for programs only: the console cannot open it.
+//! A true-colour framebuffer device in RAM, for applications only: the console cannot open it.
 //!
 //! The locks are taken in this order: the console's, the device's, then the driver's own.
 
@@ -18,11 +18,15 @@ use super::{
     }, //
 };
 use core::{
+    marker::PhantomData,
     mem::MaybeUninit,
     ptr::NonNull, //
 };
 use kernel::{
-    device,
+    device::{
+        self,
+        Bound, //
+    },
     error::to_result,
     module::this_module,
     page::PAGE_SIZE,
@@ -99,7 +103,7 @@ impl<T: Operations> Device<T> {
         ..unsafe { MaybeUninit::zeroed().assume_init() }
     };
 
-    /// The device's `smem_start`, by which programs recognise it.
+    /// The device's `smem_start`, by which applications recognise it.
     ///
     /// The memory has no one physical address, so this is a token: a page below the VGA window,
     /// where no display is. It fits 32 bits and is a different one for each device.
@@ -151,14 +155,15 @@ impl<T: Operations> Device<T> {
 
     /// # Safety
     ///
-    /// `info` must be what the core passes to one of [`Self::OPS`], and `'a` must end with the call.
+    /// `info` must be what the core passes to one of [`Self::OPS`], and `'a` must end with the
+    /// call.
     unsafe fn of<'a>(info: *mut bindings::fb_info) -> &'a Self {
         // SAFETY: By the invariants `par` is the device, on which the core holds a reference.
         unsafe { &*(*info).par.cast() }
     }
 
-    extern "C" fn open(info: *mut bindings::fb_info, by_program: c_int) -> c_int {
-        if by_program == 0 {
+    extern "C" fn open(info: *mut bindings::fb_info, by_application: c_int) -> c_int {
+        if by_application == 0 {
             return EBUSY.to_errno();
         }
         // SAFETY: The core calls this with the device's `info`.
@@ -166,7 +171,7 @@ impl<T: Operations> Device<T> {
         0
     }
 
-    extern "C" fn release(info: *mut bindings::fb_info, _by_program: c_int) -> c_int {
+    extern "C" fn release(info: *mut bindings::fb_info, _by_application: c_int) -> c_int {
         // SAFETY: The core calls this with the device's `info`.
         unsafe { Self::of(info) }.users.fetch_sub(1, Relaxed);
         0
@@ -200,7 +205,8 @@ impl<T: Operations> Device<T> {
     }
 
     extern "C" fn pan(var: *mut fb_var_screeninfo, info: *mut bindings::fb_info) -> c_int {
-        // SAFETY: The core calls this with the device's `info` and a mode that nothing else changes.
+        // SAFETY: The core calls this with the device's `info` and a mode that nothing else
+        // changes.
         let (this, var) = unsafe { (Self::of(info), &*var) };
         this.memory.pan(var.xoffset, var.yoffset);
         0
@@ -223,7 +229,7 @@ impl<T: Operations> Device<T> {
         arg: c_ulong,
     ) -> c_int {
         // SAFETY: The core calls this with `info` locked and held by the file. It takes the lock
-        // for this call alone, and for 32-bit programs not at all.
+        // for this call alone, and for 32-bit applications not at all.
         unsafe { bindings::mutex_unlock(&raw mut (*info).lock) };
         let result = Self::ioctl(info, command, arg);
         // SAFETY: As above.
@@ -261,12 +267,12 @@ impl<T> Drop for Device<T> {
 }
 
 /// A registered `/dev/fbN`. Open files and mappings outlive it, and keep the memory.
-pub(crate) struct Registration<T: Operations>(Arc<Device<T>>);
+pub(crate) struct Registration<'bound, T: Operations>(Arc<Device<T>>, PhantomData<&'bound ()>);
 
-impl<T: Operations> Registration<T> {
+impl<'bound, T: Operations> Registration<'bound, T> {
     /// Leaves `/dev/fb0` free: a screen that came later under another number might get no console.
     pub(crate) fn new(
-        parent: &device::Device,
+        parent: &'bound device::Device<Bound>,
         memory: Arc<Memory>,
         mode: Mode,
         operations: T,
@@ -286,7 +292,7 @@ impl<T: Operations> Registration<T> {
         operations: T,
     ) -> Result<Self> {
         // SAFETY: The parent is valid, and the device holds it for as long as `info` exists.
-        let info = unsafe { bindings::framebuffer_alloc(0, raw_device(parent)) };
+        let info = unsafe { bindings::bt8xx_framebuffer_alloc(raw_device(parent)) };
         let allocated = NonNull::new(info).ok_or(ENOMEM)?;
         // Dropping the device empties this list, even if it never gets registered.
         // SAFETY: `info` is valid and not shared yet.
@@ -334,7 +340,7 @@ impl<T: Operations> Registration<T> {
             (*info).blank = uapi::FB_BLANK_UNBLANK as c_int;
         }
         drop(locked);
-        Ok(Self(device))
+        Ok(Self(device, PhantomData))
     }
 
     pub(crate) fn device(&self) -> &Arc<Device<T>> {
@@ -342,7 +348,7 @@ impl<T: Operations> Registration<T> {
     }
 }
 
-impl<T: Operations> Drop for Registration<T> {
+impl<T: Operations> Drop for Registration<'_, T> {
     fn drop(&mut self) {
         // SAFETY: `info` is registered.
         unsafe { bindings::unregister_framebuffer(self.0.info.as_ptr()) };

@@ -2,8 +2,11 @@
 
 //! The videobuf2 queue of a node.
 //!
-//! Capture buffers are scatterlists for the card to write. Output buffers are mapped for the CPU
-//! to read.
+//! The driver implements [`QueueOps`], and takes the queued buffers from [`Buffers`] in their
+//! order. A capture buffer is a scatterlist for the device to write; `dma_path.rs` finds it for
+//! each kind of memory. An output buffer is a [`Payload`] for the CPU to read.
+//!
+//! C header: [`include/media/videobuf2-v4l2.h`](srctree/include/media/videobuf2-v4l2.h)
 
 mod bounce;
 mod buffers;
@@ -19,12 +22,10 @@ pub(crate) use self::{
     payload::Payload, //
 };
 
-use self::{
-    bounce::BounceBuffer,
-    buffers::Kept, //
-};
+use self::buffers::Kept;
 use super::{
     bindings,
+    dma_buf::DmaBuf,
     raw_device,
     to_errno,
     uapi, //
@@ -42,9 +43,6 @@ use kernel::{
     },
     types::Opaque, //
 };
-
-/// Keeps `VIDIOC_CREATE_BUFS` from using up all memory. Only a larger picture may have more.
-const MAX_BUFFER_BYTES: u32 = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Direction {
@@ -67,11 +65,13 @@ pub(crate) struct Requirements {
     pub(crate) buffers: u32,
     /// The bytes in a picture.
     pub(crate) size: u32,
-    /// Its `V4L2_FIELD_*`.
+    /// The most bytes that `VIDIOC_CREATE_BUFS` may ask for, unless a picture has more.
+    pub(crate) max_size: u32,
+    /// The `V4L2_FIELD_*` of a picture.
     pub(crate) field: u32,
 }
 
-/// The streaming half of a node. Its methods run with the node locked.
+/// The callbacks of a node's queue. They run with the node locked.
 pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
     const DIRECTION: Direction;
 
@@ -85,6 +85,9 @@ pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
         1
     }
 
+    /// Accepts a dma-buf that is being queued, before vb2 maps it for the CPU or else the device.
+    fn check_dma_buf(&self, buffer: &DmaBuf, for_cpu: bool) -> Result;
+
     /// Readies a capture buffer each time that it is queued.
     ///
     /// `memory` is mapped for DMA, is aligned and holds a picture. `kept` is what the last call
@@ -96,8 +99,46 @@ pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
     /// Starts to work through `buffers`.
     fn start(&self, buffers: &Arc<Buffers<Self::Buffer>>) -> Result;
 
+    /// Tells that a buffer has been added to those, or to the ones that wait for the start.
+    fn queued(&self) {}
+
     /// Stops all DMA to the buffers. Those that are left then go back with the error flag.
     fn stop(&self);
+}
+
+/// What a node of type `T` has for a queue: a [`Queue`], or `()` for none.
+pub(crate) trait NodeQueue<T>: Sized {
+    const EXISTS: bool = true;
+
+    fn new() -> impl PinInit<Self, Error>;
+
+    /// Returns the `queue` of the `video_device`.
+    ///
+    /// # Safety
+    ///
+    /// The queue must be pinned and not yet shared. `node`, `vdev`, its `lock` and `dev` must stay
+    /// valid for as long as the queue is used.
+    unsafe fn init(
+        &self,
+        _node: &T,
+        _vdev: *mut bindings::video_device,
+        _lock: *mut bindings::mutex,
+        _dev: &Device,
+    ) -> Result<*mut bindings::vb2_queue> {
+        Ok(ptr::null_mut())
+    }
+
+    /// Frees what is kept for buffers that vb2 let go of without saying so, which it does after
+    /// `VIDIOC_QBUF` of a bad descriptor.
+    fn forget_buffers(&self) {}
+}
+
+impl<T> NodeQueue<T> for () {
+    const EXISTS: bool = false;
+
+    fn new() -> impl PinInit<Self, Error> {
+        Ok(())
+    }
 }
 
 /// A `struct vb2_queue`.
@@ -106,13 +147,68 @@ pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
 ///
 /// After [`Queue::init`], `raw.drv_priv` is the node and `raw.lock` is that of `vdev`.
 #[pin_data]
-pub(super) struct Queue<T: QueueOps> {
+pub(crate) struct Queue<T: QueueOps> {
     #[pin]
     raw: Opaque<bindings::vb2_queue>,
     vdev: Opaque<*mut bindings::video_device>,
     buffers: Arc<Buffers<T::Buffer>>,
     /// The device for which vb2 maps the buffers that it allocates.
     stand_in: ARef<Device>,
+    /// The allocators that map a buffer for the device and for the CPU, with the node's check
+    /// before they attach a dma-buf. Vb2 has no callback of its own at that point.
+    allocators: [bindings::vb2_mem_ops; 2],
+}
+
+impl<T: QueueOps> NodeQueue<T> for Queue<T> {
+    fn new() -> impl PinInit<Self, Error> {
+        try_pin_init!(Self {
+            raw: Opaque::zeroed(),
+            vdev: Opaque::zeroed(),
+            buffers: Buffers::new()?,
+            stand_in: mapping::stand_in()?,
+            allocators: [false, true].map(|for_cpu| bindings::vb2_mem_ops {
+                attach_dmabuf: Some(Self::attach_dma_buf),
+                ..*bounce::allocator(for_cpu)
+            }),
+        })
+    }
+
+    unsafe fn init(
+        &self,
+        node: &T,
+        vdev: *mut bindings::video_device,
+        lock: *mut bindings::mutex,
+        dev: &Device,
+    ) -> Result<*mut bindings::vb2_queue> {
+        // SAFETY: Nothing else uses the queue yet.
+        unsafe { self.vdev.get().write(vdev) };
+        // SAFETY: As above, and a zeroed `vb2_queue` is valid.
+        let queue = unsafe { &mut *self.raw.get() };
+        queue.type_ = T::DIRECTION.buffer_type();
+        queue.io_modes = bindings::VB2_MMAP | bindings::VB2_USERPTR | bindings::VB2_DMABUF;
+        queue.io_modes |= match T::DIRECTION {
+            Direction::Capture => bindings::VB2_READ,
+            Direction::Output => bindings::VB2_WRITE,
+        };
+        queue.timestamp_flags = uapi::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
+        queue.gfp_flags = match T::DIRECTION {
+            Direction::Capture => bindings::GFP_KERNEL_ACCOUNT | bindings::__GFP_DMA32,
+            Direction::Output => bindings::GFP_KERNEL_ACCOUNT,
+        };
+        queue.max_num_buffers = buffers::CAPACITY as c_uint;
+        queue.ops = Self::OPS;
+        queue.mem_ops = &self.allocators[0];
+        queue.dev = raw_device(dev);
+        queue.lock = lock;
+        queue.drv_priv = ptr::from_ref(node).cast_mut().cast();
+        // SAFETY: The queue is pinned, and has all that the function requires.
+        to_result(unsafe { bindings::vb2_queue_init(self.raw.get()) })?;
+        Ok(self.raw.get())
+    }
+
+    fn forget_buffers(&self) {
+        self.buffers.forget_all();
+    }
 }
 
 impl<T: QueueOps> Queue<T> {
@@ -130,61 +226,6 @@ impl<T: QueueOps> Queue<T> {
         stop_streaming: Some(Self::stop),
         unprepare_streaming: None,
     };
-
-    pub(super) fn new() -> impl PinInit<Self, Error> {
-        try_pin_init!(Self {
-            raw: Opaque::zeroed(),
-            vdev: Opaque::zeroed(),
-            buffers: Buffers::new()?,
-            stand_in: mapping::stand_in()?,
-        })
-    }
-
-    /// # Safety
-    ///
-    /// The queue must be pinned and not yet shared. `node`, `vdev`, its `lock` and `dev` must stay
-    /// valid for as long as the queue is used.
-    pub(super) unsafe fn init(
-        &self,
-        node: &T,
-        vdev: *mut bindings::video_device,
-        lock: *mut bindings::mutex,
-        dev: &Device,
-    ) -> Result {
-        // SAFETY: Nothing else uses the queue yet.
-        unsafe { self.vdev.get().write(vdev) };
-        // SAFETY: As above, and a zeroed `vb2_queue` is valid.
-        let queue = unsafe { &mut *self.raw.get() };
-        queue.type_ = T::DIRECTION.buffer_type();
-        queue.io_modes = bindings::VB2_MMAP | bindings::VB2_USERPTR | bindings::VB2_DMABUF;
-        queue.io_modes |= match T::DIRECTION {
-            Direction::Capture => bindings::VB2_READ,
-            Direction::Output => bindings::VB2_WRITE,
-        };
-        queue.timestamp_flags = uapi::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
-        // The allocator of output buffers would pass this flag to kmalloc, which does not take it.
-        if T::DIRECTION == Direction::Capture {
-            queue.gfp_flags = bindings::__GFP_DMA32;
-        }
-        queue.max_num_buffers = buffers::CAPACITY as c_uint;
-        queue.ops = Self::OPS;
-        queue.mem_ops = &raw const bindings::vb2_vmalloc_memops;
-        queue.dev = raw_device(dev);
-        queue.lock = lock;
-        queue.drv_priv = ptr::from_ref(node).cast_mut().cast();
-        // SAFETY: The queue is pinned, and has all that the function requires.
-        to_result(unsafe { bindings::vb2_queue_init(self.raw.get()) })
-    }
-
-    pub(super) fn as_raw(&self) -> *mut bindings::vb2_queue {
-        self.raw.get()
-    }
-
-    /// Frees what is kept for buffers that vb2 let go of without saying so, which it does after
-    /// `VIDIOC_QBUF` of a bad descriptor.
-    pub(super) fn forget_buffers(&self) {
-        self.buffers.forget_all();
-    }
 
     /// # Safety
     ///
@@ -222,29 +263,52 @@ impl<T: QueueOps> Queue<T> {
                 *size = required.size;
                 *count = required.buffers.max(*count);
             }
-            1 if (required.size..=MAX_BUFFER_BYTES.max(required.size)).contains(size) => {}
+            1 if (required.size..=required.max_size.max(required.size)).contains(size) => {}
             _ => return EINVAL.to_errno(),
         }
 
         // SAFETY: The queue is locked. Its memory type changes only while it has no buffers, so
-        // each buffer is freed by the allocator that made it.
+        // each buffer is freed by the allocator that made it. Vb2 passes a device for each plane,
+        // and takes a reference on it for each buffer.
         unsafe {
-            if !bindings::bt8xx_vb2_is_busy(raw) {
-                let by_dma = T::DIRECTION == Direction::Capture && !BounceBuffer::is_needed(raw);
-                (*raw).mem_ops = if by_dma {
-                    &raw const bindings::vb2_dma_sg_memops
-                } else {
-                    &raw const bindings::vb2_vmalloc_memops
-                };
-            }
-        }
-        // SAFETY: vb2 passes a device for each plane, and takes a reference for each buffer.
-        unsafe {
-            if (*raw).memory == bindings::VB2_MEMORY_MMAP {
+            // Output buffers come from the device's allocator too: only that one charges the
+            // caller.
+            let allocates = (*raw).memory == bindings::VB2_MEMORY_MMAP;
+            if allocates {
                 *devices = raw_device(&this.stand_in);
+            }
+            if !bindings::bt8xx_vb2_is_busy(raw) {
+                let by_dma = T::DIRECTION == Direction::Capture
+                    && !bindings::dma_addressing_limited((*raw).dev);
+                (*raw).mem_ops = &this.allocators[usize::from(!allocates && !by_dma)];
             }
         }
         0
+    }
+
+    /// Whether vb2 maps the queue's buffers for the CPU only. The queue must be locked.
+    fn maps_for_cpu(&self) -> bool {
+        // SAFETY: The queue is valid, and the field changes only under its lock.
+        ptr::eq(unsafe { (*self.raw.get()).mem_ops }, &self.allocators[1])
+    }
+
+    extern "C" fn attach_dma_buf(
+        buffer: *mut bindings::vb2_buffer,
+        dev: *mut bindings::device,
+        dma_buf: *mut bindings::dma_buf,
+        size: c_ulong,
+    ) -> *mut c_void {
+        // SAFETY: vb2 passes a buffer of this queue, which it has locked, and a dma-buf that it
+        // holds. These are the arguments that the real allocator expects.
+        unsafe {
+            let (this, node) = Self::parts((*buffer).vb2_queue);
+            let for_cpu = this.maps_for_cpu();
+            let checked = node.check_dma_buf(DmaBuf::from_raw(dma_buf), for_cpu);
+            match checked.and(bounce::allocator(for_cpu).attach_dmabuf.ok_or(EOPNOTSUPP)) {
+                Ok(attach) => attach(buffer, dev, dma_buf, size),
+                Err(error) => error.to_ptr(),
+            }
+        }
     }
 
     extern "C" fn init_buffer(buffer: *mut bindings::vb2_buffer) -> c_int {
@@ -297,7 +361,7 @@ impl<T: QueueOps> Queue<T> {
             // SAFETY: The buffer has memory, and its queue is locked. What is kept is dropped when
             // that changes, which is not during this call. Memory that vb2 allocates goes only
             // after `clean_up`.
-            let memory = unsafe { kept.path.table(buffer, alignment) }?;
+            let memory = unsafe { kept.path.table(buffer, this.maps_for_cpu(), alignment) }?;
             node.prepare(memory, &mut kept.data)
         }))
     }
@@ -314,21 +378,19 @@ impl<T: QueueOps> Queue<T> {
         // SAFETY: The queue is valid and locked.
         let is_dequeued = unsafe { bindings::bt8xx_vb2_is_streaming(this.raw.get()) };
         if is_dequeued && state == bindings::VB2_BUF_STATE_DONE {
-            // SAFETY: The route was found for this buffer, which is still prepared.
+            // SAFETY: The path was found for this buffer, which is still prepared.
             let deliver = |kept: &mut Kept<_>| unsafe { kept.path.deliver(buffer) };
             this.buffers.with_kept(index, deliver);
         }
     }
 
     extern "C" fn enqueue(buffer: *mut bindings::vb2_buffer) {
-        // SAFETY: vb2 hands over a prepared buffer of this queue. It takes it back only after a
-        // failed `start` or after `stop`, which both empty the list.
-        unsafe {
-            Self::parts((*buffer).vb2_queue)
-                .0
-                .buffers
-                .push(buffer.cast())
-        };
+        // SAFETY: vb2 calls this with a buffer of such a queue.
+        let (this, node) = unsafe { Self::parts((*buffer).vb2_queue) };
+        // SAFETY: vb2 hands over a prepared buffer. It takes it back only after a failed `start` or
+        // after `stop`, which both empty the list.
+        unsafe { this.buffers.push(buffer.cast()) };
+        node.queued();
     }
 
     extern "C" fn start(raw: *mut bindings::vb2_queue, _queued: c_uint) -> c_int {

@@ -2,7 +2,10 @@
 
 //! Sets of pixels, the one form of visibility.
 //!
-//! Screen edges, clip lists, bitmaps, latched keys and higher views all reduce to a [`Region`].
+//! Screen edges, clip lists, bitmaps, latched keys and higher views all reduce to a [`Region`]. As
+//! in X11, a region is a list of *bands*: runs of rows that are alike. Each band has a sorted list
+//! of *spans*, the runs of columns that belong to the region. A RISC program and the compositor
+//! both work through a picture in that order.
 
 use super::geometry::{
     Rect,
@@ -192,7 +195,7 @@ impl Region {
     }
 }
 
-/// A way down a region.
+/// A cursor that goes through the rows of a region from top to bottom.
 pub(crate) struct Descent<'a> {
     region: &'a Region,
     /// Those that have not been passed.
@@ -230,8 +233,8 @@ impl Builder {
     /// A builder that need not allocate again for `bands` with a span each, and `more` spans.
     fn expecting(bands: usize, more: usize) -> Result<Self> {
         let region = Region {
-            bands: KVVec::with_capacity(bands, GFP_KERNEL)?,
-            spans: KVVec::with_capacity(bands + more, GFP_KERNEL)?,
+            bands: KVVec::with_capacity(bands, GFP_KERNEL_ACCOUNT)?,
+            spans: KVVec::with_capacity(bands + more, GFP_KERNEL_ACCOUNT)?,
             ..Region::default()
         };
         Ok(Self { region, open: 0 })
@@ -320,7 +323,7 @@ impl Builder {
 fn push<T>(vector: &mut KVVec<T>, value: T) -> Result {
     #[cold]
     fn grow<T>(vector: &mut KVVec<T>, value: T) -> Result {
-        Ok(vector.push(value, GFP_KERNEL)?)
+        Ok(vector.push(value, GFP_KERNEL_ACCOUNT)?)
     }
 
     vector

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Clip lists and clip bitmaps in a program's memory.
+//! Clip lists and clip bitmaps in an application's memory.
 
 use super::{
     argument,
@@ -12,13 +12,14 @@ use super::{
 };
 use crate::{
     display::{
+        state::Clipping,
         window::{
             self,
             BitmapStride,
             MAX_CLIPS, //
-        },
-        Clipping, //
+        }, //
     },
+    kapi::invariant::OrWarn,
     pixel::{
         geometry::{
             Rect,
@@ -56,13 +57,20 @@ pub(super) struct Clips {
     address: UserPtr,
     /// Measured from the framebuffer's corner.
     list: KVVec<Rect>,
-    /// The entries that the program is shown otherwise than it gave them, by index.
+    /// The entries that reach beyond the framebuffer, by index, as the answer is to show them.
     clamped: KVVec<(usize, Rect)>,
     by_bitmap: Option<Region>,
 }
 
 impl Clips {
-    pub(super) fn read(abi: Abi, request: &WindowRequest, rules: ClipRules) -> Result<Self> {
+    /// Unless the request is to be `applied`, its bitmap is only checked: the region of one can
+    /// take tens of megabytes.
+    pub(super) fn read(
+        abi: Abi,
+        request: &WindowRequest,
+        rules: ClipRules,
+        applied: bool,
+    ) -> Result<Self> {
         let address = UserPtr::from_addr(request.clips as usize);
         let mut list = match request.clips {
             0 => KVVec::new(),
@@ -72,7 +80,7 @@ impl Clips {
         for (index, &clip) in list.iter().enumerate() {
             let within = clip.clamped(rules.size);
             if within != clip {
-                clamped.push((index, within), GFP_KERNEL)?;
+                clamped.push((index, within), GFP_KERNEL_ACCOUNT)?;
             }
         }
         if rules.origin == ClipOrigin::Window {
@@ -83,6 +91,10 @@ impl Clips {
         let read_row = |at, row: &mut [u8]| argument::read(bitmap.wrapping_byte_add(at), row);
         let by_bitmap = match request.bitmap {
             0 => None,
+            _ if !applied => {
+                window::read_bitmap(request.rect, rules.stride, read_row, |_, _| Ok(()))?;
+                None
+            }
             _ => Some(window::hidden_by_bitmap(
                 request.rect,
                 rules.stride,
@@ -101,7 +113,7 @@ impl Clips {
         })
     }
 
-    /// Whether the program seems to measure from the window, while the node does not.
+    /// Whether the application seems to measure from the window, while the node does not.
     pub(super) fn look_window_relative(&self) -> bool {
         self.rules.origin == ClipOrigin::Framebuffer
             && window::looks_window_relative(&self.list, self.window)
@@ -117,12 +129,12 @@ impl Clips {
             (list, Some(by_bitmap)) => Region::from_rects(list)?.union(&by_bitmap)?,
         };
         Ok(Clipping {
-            hidden: Some(Arc::new(hidden, GFP_KERNEL)?),
+            hidden: Some(Arc::new(hidden, GFP_KERNEL_ACCOUNT)?),
             exact,
         })
     }
 
-    /// Shows the program its clips clamped to the framebuffer's size, if its list is writable.
+    /// Shows the application its clips clamped to the framebuffer's size, if its list is writable.
     pub(super) fn write_back(&self) {
         for &(index, clip) in &self.clamped {
             let at = self.address.wrapping_byte_add(index * self.abi.clip_len());
@@ -139,12 +151,12 @@ fn read_list(abi: Abi, address: UserPtr, count: usize) -> Result<KVVec<Rect>> {
     if count > MAX_CLIPS {
         return Err(EINVAL);
     }
-    let mut list = KVVec::with_capacity(count, GFP_KERNEL)?;
+    let mut list = KVVec::with_capacity(count, GFP_KERNEL_ACCOUNT)?;
     let mut buffer = [0; BATCH * Abi::Bits64.clip_len()];
 
     for first in (0..count).step_by(BATCH) {
         let len = BATCH.min(count - first) * abi.clip_len();
-        let bytes = buffer.get_mut(..len).ok_or(EINVAL)?;
+        let bytes = buffer.get_mut(..len).or_warn()?;
         argument::read(address.wrapping_byte_add(first * abi.clip_len()), bytes)?;
         for clip in bytes.chunks_exact(abi.clip_len()) {
             list.push_within_capacity(compat::decode_clip(clip))?;

@@ -1,21 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Makes targets of the buffers that programs name, and logs why if it cannot.
+//! Makes targets of the buffers that applications name, and logs why if it cannot.
 
 use crate::{
     bt8xx::Chipset,
     display::{
-        Buffer,
-        Display,
-        Target, //
+        target::{
+            Buffer,
+            Target, //
+        },
+        Display, //
     },
     kapi::{
-        surface::{
-            MapError,
-            Surface, //
+        dma_buf::DmaBuf,
+        invariant::OrWarn,
+        uapi::*, //
+    },
+    memory::{
+        aperture::{
+            self,
+            Leases, //
         },
-        uapi::*,
-        video_memory, //
+        error::MapError,
+        surface::Surface, //
     },
     module_parameters,
     pixel::{
@@ -33,7 +40,7 @@ use kernel::{
     sync::Arc, //
 };
 
-/// A layout as a program gives it.
+/// A layout as an application gives it.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
     pub(super) size: Size,
@@ -41,7 +48,7 @@ pub(super) struct Shape {
     pub(super) pitch: u32,
 }
 
-/// What programs are told of `target`, or of a missing one.
+/// What applications are told of `target`, or of a missing one.
 pub(super) fn describe(target: Option<&Target>) -> v4l2_pix_format {
     let layout = target.map_or(Layout::UNSET, |it| it.layout);
     v4l2_pix_format {
@@ -60,20 +67,26 @@ pub(super) fn describe(target: Option<&Target>) -> v4l2_pix_format {
 }
 
 pub(super) struct Importer {
-    display: Display,
+    pub(super) display: Display,
     chipset: Chipset,
+    leases: Arc<Leases>,
 }
 
 impl Importer {
-    pub(super) fn new(display: Display, chipset: Chipset) -> Self {
-        Self { display, chipset }
+    pub(super) fn new(display: Display, chipset: Chipset, leases: Arc<Leases>) -> Self {
+        Self {
+            display,
+            chipset,
+            leases,
+        }
     }
 
     pub(super) fn video_memory(&self, shape: Shape, bases: &[u64]) -> Result<Arc<Target>> {
-        video_memory::check_privilege().map_err(|error| self.refuse(error))?;
+        aperture::check_privilege().map_err(|error| self.refuse(error))?;
         let peer_dma = may_use_dma() && !self.chipset.forbids_peer_dma();
         self.import(shape, bases, |device, _, base, len| {
-            Surface::video_memory(device, base, len, peer_dma).map_err(|it| self.refuse(it))
+            Surface::video_memory(device, &self.leases, base, len, peer_dma)
+                .map_err(|it| self.refuse(it))
         })
     }
 
@@ -84,8 +97,8 @@ impl Importer {
         fds: &[i32],
     ) -> Result<Arc<Target>> {
         self.import(shape, offsets, |device, index, offset, len| {
-            let fd = *fds.get(index).ok_or(EINVAL)?;
-            Surface::dma_buf(device, fd, offset, len, may_use_dma())
+            let buffer = DmaBuf::writable(*fds.get(index).or_warn()?)?;
+            Surface::dma_buf(device, buffer, offset, len, may_use_dma())
         })
     }
 
@@ -113,10 +126,10 @@ impl Importer {
             if base % 4 != 0 {
                 return Err(invalid("the base is not a multiple of 4"));
             }
-            let binding = self.display.engine().binding();
+            let binding = self.display.source().engine.binding();
             let surface = binding.with(|device| map(device, index, base, layout.bytes()))?;
-            let surface = Arc::new(surface, GFP_KERNEL)?;
-            buffers.push(Buffer { surface, base }, GFP_KERNEL)?;
+            let surface = Arc::new(surface, GFP_KERNEL_ACCOUNT)?;
+            buffers.push(Buffer { surface, base }, GFP_KERNEL_ACCOUNT)?;
         }
         Target::new(layout, shape.fourcc, buffers)
     }

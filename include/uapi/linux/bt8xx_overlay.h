@@ -43,6 +43,9 @@
 /* Switch on the output node: send out the live input, not queued frames. */
 #define BT8XX_CID_LOOP_THROUGH		(BT8XX_CID_BASE + 5)
 
+/* Integer: the fields that are dropped after a change of input, once the decoder has line lock. */
+#define BT8XX_CID_SETTLE_FIELDS		(BT8XX_CID_BASE + 6)
+
 /* Views */
 
 #define BT8XX_VIEWS			4
@@ -170,6 +173,9 @@ struct v4l2_viewwindow {
 #define VIDIOC_S_VIEWFBUF	_IOWR('V', BASE_VIDIOC_PRIVATE + 4, struct v4l2_viewfbuffer)
 #define VIDIOC_G_VIEWWIN	_IOWR('V', BASE_VIDIOC_PRIVATE + 5, struct v4l2_viewwindow)
 #define VIDIOC_S_VIEWWIN	_IOWR('V', BASE_VIDIOC_PRIVATE + 6, struct v4l2_viewwindow)
+
+/* On the output node: turns BT8XX_CID_LOOP_THROUGH on until this handle is closed. */
+#define VIDIOC_HOLD_LOOP_THROUGH	_IO('V', BASE_VIDIOC_PRIVATE + 7)
 
 /* Events */
 

@@ -1,29 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The video that the output makes itself: a program's frames, or black.
+//! The video that the output makes itself: an application's frames, or black.
 //!
 //! Both are new in each frame period, changed or not, since the OSD over them may have changed.
 
 use super::format::FrameFormat;
 use crate::{
     bt8xx::standard::Standard,
-    display::{
-        compositor::row_source::{
+    display::compositor::{
+        redraw::Redraw,
+        row_source::{
             Freshness,
             RowSource, //
-        },
-        Display, //
+        }, //
     },
     kapi::{
         frame_timer::FrameTimer,
+        invariant::OrWarn,
         task,
         vb2::Payload, //
     },
     pixel::{
+        arch::PixelOps,
         format::PixelFormat,
         geometry::Size,
-        layout::Layout,
-        ops::PixelOps, //
+        layout::Layout, //
     }, //
 };
 use core::mem;
@@ -47,7 +48,7 @@ struct OutputFrame {
 
 impl OutputFrame {
     fn black(layout: Layout) -> Result<Self> {
-        let mut bytes = VVec::zeroed(layout.bytes(), GFP_KERNEL | __GFP_NOWARN)?;
+        let mut bytes = VVec::zeroed(layout.bytes(), GFP_KERNEL_ACCOUNT | __GFP_NOWARN)?;
         let mut black = [0; 4];
         PixelOps::PORTABLE.pack(layout.format(), &mut black, &[0; 8]);
         for dword in bytes.chunks_exact_mut(black.len()) {
@@ -76,7 +77,7 @@ impl OutputStream {
             format,
             latest <- new_mutex!(black),
         });
-        Arc::pin_init(this, GFP_KERNEL)
+        Arc::pin_init(this, GFP_KERNEL_ACCOUNT)
     }
 
     pub(super) fn size(&self) -> Size {
@@ -84,17 +85,16 @@ impl OutputStream {
     }
 
     /// Makes `frame` the latest, and returns whether it was long enough for that.
-    pub(crate) fn put(&self, frame: &Payload) -> bool {
+    pub(crate) fn put(&self, frame: &Payload<'_>) -> bool {
         let mut latest = self.latest.lock();
         latest.number += 1;
         let read = |offset, out: &mut [u8]| frame.read(offset, out);
         self.format.store(&mut latest.bytes, read).is_some()
     }
 
-    /// Sends the latest frame out, for the first time or again.
-    pub(crate) fn send(&self, display: &Display) {
+    /// Begins a frame period, in which the compositor will find the latest frame new.
+    pub(crate) fn send(&self) {
         self.latest.lock().period += 1;
-        display.redraw();
     }
 }
 
@@ -103,7 +103,7 @@ pub(super) fn frames(stream: &Arc<OutputStream>) -> Result<KBox<dyn RowSource>> 
         stream: stream.clone(),
         frame: OutputFrame::black(stream.format.stored())?,
     };
-    Ok(KBox::new(reader, GFP_KERNEL)?)
+    Ok(KBox::new(reader, GFP_KERNEL_ACCOUNT)?)
 }
 
 struct StreamReader {
@@ -127,24 +127,24 @@ impl RowSource for StreamReader {
     fn read(&mut self, _: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
         let start = self.layout().offset(x, y);
         let pixels = self.frame.bytes.get(start..start + out.len());
-        out.copy_from_slice(pixels.ok_or(EINVAL)?);
+        out.copy_from_slice(pixels.or_warn()?);
         Ok(())
     }
 }
 
 pub(super) fn black(
-    display: &Display,
+    redraw: &Arc<Redraw>,
     standard: &'static Standard,
     size: Size,
 ) -> Result<KBox<dyn RowSource>> {
-    let display = display.clone();
+    let redraw = redraw.clone();
     let black = Black {
         layout: Layout::tight(size, PixelFormat::Xrgb8888),
         standard,
         period: 0,
-        _timer: FrameTimer::start(standard.frame_period_ns(), move |_| display.redraw())?,
+        _timer: FrameTimer::start(standard.frame_period_ns(), move |_| redraw.request())?,
     };
-    Ok(KBox::new(black, GFP_KERNEL)?)
+    Ok(KBox::new(black, GFP_KERNEL_ACCOUNT)?)
 }
 
 struct Black {

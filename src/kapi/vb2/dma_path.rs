@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The way by which a picture gets from the card into a capture buffer.
+//! How a picture gets from the device into a capture buffer.
+//!
+//! - A buffer that vb2 has allocated gets a [`Mapping`] of our own.
+//! - An application's memory is written through vb2's mapping, if the device reaches it.
+//! - Otherwise the device fills a [`BounceBuffer`], and the CPU copies that.
 
 use super::{
-    bounce::{
-        self,
-        BounceBuffer, //
-    },
+    bounce::BounceBuffer,
     mapping::Mapping, //
 };
 use crate::kapi::bindings;
@@ -23,19 +24,20 @@ pub(super) enum DmaPath {
 }
 
 impl DmaPath {
-    /// The memory that the card is to fill for `buffer`.
+    /// The memory that the card is to fill for `buffer`, which vb2 may have mapped `for_cpu` only.
     ///
     /// # Safety
     ///
-    /// `buffer` must be a buffer with memory, in a locked capture queue. The route must be new or
+    /// `buffer` must be a buffer with memory, in a locked capture queue. The path must be new or
     /// have been used for that memory only, and be dropped before memory that vb2 has allocated.
     pub(super) unsafe fn table(
         &mut self,
         buffer: *mut bindings::vb2_buffer,
+        for_cpu: bool,
         alignment: u64,
     ) -> Result<&SGTable> {
-        // SAFETY: The caller vouches for the buffer. The cookie of this allocator is a mapped
-        // table, as are those of the other routes, and the queue allocates with no other.
+        // SAFETY: The caller vouches for the buffer. Unless that is mapped for the CPU only, it has
+        // the scatter-gather allocator, whose cookie is a mapped table.
         unsafe {
             let queue = (*buffer).vb2_queue;
             if matches!(self, Self::Direct) {
@@ -46,11 +48,15 @@ impl DmaPath {
                 };
                 if (*queue).memory == bindings::VB2_MEMORY_MMAP {
                     *self = Self::Mapped(Mapping::new(buffer)?);
-                } else if (*queue).mem_ops != bounce::allocator()
+                } else if for_cpu
                     || !is_aligned(SGTable::from_raw(
                         bindings::vb2_plane_cookie(buffer, 0).cast(),
                     ))
                 {
+                    // The node has not accepted this dma-buf for the CPU, which would have to copy.
+                    if !for_cpu && (*queue).memory == bindings::VB2_MEMORY_DMABUF {
+                        return Err(EINVAL);
+                    }
                     *self = Self::Bounced(BounceBuffer::new(buffer)?);
                 }
             }
@@ -66,7 +72,7 @@ impl DmaPath {
     ///
     /// # Safety
     ///
-    /// `buffer` must be the one of this route, prepared and in a locked queue.
+    /// `buffer` must be the one of this path, prepared and in a locked queue.
     pub(super) unsafe fn deliver(&mut self, buffer: *mut bindings::vb2_buffer) {
         match self {
             Self::Direct => {}

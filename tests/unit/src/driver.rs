@@ -25,11 +25,19 @@ mod src {
         pub(crate) mod window;
     }
 
+    pub(crate) mod kapi {
+        pub(crate) mod invariant;
+    }
+
     pub(crate) mod memory {
         pub(crate) mod bus_map;
     }
 
     pub(crate) mod pixel;
+
+    pub(crate) mod source {
+        pub(crate) mod debounce;
+    }
 
     pub(crate) mod v4l2 {
         pub(crate) mod compat;

@@ -26,6 +26,8 @@ mod bilinear;
 pub mod bus_map;
 pub mod capture;
 pub mod compat;
+#[cfg(test)]
+mod debounce;
 mod dice;
 mod engine;
 pub mod field_scheduler;
@@ -42,6 +44,8 @@ pub mod region;
 pub mod risc;
 pub mod scaler;
 pub mod sequencer;
+#[cfg(test)]
+mod storm;
 pub mod window;
 
 pub use dice::{check_one_of, Dice, Property};

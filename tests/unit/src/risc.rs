@@ -111,7 +111,7 @@ pub fn strays_are_refused(dice: &mut Dice<'_>) {
     );
     assert_eq!(
         result.err(),
-        strays.then_some(EINVAL),
+        strays.then_some(EIO),
         "{shown:?} in {window:?}"
     );
 }
