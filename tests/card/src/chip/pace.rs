@@ -43,6 +43,7 @@ pub struct Pace {
     handler: Handler,
     /// A test keeps the video from going on to this line of this field.
     pause_at: Option<(u64, i32)>,
+    was_paused: bool,
 }
 
 impl Pace {
@@ -54,6 +55,7 @@ impl Pace {
             lines: 0,
             handler: Handler::Idle,
             pause_at: None,
+            was_paused: false,
         }
     }
 
@@ -72,11 +74,14 @@ impl Chip {
     /// Pauses the video, with an alarm, when `fields` more fields have closed and `line` is next.
     pub fn step(&mut self, fields: u32, line: Option<u16>) {
         let field = self.field() + u64::from(fields);
+        self.resume();
         self.alarm = Some(field);
         self.pace.pause_at = Some((field, line.map_or(i32::MIN, i32::from)));
     }
 
+    /// The time of a pause is not made up.
     pub fn resume(&mut self) {
+        self.pace.was_paused |= self.is_paused();
         self.pace.pause_at = None;
     }
 
@@ -115,6 +120,9 @@ impl Chip {
 
     pub fn catch_up(&mut self, now: Instant) {
         self.pace.now = now;
+        if std::mem::take(&mut self.pace.was_paused) {
+            self.pace.line_due = now;
+        }
         if matches!(self.pace.handler, Handler::Awaited(limit) if now >= limit) {
             self.pace.handler = Handler::Overtaken;
             self.stats.late += 1;

@@ -91,8 +91,10 @@ fn a_step_pauses_the_video_until_it_is_told_to_go_on() {
         assert_eq!(bench.stat("fields"), 3);
         bench.command("clear");
         bench.command(request);
-        bench.tick();
-        assert_ne!(bench.stat("fields"), 0, "{request}");
+        for fields in [0, 1] {
+            bench.tick();
+            assert_eq!(bench.stat("fields"), fields, "{request}");
+        }
     }
 }
 
