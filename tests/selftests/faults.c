@@ -16,16 +16,16 @@ FIXTURE(fault) {};
 
 FIXTURE_VARIANT(fault) {
 	const char *command;
-	bool changes_picture;
+	bool changes_picture, loses_lines;
 };
 
 #define ADD_FAULT(name, ...) FIXTURE_VARIANT_ADD(fault, name) { .command = __VA_ARGS__ }
 
 ADD_FAULT(no_signal, "signal all off", .changes_picture = true);
 ADD_FAULT(other_standard, "standard all ntsc", .changes_picture = true);
-ADD_FAULT(short_field, FAULT("short-field"));
+ADD_FAULT(short_field, FAULT("short-field"), .loses_lines = true);
 ADD_FAULT(long_field, FAULT("long-field"));
-ADD_FAULT(overrun, FAULT("overrun"));
+ADD_FAULT(overrun, FAULT("overrun"), .loses_lines = true);
 ADD_FAULT(scerr, FAULT("scerr"));
 ADD_FAULT(ocerr, FAULT("ocerr"));
 ADD_FAULT(pabort, FAULT("pabort"));
@@ -98,15 +98,37 @@ TEST_F(fault, under_osd)
 	EXPECT_EQ(0, osd_wait(&osd));
 }
 
-/* Returns the number of the next frame, or -1 if it is marked as bad or is no test card. */
-static int take_frame(struct __test_metadata *_metadata, bool may_be_other_picture)
+/* Each line is right or untouched, and at least half of them are right. */
+static bool has_only_lost_lines(const struct v4l2_buffer *buffer)
+{
+	const uint8_t *pixels = capture.data[buffer->index];
+	const struct testcard_image image = capture_image(&capture, pixels);
+	struct testcard_view view = capture.view;
+	int lost = 0;
+
+	view.frame = TESTCARD_ANY;
+	for (int y = 0; y < view.height; y++, pixels += view.width) {
+		if (*pixels == CAPTURE_BLANK && !memcmp(pixels, pixels + 1, view.width - 1))
+			lost++;
+		else if (testcard_compare(&view, &image, &RECT(0, y, view.width, 1)) > 0)
+			return false;
+	}
+	return lost <= view.height / 2;
+}
+
+/*
+ * Returns the number of the next frame, or -1 if it is marked as bad or is no whole
+ * test card. @fault is what it may have suffered, if anything.
+ */
+static int take_frame(struct __test_metadata *_metadata, const FIXTURE_VARIANT(fault) *fault)
 {
 	struct v4l2_buffer buffer = capture_take(&capture);
 	int frame = -1;
 
 	if (!(buffer.flags & V4L2_BUF_FLAG_ERROR)) {
 		frame = capture_frame(&capture, &buffer);
-		ASSERT_TRUE(frame >= 0 || may_be_other_picture);
+		ASSERT_TRUE(frame >= 0 || (fault && fault->changes_picture) ||
+			    (fault && fault->loses_lines && has_only_lost_lines(&buffer)));
 	}
 	require(!capture_queue(&capture, buffer.index));
 	return frame;
@@ -119,20 +141,20 @@ TEST_F(fault, under_capture)
 
 	require(!card_still(0, CARD_MOVING));
 	capture_start(&capture, V4L2_MEMORY_MMAP, VIDEO_MAX_FRAME);
-	ASSERT_GE(take_frame(_metadata, false), 0);
+	ASSERT_GE(take_frame(_metadata, NULL), 0);
 	suffer(variant->command);
 	for (int i = 0; i < VIDEO_MAX_FRAME && trouble_frame_comes(0); i++)
-		take_frame(_metadata, variant->changes_picture);
+		take_frame(_metadata, variant);
 
 	healed = heal(ONE_SECOND);
 	do {
 		ASSERT_TRUE(looks-- && trouble_frame_comes(BACKSTOP_MS));
-		frame = take_frame(_metadata, variant->changes_picture);
+		frame = take_frame(_metadata, variant);
 	} while (frame < 0 || frames_between(healed, frame) <= 0);
 	TH_LOG("capture is back after %d frames", frames_between(healed, frame));
 
 	heal(CARD_FOREVER);
-	while (take_frame(_metadata, false) < 0)
+	while (take_frame(_metadata, NULL) < 0)
 		ASSERT_TRUE(looks--);
 }
 
