@@ -7,7 +7,7 @@
  * The video goes on only when the guest has nothing left to do, a field at a
  * time, so the counts do not depend on the speed of the host.
  *
- * boots: peer
+ * boots: rates
  * timeout: 900
  */
 #include <poll.h>
@@ -23,11 +23,14 @@
 /* Whatever recurs in a condition does so in this many frames. */
 #define FRAMES		13
 #define LEAD_IN_FIELDS	6
+#define PATIENCE_FIELDS	200
 #define BLANK_PIXEL	(CAPTURE_BLANK * 0x01010101u)
 
 static struct condition {
 	const char *name, *commands[2];
 	bool ntsc, fields_vary;
+	/* A driver may take a while to find that out. */
+	bool one_parity;
 	/* The input is switched away and back before the count. */
 	bool switches;
 	/* The frames that this driver may lose, even if bttv loses more. */
@@ -39,7 +42,8 @@ static struct condition {
 	{ "busy", .commands = { "bus busy" } },
 	{ "worn-tape", .commands = { "signal all worn-tape" }, .fields_vary = true },
 	{ "no-station", .commands = { "signal all no-station" } },
-	{ "288p odd", .commands = { "signal all 288p odd" }, .may_lose = FRAMES },
+	/* Fields are paired as they come, so one frame may fall on either side of the count. */
+	{ "288p odd", .commands = { "signal all 288p odd" }, .one_parity = true, .may_lose = 1 },
 	{ "288p alternate", .commands = { "signal all 288p alternate" } },
 	{ "240p alternate", .commands = { "signal all 240p alternate" }, .ntsc = true },
 	{ "free-running", .commands = { "signal all free-running" }, .switches = true },
@@ -188,6 +192,14 @@ static void run_to_next_frame(const struct route *route, struct tally *tally)
 	} while (card.frame == before.frame);
 }
 
+static void await_frame(const struct route *route, struct tally *tally)
+{
+	run(route, tally, LEAD_IN_FIELDS);
+	tally_clear(tally);
+	for (int field = 0; field < PATIENCE_FIELDS && !tally_frames(tally); field++)
+		run(route, tally, 1);
+}
+
 /*
  * The count begins and ends in the middle of a frame. A frame that the driver's
  * watchdog finds before its late interrupt is then on the same side of both.
@@ -229,6 +241,8 @@ static struct tally measure(const struct route *route, const struct condition *c
 		require(!card_wait(0, 0) && !input_set(fd, input));
 		run(route, &tally, LEAD_IN_FIELDS);
 	}
+	if (condition->one_parity)
+		await_frame(route, &tally);
 	/* An overlay that keeps overrunning moves to the compositor, once and by the clock. */
 	do {
 		path_before = path(route);
@@ -269,7 +283,6 @@ FIXTURE_SETUP(rate)
 	output_fixture_begin();
 	screen = allow(surface_new(V4L2_PIX_FMT_BGR32, WIDTH, 576));
 	require(!overlay_set_fbuf(fd, &screen, 0) && !card_still(0, CARD_MOVING));
-	require(!card_command(0, NULL, "latency field") && !card_command(0, NULL, "prefetch on"));
 }
 
 FIXTURE_TEARDOWN(rate)
@@ -362,7 +375,6 @@ static void load(const char *driver)
 int main(int argc, char **argv)
 {
 	load("bttv");
-	require(!card_command(0, NULL, "prefetch on"));
 	for_each(condition, conditions)
 		condition->bttv = measure(&capturing, condition);
 	close(fd);
