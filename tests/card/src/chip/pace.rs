@@ -41,8 +41,9 @@ pub struct Pace {
     /// The lines so far.
     lines: u64,
     handler: Handler,
-    /// A test keeps the video from going on to this field.
-    pause_at: Option<u64>,
+    /// A test keeps the video from going on to this line of this field.
+    pause_at: Option<(u64, i32)>,
+    was_paused: bool,
 }
 
 impl Pace {
@@ -54,6 +55,7 @@ impl Pace {
             lines: 0,
             handler: Handler::Idle,
             pause_at: None,
+            was_paused: false,
         }
     }
 
@@ -69,24 +71,30 @@ impl Chip {
         self.alarm = Some(self.field() + u64::from(fields) + 1);
     }
 
-    /// Asks for an alarm when `fields` more fields have closed, and pauses the video there.
-    pub fn step(&mut self, fields: u32) {
-        self.alarm = Some(self.field() + u64::from(fields));
-        self.pace.pause_at = self.alarm;
+    /// Pauses the video, with an alarm, when `fields` more fields have closed and `line` is next.
+    pub fn step(&mut self, fields: u32, line: Option<u16>) {
+        let field = self.field() + u64::from(fields);
+        self.resume();
+        self.alarm = Some(field);
+        self.pace.pause_at = Some((field, line.map_or(i32::MIN, i32::from)));
     }
 
+    /// The time of a pause is not made up.
     pub fn resume(&mut self) {
+        self.pace.was_paused |= self.is_paused();
         self.pace.pause_at = None;
     }
 
     /// A step lasts until the handler of its last interrupt is done.
     pub fn alarm_is_due(&self) -> bool {
-        let serving = self.pace.pause_at.is_some() && self.pace.awaits_handler();
-        self.alarm.is_some_and(|field| self.field() >= field) && !serving
+        let stepping = self.pace.pause_at.is_some();
+        let unfinished = stepping && (!self.is_paused() || self.pace.awaits_handler());
+        self.alarm.is_some_and(|field| self.field() >= field) && !unfinished
     }
 
     pub fn is_paused(&self) -> bool {
-        self.pace.pause_at == Some(self.field())
+        let next = (self.field(), self.stream.line);
+        self.pace.pause_at.is_some_and(|pause| next >= pause)
     }
 
     fn stands_still(&self) -> bool {
@@ -112,6 +120,9 @@ impl Chip {
 
     pub fn catch_up(&mut self, now: Instant) {
         self.pace.now = now;
+        if std::mem::take(&mut self.pace.was_paused) {
+            self.pace.line_due = now;
+        }
         if matches!(self.pace.handler, Handler::Awaited(limit) if now >= limit) {
             self.pace.handler = Handler::Overtaken;
             self.stats.late += 1;

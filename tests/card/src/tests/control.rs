@@ -91,7 +91,21 @@ fn a_step_pauses_the_video_until_it_is_told_to_go_on() {
         assert_eq!(bench.stat("fields"), 3);
         bench.command("clear");
         bench.command(request);
-        bench.tick();
-        assert_ne!(bench.stat("fields"), 0, "{request}");
+        for fields in [0, 1] {
+            bench.tick();
+            assert_eq!(bench.stat("fields"), fields, "{request}");
+        }
     }
+}
+
+#[test]
+fn a_step_can_end_within_a_field() {
+    let mut bench = Bench::pal();
+    bench.command("clear");
+    bench.command("step 1 100");
+    for _ in 0..10 {
+        bench.tick();
+        assert_eq!(bench.chip.alarm_is_due(), bench.stat("line") == 100);
+    }
+    assert_eq!((bench.stat("fields"), bench.stat("line")), (1, 100));
 }
