@@ -3,37 +3,41 @@
 //! One chip and all that the driver makes of it, from probe to unbind.
 
 use crate::{
-    chip::{
-        board::Identity,
-        engine::Engine,
+    bt8xx::{
+        boards::Identity,
+        engine,
+        irq,
         regs,
+        signal::SignalChanges,
         Chipset,
+        Crosspoints,
         Decoder,
-        Pins,
+        Gpio,
         Registers, //
     },
-    display::{
-        self,
-        Display, //
-    },
-    driver::Shared,
+    debugfs::Status,
+    display,
     kapi::{
         fbdev,
         i2c,
-        interrupt::Interrupt,
         pci::Enabled,
-        v4l2, //
+        task::OwnedQueue,
+        v4l2,
+        MODULE_NAME, //
     },
-    status::Status,
-    video::{
-        node::InputNode,
+    memory::aperture::Leases,
+    source::{
+        Monitor,
+        Source,
+        TunerAudio, //
+    },
+    v4l2::{
+        capture::CaptureNode,
         output::{
             Framebuffer,
             OutputNode, //
-        },
-        receiver::Receiver,
-        source::SourceWatcher, //
-    },
+        }, //
+    }, //
 };
 use kernel::{
     debugfs,
@@ -43,28 +47,46 @@ use kernel::{
     },
     pci,
     prelude::*,
-    sync::Arc, //
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
 };
 
-/// Closes the engine, whose other handles may live on in open files.
-struct EngineOwner(Engine);
+/// What all cards have in common.
+#[pin_data]
+pub(crate) struct Shared {
+    debugfs: debugfs::Dir,
+    #[pin]
+    crosspoints: Mutex<Crosspoints>,
+    leases: Arc<Leases>,
+    /// For work that may outlive its card.
+    queue: Arc<OwnedQueue>,
+}
 
-impl Drop for EngineOwner {
-    fn drop(&mut self) {
-        self.0.close();
+impl Shared {
+    pub(crate) fn new() -> Result<Arc<Self>> {
+        let this = try_pin_init!(Self {
+            debugfs: debugfs::Dir::new(MODULE_NAME),
+            crosspoints <- new_mutex!(Crosspoints::default()),
+            leases: Leases::new()?,
+            queue: Arc::new(OwnedQueue::new()?, GFP_KERNEL)?,
+        });
+        Arc::pin_init(this, GFP_KERNEL)
     }
 }
 
-/// Fields are dropped in their order: first what programs can reach, last the device itself.
+/// Fields are dropped in their order: first what applications can reach, last the device itself.
 pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
-    _output: v4l2::Registration<OutputNode>,
-    _osd: fbdev::Registration<Framebuffer>,
-    _node: v4l2::Registration<InputNode>,
-    _subdevices: v4l2::SubdevicesOwner,
-    display: display::Opened,
-    engine: EngineOwner,
-    _interrupt: Interrupt<Engine>,
+    _output: v4l2::Registration<'bound, OutputNode>,
+    _osd: fbdev::Registration<'bound, Framebuffer>,
+    _node: v4l2::Registration<'bound, CaptureNode>,
+    _subdevices: v4l2::SubdevicesOwner<'bound>,
+    views: display::Registration<'bound>,
+    engine: engine::Registration<'bound>,
+    irq: irq::Registration<'bound>,
     decoder: Arc<Decoder>,
     chipset: Chipset,
     pdev: &'bound pci::Device<Bound>,
@@ -72,7 +94,7 @@ pub(crate) struct Card<'bound> {
 }
 
 impl<'bound> Card<'bound> {
-    pub(crate) fn new(pdev: &'bound pci::Device<Core<'_>>) -> Result<Self> {
+    pub(crate) fn new(pdev: &'bound pci::Device<Core<'_>>, shared: &Shared) -> Result<Self> {
         let dev = pdev.as_ref();
         let enabled = Enabled::new(pdev)?;
         let regs = Registers::map(pdev)?;
@@ -80,50 +102,62 @@ impl<'bound> Card<'bound> {
         regs.write(regs::GPIO_DMA_CTL::zeroed());
         // Only now: an engine that could not be stopped at unbind still runs a freed program.
         pdev.set_master();
-        Pins::release(&regs);
+        Gpio::release(&regs);
 
-        let v4l2 = v4l2::Device::new(dev)?;
+        let v4l2 = v4l2::BoundDevice::new(dev)?;
         let bus = i2c::Adapter::new(dev, regs.clone())?;
         let identity = Identity::find(pdev, &regs, &bus)?;
         let subdevices = v4l2::SubdevicesOwner::new(&v4l2, bus)?;
-        let chipset = Chipset::new(identity.silicon);
+        let chipset = Chipset::new(identity.revision);
         chipset.apply(pdev);
 
-        let pins =
-            Shared::with(|it| Pins::new(pdev, regs.clone(), &identity, &mut it.crosspoints))?;
-        let decoder = Decoder::new(regs.clone(), pins.clone(), &identity)?;
-        let receiver = Receiver::probe(dev, &identity, subdevices.share(), pins)?;
+        let gpio = Gpio::new(
+            pdev,
+            regs.clone(),
+            &identity,
+            &mut shared.crosspoints.lock(),
+        )?;
+        let decoder = Decoder::new(regs.clone(), gpio.clone(), &identity)?;
+        let tuner_audio = TunerAudio::probe(dev, &identity, subdevices.share(), gpio)?;
 
         let events = v4l2::Events::new()?;
-        let watcher = SourceWatcher::new(events.clone(), decoder.clone())?;
+        let monitor = Monitor::new(events.clone(), decoder.clone())?;
         let triton = chipset.interrupt_mask_needs_triton();
-        let engine = Engine::new(pdev, regs, decoder.clone(), watcher, triton)?;
-        let interrupt = Interrupt::request(pdev, engine.clone())?;
-        let engine = EngineOwner(engine);
-        engine.0.resume();
-        let queue = Shared::with(|it| Ok(it.queue.clone()))?;
-        let display =
-            display::Opened::new(engine.0.clone(), decoder.clone(), events.clone(), queue)?;
+        let interrupts = irq::Interrupts::new(dev, regs.clone(), triton)?;
+        let engine = engine::Registration::new(pdev, regs, &interrupts, &decoder, monitor)?;
+        let signal = SignalChanges {
+            interrupts: interrupts.clone(),
+            engine: engine.clone(),
+        };
+        let clients: [Arc<dyn irq::Client>; 2] = [
+            Arc::new(engine.clone(), GFP_KERNEL)?,
+            Arc::new(signal, GFP_KERNEL)?,
+        ];
+        let irq = irq::Registration::new(pdev, interrupts, &clients)?;
+        engine.resume();
+        let source = Source::new(decoder.clone(), engine.clone(), tuner_audio)?;
+        let (leases, queue) = (&shared.leases, &shared.queue);
+        let views = display::Registration::new(dev, source, events.clone(), leases, queue)?;
+        let display = &views.display;
 
         let status = Status {
             identity,
             chipset,
-            decoder: decoder.clone(),
-            display: Display::clone(&display),
+            display: display.clone(),
         };
-        let status = Shared::with(|it| status.publish(&it.debugfs, dev.name()))?;
+        let status = status.publish(&shared.debugfs, dev.name())?;
 
-        let node = InputNode::new(decoder.clone(), &display, chipset, receiver)?;
+        let node = CaptureNode::new(display, chipset, &shared.leases)?;
         let node = v4l2::Registration::new(&v4l2, node.info(), events, node)?;
-        let osd = Framebuffer::register(dev, &display)?;
-        let output = OutputNode::new(&display, &osd)?;
+        let osd = Framebuffer::register(dev, display)?;
+        let output = OutputNode::new(display, &osd)?;
         let info = OutputNode::info(&node.info());
         let output = v4l2::Registration::new(&v4l2, info, v4l2::Events::new()?, output)?;
         dev_info!(
             dev,
             "{} with {} is video{}; its output is video{} and its OSD fb{}\n",
             identity.board.title,
-            identity.silicon.name(),
+            identity.revision.name(),
             node.number(),
             output.number(),
             osd.device().number()
@@ -135,9 +169,9 @@ impl<'bound> Card<'bound> {
             _osd: osd,
             _node: node,
             _subdevices: subdevices,
-            display,
+            views,
             engine,
-            _interrupt: interrupt,
+            irq,
             decoder,
             chipset,
             pdev,
@@ -147,22 +181,24 @@ impl<'bound> Card<'bound> {
 
     /// Stops all DMA and interrupts.
     pub(crate) fn suspend(&self) {
-        self.display.set_suspended(true);
-        self.engine.0.suspend();
+        self.views.display.set_suspended(true);
+        self.engine.suspend();
+        self.irq.set_suspended(true);
     }
 
     /// The drivers of the tuner and the sound chips restore those afterwards.
     pub(crate) fn resume(&self) {
         self.chipset.apply(self.pdev);
         self.decoder.restore();
-        self.engine.0.resume();
-        self.display.set_suspended(false);
+        self.irq.set_suspended(false);
+        self.engine.resume();
+        self.views.display.set_suspended(false);
     }
 }
 
 impl Drop for Card<'_> {
     fn drop(&mut self) {
-        // A program that finds its node gone may redraw the screen at once.
-        self.display.close();
+        // An application that finds its node gone may redraw the screen at once.
+        self.views.close();
     }
 }

@@ -5,41 +5,44 @@
 //! It is made for each view at the size of its window, so that neither video nor OSD is scaled
 //! twice.
 
+pub(crate) mod format;
 mod osd;
 mod stream;
 
-pub(crate) use self::stream::Stream;
+pub(crate) use self::stream::OutputStream;
 
 use super::{
-    picture::Picture,
-    Display, //
+    compositor::{
+        redraw::Redraw,
+        row_source::RowSource, //
+    },
+    osd::{
+        Blender,
+        Osd, //
+    }, //
 };
 use crate::{
-    kapi::fbdev::Memory,
-    picture::{
-        geometry::Size,
-        osd::{
-            Blender,
-            Osd, //
-        },
-        region::Region,
-        standard::{
-            self,
-            Standard, //
-        },
+    bt8xx::standard::{
+        self,
+        Standard, //
     },
+    kapi::fbdev::Memory,
+    pixel::{
+        geometry::Size,
+        region::Region, //
+    }, //
 };
 use kernel::{
     prelude::*,
     sync::Arc, //
 };
 
-/// The output's part of a scene.
+/// The output's part of the display's state.
 #[derive(Clone)]
 pub(crate) struct Output {
     /// It need not be the input's.
     pub(crate) standard: &'static Standard,
-    pub(crate) stream: Option<Arc<Stream>>,
+    pub(crate) stream: Option<Arc<OutputStream>>,
     pub(crate) loop_through: bool,
     pub(crate) osd: Osd,
     /// What the OSD's clips and bitmap hide of its framebuffer.
@@ -69,19 +72,23 @@ impl Output {
     }
 
     /// The video while the input is not looped through.
-    pub(super) fn own_video(&self, display: &Display, size: Size) -> Result<KBox<dyn Picture>> {
+    pub(super) fn own_video(
+        &self,
+        redraw: &Arc<Redraw>,
+        size: Size,
+    ) -> Result<KBox<dyn RowSource>> {
         match &self.stream {
             Some(stream) => stream::frames(stream),
-            None => stream::black(display, self.standard, size),
+            None => stream::black(redraw, self.standard, size),
         }
     }
 
     /// `video` with the OSD on it, as far as that shows in a picture of `size`.
     pub(super) fn with_osd(
         &self,
-        video: KBox<dyn Picture>,
+        video: KBox<dyn RowSource>,
         size: Size,
-    ) -> Result<KBox<dyn Picture>> {
+    ) -> Result<KBox<dyn RowSource>> {
         let Some(memory) = &self.memory else {
             return Ok(video);
         };

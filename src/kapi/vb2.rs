@@ -2,29 +2,30 @@
 
 //! The videobuf2 queue of a node.
 //!
-//! Capture buffers are scatterlists for the card to write. Output buffers are mapped for the CPU
-//! to read.
+//! The driver implements [`QueueOps`], and takes the queued buffers from [`Buffers`] in their
+//! order. A capture buffer is a scatterlist for the device to write; `dma_path.rs` finds it for
+//! each kind of memory. An output buffer is a [`Payload`] for the CPU to read.
+//!
+//! C header: [`include/media/videobuf2-v4l2.h`](srctree/include/media/videobuf2-v4l2.h)
 
+mod bounce;
 mod buffers;
+mod dma_path;
 mod mapping;
 mod payload;
-mod route;
-mod staging;
 
 pub(crate) use self::{
     buffers::{
         Buffers,
         Completion, //
     },
-    payload::Payload,
+    payload::Payload, //
 };
 
-use self::{
-    buffers::Kept,
-    staging::Staging, //
-};
+use self::buffers::Kept;
 use super::{
     bindings,
+    dma_buf::DmaBuf,
     raw_device,
     to_errno,
     uapi, //
@@ -42,9 +43,6 @@ use kernel::{
     },
     types::Opaque, //
 };
-
-/// Keeps `VIDIOC_CREATE_BUFS` from using up all memory. Only a larger picture may have more.
-const MAX_BUFFER_BYTES: u32 = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Direction {
@@ -67,12 +65,14 @@ pub(crate) struct Requirements {
     pub(crate) buffers: u32,
     /// The bytes in a picture.
     pub(crate) size: u32,
-    /// Its `V4L2_FIELD_*`.
+    /// The most bytes that `VIDIOC_CREATE_BUFS` may ask for, unless a picture has more.
+    pub(crate) max_size: u32,
+    /// The `V4L2_FIELD_*` of a picture.
     pub(crate) field: u32,
 }
 
-/// The streaming half of a node. Its methods run with the node locked.
-pub(crate) trait Streaming: Send + Sync + Sized + 'static {
+/// The callbacks of a node's queue. They run with the node locked.
+pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
     const DIRECTION: Direction;
 
     /// What the driver keeps for a capture buffer while its memory stays the same.
@@ -84,6 +84,9 @@ pub(crate) trait Streaming: Send + Sync + Sized + 'static {
     fn alignment(&self) -> u64 {
         1
     }
+
+    /// Accepts a dma-buf that is being queued, before vb2 maps it for the CPU or else the device.
+    fn check_dma_buf(&self, buffer: &DmaBuf, for_cpu: bool) -> Result;
 
     /// Readies a capture buffer each time that it is queued.
     ///
@@ -100,22 +103,112 @@ pub(crate) trait Streaming: Send + Sync + Sized + 'static {
     fn stop(&self);
 }
 
+/// What a node of type `T` has for a queue: a [`Queue`], or `()` for none.
+pub(crate) trait NodeQueue<T>: Sized {
+    const EXISTS: bool = true;
+
+    fn new() -> impl PinInit<Self, Error>;
+
+    /// Returns the `queue` of the `video_device`.
+    ///
+    /// # Safety
+    ///
+    /// The queue must be pinned and not yet shared. `node`, `vdev`, its `lock` and `dev` must stay
+    /// valid for as long as the queue is used.
+    unsafe fn init(
+        &self,
+        _node: &T,
+        _vdev: *mut bindings::video_device,
+        _lock: *mut bindings::mutex,
+        _dev: &Device,
+    ) -> Result<*mut bindings::vb2_queue> {
+        Ok(ptr::null_mut())
+    }
+
+    /// Frees what is kept for buffers that vb2 let go of without saying so, which it does after
+    /// `VIDIOC_QBUF` of a bad descriptor.
+    fn forget_buffers(&self) {}
+}
+
+impl<T> NodeQueue<T> for () {
+    const EXISTS: bool = false;
+
+    fn new() -> impl PinInit<Self, Error> {
+        Ok(())
+    }
+}
+
 /// A `struct vb2_queue`.
 ///
 /// # Invariants
 ///
 /// After [`Queue::init`], `raw.drv_priv` is the node and `raw.lock` is that of `vdev`.
 #[pin_data]
-pub(super) struct Queue<T: Streaming> {
+pub(crate) struct Queue<T: QueueOps> {
     #[pin]
     raw: Opaque<bindings::vb2_queue>,
     vdev: Opaque<*mut bindings::video_device>,
     buffers: Arc<Buffers<T::Buffer>>,
     /// The device for which vb2 maps the buffers that it allocates.
     stand_in: ARef<Device>,
+    /// The allocators that map a buffer for the device and for the CPU, with the node's check
+    /// before they attach a dma-buf. Vb2 has no callback of its own at that point.
+    allocators: [bindings::vb2_mem_ops; 2],
 }
 
-impl<T: Streaming> Queue<T> {
+impl<T: QueueOps> NodeQueue<T> for Queue<T> {
+    fn new() -> impl PinInit<Self, Error> {
+        try_pin_init!(Self {
+            raw: Opaque::zeroed(),
+            vdev: Opaque::zeroed(),
+            buffers: Buffers::new()?,
+            stand_in: mapping::stand_in()?,
+            allocators: [false, true].map(|for_cpu| bindings::vb2_mem_ops {
+                attach_dmabuf: Some(Self::attach_dma_buf),
+                ..*bounce::allocator(for_cpu)
+            }),
+        })
+    }
+
+    unsafe fn init(
+        &self,
+        node: &T,
+        vdev: *mut bindings::video_device,
+        lock: *mut bindings::mutex,
+        dev: &Device,
+    ) -> Result<*mut bindings::vb2_queue> {
+        // SAFETY: Nothing else uses the queue yet.
+        unsafe { self.vdev.get().write(vdev) };
+        // SAFETY: As above, and a zeroed `vb2_queue` is valid.
+        let queue = unsafe { &mut *self.raw.get() };
+        queue.type_ = T::DIRECTION.buffer_type();
+        queue.io_modes = bindings::VB2_MMAP | bindings::VB2_USERPTR | bindings::VB2_DMABUF;
+        queue.io_modes |= match T::DIRECTION {
+            Direction::Capture => bindings::VB2_READ,
+            Direction::Output => bindings::VB2_WRITE,
+        };
+        queue.timestamp_flags = uapi::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
+        queue.gfp_flags = match T::DIRECTION {
+            Direction::Capture => bindings::GFP_KERNEL_ACCOUNT | bindings::__GFP_DMA32,
+            Direction::Output => bindings::GFP_KERNEL_ACCOUNT,
+        };
+        queue.max_num_buffers = buffers::CAPACITY as c_uint;
+        queue.ops = Self::OPS;
+        queue.mem_ops = &self.allocators[0];
+        queue.dev = raw_device(dev);
+        queue.lock = lock;
+        queue.drv_priv = ptr::from_ref(node).cast_mut().cast();
+        // SAFETY: The queue is pinned, and has all that the function requires.
+        to_result(unsafe { bindings::vb2_queue_init(self.raw.get()) })?;
+        Ok(self.raw.get())
+    }
+
+    fn forget_buffers(&self) {
+        self.buffers.forget_all();
+    }
+}
+
+impl<T: QueueOps> Queue<T> {
     const OPS: &'static bindings::vb2_ops = &bindings::vb2_ops {
         queue_setup: Some(Self::setup),
         buf_out_validate: None,
@@ -130,61 +223,6 @@ impl<T: Streaming> Queue<T> {
         stop_streaming: Some(Self::stop),
         unprepare_streaming: None,
     };
-
-    pub(super) fn new() -> impl PinInit<Self, Error> {
-        try_pin_init!(Self {
-            raw: Opaque::zeroed(),
-            vdev: Opaque::zeroed(),
-            buffers: Buffers::new()?,
-            stand_in: mapping::stand_in()?,
-        })
-    }
-
-    /// # Safety
-    ///
-    /// The queue must be pinned and not yet shared. `node`, `vdev`, its `lock` and `dev` must stay
-    /// valid for as long as the queue is used.
-    pub(super) unsafe fn init(
-        &self,
-        node: &T,
-        vdev: *mut bindings::video_device,
-        lock: *mut bindings::mutex,
-        dev: &Device,
-    ) -> Result {
-        // SAFETY: Nothing else uses the queue yet.
-        unsafe { self.vdev.get().write(vdev) };
-        // SAFETY: As above, and a zeroed `vb2_queue` is valid.
-        let queue = unsafe { &mut *self.raw.get() };
-        queue.type_ = T::DIRECTION.buffer_type();
-        queue.io_modes = bindings::VB2_MMAP | bindings::VB2_USERPTR | bindings::VB2_DMABUF;
-        queue.io_modes |= match T::DIRECTION {
-            Direction::Capture => bindings::VB2_READ,
-            Direction::Output => bindings::VB2_WRITE,
-        };
-        queue.timestamp_flags = uapi::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
-        // The allocator of output buffers would pass this flag to kmalloc, which does not take it.
-        if T::DIRECTION == Direction::Capture {
-            queue.gfp_flags = bindings::__GFP_DMA32;
-        }
-        queue.max_num_buffers = buffers::CAPACITY as c_uint;
-        queue.ops = Self::OPS;
-        queue.mem_ops = &raw const bindings::vb2_vmalloc_memops;
-        queue.dev = raw_device(dev);
-        queue.lock = lock;
-        queue.drv_priv = ptr::from_ref(node).cast_mut().cast();
-        // SAFETY: The queue is pinned, and has all that the function requires.
-        to_result(unsafe { bindings::vb2_queue_init(self.raw.get()) })
-    }
-
-    pub(super) fn as_raw(&self) -> *mut bindings::vb2_queue {
-        self.raw.get()
-    }
-
-    /// Frees what is kept for buffers that vb2 let go of without saying so, which it does after
-    /// `VIDIOC_QBUF` of a bad descriptor.
-    pub(super) fn forget_buffers(&self) {
-        self.buffers.forget_all();
-    }
 
     /// # Safety
     ///
@@ -222,29 +260,52 @@ impl<T: Streaming> Queue<T> {
                 *size = required.size;
                 *count = required.buffers.max(*count);
             }
-            1 if (required.size..=MAX_BUFFER_BYTES.max(required.size)).contains(size) => {}
+            1 if (required.size..=required.max_size.max(required.size)).contains(size) => {}
             _ => return EINVAL.to_errno(),
         }
 
         // SAFETY: The queue is locked. Its memory type changes only while it has no buffers, so
-        // each buffer is freed by the allocator that made it.
+        // each buffer is freed by the allocator that made it. Vb2 passes a device for each plane,
+        // and takes a reference on it for each buffer.
         unsafe {
-            if !bindings::bt8xx_vb2_is_busy(raw) {
-                let by_dma = T::DIRECTION == Direction::Capture && !Staging::is_needed(raw);
-                (*raw).mem_ops = if by_dma {
-                    &raw const bindings::vb2_dma_sg_memops
-                } else {
-                    &raw const bindings::vb2_vmalloc_memops
-                };
-            }
-        }
-        // SAFETY: vb2 passes a device for each plane, and takes a reference for each buffer.
-        unsafe {
-            if (*raw).memory == bindings::VB2_MEMORY_MMAP {
+            // Output buffers come from the device's allocator too: only that one charges the
+            // caller.
+            let allocates = (*raw).memory == bindings::VB2_MEMORY_MMAP;
+            if allocates {
                 *devices = raw_device(&this.stand_in);
+            }
+            if !bindings::bt8xx_vb2_is_busy(raw) {
+                let by_dma = T::DIRECTION == Direction::Capture
+                    && !bindings::dma_addressing_limited((*raw).dev);
+                (*raw).mem_ops = &this.allocators[usize::from(!allocates && !by_dma)];
             }
         }
         0
+    }
+
+    /// Whether vb2 maps the queue's buffers for the CPU only. The queue must be locked.
+    fn maps_for_cpu(&self) -> bool {
+        // SAFETY: The queue is valid, and the field changes only under its lock.
+        ptr::eq(unsafe { (*self.raw.get()).mem_ops }, &self.allocators[1])
+    }
+
+    extern "C" fn attach_dma_buf(
+        buffer: *mut bindings::vb2_buffer,
+        dev: *mut bindings::device,
+        dma_buf: *mut bindings::dma_buf,
+        size: c_ulong,
+    ) -> *mut c_void {
+        // SAFETY: vb2 passes a buffer of this queue, which it has locked, and a dma-buf that it
+        // holds. These are the arguments that the real allocator expects.
+        unsafe {
+            let (this, node) = Self::parts((*buffer).vb2_queue);
+            let for_cpu = this.maps_for_cpu();
+            let checked = node.check_dma_buf(DmaBuf::from_raw(dma_buf), for_cpu);
+            match checked.and(bounce::allocator(for_cpu).attach_dmabuf.ok_or(EOPNOTSUPP)) {
+                Ok(attach) => attach(buffer, dev, dma_buf, size),
+                Err(error) => error.to_ptr(),
+            }
+        }
     }
 
     extern "C" fn init_buffer(buffer: *mut bindings::vb2_buffer) -> c_int {
@@ -297,7 +358,7 @@ impl<T: Streaming> Queue<T> {
             // SAFETY: The buffer has memory, and its queue is locked. What is kept is dropped when
             // that changes, which is not during this call. Memory that vb2 allocates goes only
             // after `clean_up`.
-            let memory = unsafe { kept.route.table(buffer, alignment) }?;
+            let memory = unsafe { kept.path.table(buffer, this.maps_for_cpu(), alignment) }?;
             node.prepare(memory, &mut kept.data)
         }))
     }
@@ -314,8 +375,8 @@ impl<T: Streaming> Queue<T> {
         // SAFETY: The queue is valid and locked.
         let is_dequeued = unsafe { bindings::bt8xx_vb2_is_streaming(this.raw.get()) };
         if is_dequeued && state == bindings::VB2_BUF_STATE_DONE {
-            // SAFETY: The route was found for this buffer, which is still prepared.
-            let deliver = |kept: &mut Kept<_>| unsafe { kept.route.deliver(buffer) };
+            // SAFETY: The path was found for this buffer, which is still prepared.
+            let deliver = |kept: &mut Kept<_>| unsafe { kept.path.deliver(buffer) };
             this.buffers.with_kept(index, deliver);
         }
     }

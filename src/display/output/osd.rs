@@ -3,25 +3,31 @@
 //! The OSD's framebuffer as a picture, and video with that blended on.
 
 use crate::{
-    display::picture::{
-        converted,
-        Freshness,
-        Picture, //
+    display::{
+        compositor::row_source::{
+            converted,
+            Freshness,
+            RowSource, //
+        },
+        osd::{
+            nearest,
+            Blender, //
+        }, //
     },
-    kapi::fbdev::Memory,
-    picture::{
+    kapi::{
+        fbdev::Memory,
+        invariant::OrWarn, //
+    },
+    memory::ram::SharedRam,
+    pixel::{
+        arch::PixelOps,
         format::PixelFormat,
         geometry::{
             Rect,
             Size, //
         },
-        layout::Layout,
-        osd::{
-            nearest,
-            Blender, //
-        },
-        pixels::Kernels, //
-    },
+        layout::Layout, //
+    }, //
 };
 use kernel::{
     prelude::*,
@@ -30,31 +36,35 @@ use kernel::{
 
 /// `video` at `size`, under the framebuffer that `memory` holds in `layout`.
 pub(super) fn blended(
-    video: KBox<dyn Picture>,
+    video: KBox<dyn RowSource>,
     size: Size,
     blender: Blender,
     memory: &Arc<Memory>,
     layout: Layout,
-) -> Result<KBox<dyn Picture>> {
+) -> Result<KBox<dyn RowSource>> {
     let source = blender.source();
     let part = Part {
         memory: memory.clone(),
         whole: layout,
         rect: source,
         start: 0,
-        packed: KVVec::zeroed(layout.bytes_of(source.width), GFP_KERNEL)?,
+        packed: KVVec::zeroed(layout.bytes_of(source.width), GFP_KERNEL_ACCOUNT)?,
     };
 
     let scaled = blender.scaled_size();
     let graphics = if blender.needs_exact_colours() && scaled != source.size() {
         let nearest = Nearest {
             size: scaled,
-            row: KVVec::zeroed(part.layout().bytes_of(source.width), GFP_KERNEL)?,
+            row: KVVec::zeroed(part.layout().bytes_of(source.width), GFP_KERNEL_ACCOUNT)?,
             part,
         };
-        KBox::new(nearest, GFP_KERNEL)?
+        KBox::new(nearest, GFP_KERNEL_ACCOUNT)?
     } else {
-        converted(KBox::new(part, GFP_KERNEL)?, scaled, PixelFormat::Argb8888)?
+        converted(
+            KBox::new(part, GFP_KERNEL_ACCOUNT)?,
+            scaled,
+            PixelFormat::Argb8888,
+        )?
     };
 
     let blended = Blended {
@@ -62,16 +72,16 @@ pub(super) fn blended(
         graphics,
         blender,
     };
-    Ok(KBox::new(blended, GFP_KERNEL)?)
+    Ok(KBox::new(blended, GFP_KERNEL_ACCOUNT)?)
 }
 
 struct Blended {
-    video: KBox<dyn Picture>,
-    graphics: KBox<dyn Picture>,
+    video: KBox<dyn RowSource>,
+    graphics: KBox<dyn RowSource>,
     blender: Blender,
 }
 
-impl Picture for Blended {
+impl RowSource for Blended {
     fn layout(&self) -> Layout {
         self.video.layout()
     }
@@ -81,10 +91,10 @@ impl Picture for Blended {
         self.video.advance()
     }
 
-    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
-        self.video.read(kernels, x, y, out)?;
-        let graphics = |x, y, row: &mut [u8]| self.graphics.read(kernels, x, y, row);
-        self.blender.blend(kernels, (x, y), out, graphics)
+    fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
+        self.video.read(ops, x, y, out)?;
+        let graphics = |x, y, row: &mut [u8]| self.graphics.read(ops, x, y, row);
+        self.blender.blend(ops, (x, y), out, graphics)
     }
 }
 
@@ -98,7 +108,18 @@ struct Part {
     packed: KVVec<u8>,
 }
 
-impl Picture for Part {
+impl Part {
+    /// A mode is set before its panning, so for a frame the two may reach past the memory. Such a
+    /// row keeps its old pixels.
+    fn fetch(memory: &Memory, ops: &PixelOps, offset: usize, out: &mut [u8]) -> Result {
+        match offset + out.len() <= memory.len() {
+            true => memory.copy_out(ops, offset, out),
+            false => Ok(()),
+        }
+    }
+}
+
+impl RowSource for Part {
     fn layout(&self) -> Layout {
         Layout::tight(self.rect.size(), PixelFormat::Argb8888)
     }
@@ -110,16 +131,15 @@ impl Picture for Part {
         Freshness::New
     }
 
-    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+    fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
         let offset = self.start + self.whole.offset(x, y);
         if self.whole.format() == PixelFormat::Argb8888 {
-            self.memory.read(kernels, offset, out);
-            return Ok(());
+            return Self::fetch(&self.memory, ops, offset, out);
         }
         let len = self.whole.bytes_of((out.len() / 4) as u32);
-        let packed = self.packed.get_mut(..len).ok_or(EINVAL)?;
-        self.memory.read(kernels, offset, packed);
-        kernels.unpack(self.whole.format(), out, packed);
+        let packed = self.packed.get_mut(..len).or_warn()?;
+        Self::fetch(&self.memory, ops, offset, packed)?;
+        ops.unpack(self.whole.format(), out, packed);
         Ok(())
     }
 }
@@ -131,7 +151,7 @@ struct Nearest {
     row: KVVec<u8>,
 }
 
-impl Picture for Nearest {
+impl RowSource for Nearest {
     fn layout(&self) -> Layout {
         Layout::tight(self.size, PixelFormat::Argb8888)
     }
@@ -140,14 +160,14 @@ impl Picture for Nearest {
         self.part.advance()
     }
 
-    fn read(&mut self, kernels: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+    fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
         let (from, to) = (self.part.rect.size(), self.size);
         let y = nearest(y, from.height, to.height);
-        self.part.read(kernels, 0, y, &mut self.row)?;
+        self.part.read(ops, 0, y, &mut self.row)?;
 
         for (pixel, x) in out.chunks_exact_mut(4).zip(x..) {
             let start = 4 * nearest(x, from.width, to.width) as usize;
-            pixel.copy_from_slice(self.row.get(start..start + 4).ok_or(EINVAL)?);
+            pixel.copy_from_slice(self.row.get(start..start + 4).or_warn()?);
         }
         Ok(())
     }

@@ -1,30 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The video that the output makes itself: a program's frames, or black.
+//! The video that the output makes itself: an application's frames, or black.
 //!
 //! Both are new in each frame period, changed or not, since the OSD over them may have changed.
 
+use super::format::FrameFormat;
 use crate::{
-    display::{
-        picture::{
+    bt8xx::standard::Standard,
+    display::compositor::{
+        redraw::Redraw,
+        row_source::{
             Freshness,
-            Picture, //
-        },
-        Display, //
+            RowSource, //
+        }, //
     },
     kapi::{
-        metronome::Metronome,
+        frame_timer::FrameTimer,
+        invariant::OrWarn,
         task,
         vb2::Payload, //
     },
-    picture::{
+    pixel::{
+        arch::PixelOps,
         format::PixelFormat,
-        frames::FrameFormat,
         geometry::Size,
-        layout::Layout,
-        pixels::Kernels,
-        standard::Standard, //
-    },
+        layout::Layout, //
+    }, //
 };
 use core::mem;
 use kernel::{
@@ -33,11 +34,11 @@ use kernel::{
         new_mutex,
         Arc,
         Mutex, //
-    },
+    }, //
 };
 
 /// A frame, and how far the stream had come with it.
-struct Frame {
+struct OutputFrame {
     bytes: VVec<u8>,
     /// Frames so far.
     number: u64,
@@ -45,11 +46,11 @@ struct Frame {
     period: u64,
 }
 
-impl Frame {
+impl OutputFrame {
     fn black(layout: Layout) -> Result<Self> {
-        let mut bytes = VVec::zeroed(layout.bytes(), GFP_KERNEL | __GFP_NOWARN)?;
+        let mut bytes = VVec::zeroed(layout.bytes(), GFP_KERNEL_ACCOUNT | __GFP_NOWARN)?;
         let mut black = [0; 4];
-        Kernels::PORTABLE.pack(layout.format(), &mut black, &[0; 8]);
+        PixelOps::PORTABLE.pack(layout.format(), &mut black, &[0; 8]);
         for dword in bytes.chunks_exact_mut(black.len()) {
             dword.copy_from_slice(&black);
         }
@@ -63,20 +64,20 @@ impl Frame {
 
 /// The latest frame of a stream. Views copy it, so that a slow one never holds the stream up.
 #[pin_data]
-pub(crate) struct Stream {
+pub(crate) struct OutputStream {
     format: FrameFormat,
     #[pin]
-    latest: Mutex<Frame>,
+    latest: Mutex<OutputFrame>,
 }
 
-impl Stream {
+impl OutputStream {
     pub(crate) fn new(format: FrameFormat) -> Result<Arc<Self>> {
-        let black = Frame::black(format.stored())?;
+        let black = OutputFrame::black(format.stored())?;
         let this = pin_init!(Self {
             format,
             latest <- new_mutex!(black),
         });
-        Arc::pin_init(this, GFP_KERNEL)
+        Arc::pin_init(this, GFP_KERNEL_ACCOUNT)
     }
 
     pub(super) fn size(&self) -> Size {
@@ -84,34 +85,33 @@ impl Stream {
     }
 
     /// Makes `frame` the latest, and returns whether it was long enough for that.
-    pub(crate) fn put(&self, frame: &Payload) -> bool {
+    pub(crate) fn put(&self, frame: &Payload<'_>) -> bool {
         let mut latest = self.latest.lock();
         latest.number += 1;
         let read = |offset, out: &mut [u8]| frame.read(offset, out);
         self.format.store(&mut latest.bytes, read).is_some()
     }
 
-    /// Sends the latest frame out, for the first time or again.
-    pub(crate) fn send(&self, display: &Display) {
+    /// Begins a frame period, in which the compositor will find the latest frame new.
+    pub(crate) fn send(&self) {
         self.latest.lock().period += 1;
-        display.redraw();
     }
 }
 
-pub(super) fn frames(stream: &Arc<Stream>) -> Result<KBox<dyn Picture>> {
-    let reader = Reader {
+pub(super) fn frames(stream: &Arc<OutputStream>) -> Result<KBox<dyn RowSource>> {
+    let reader = StreamReader {
         stream: stream.clone(),
-        frame: Frame::black(stream.format.stored())?,
+        frame: OutputFrame::black(stream.format.stored())?,
     };
-    Ok(KBox::new(reader, GFP_KERNEL)?)
+    Ok(KBox::new(reader, GFP_KERNEL_ACCOUNT)?)
 }
 
-struct Reader {
-    stream: Arc<Stream>,
-    frame: Frame,
+struct StreamReader {
+    stream: Arc<OutputStream>,
+    frame: OutputFrame,
 }
 
-impl Picture for Reader {
+impl RowSource for StreamReader {
     fn layout(&self) -> Layout {
         self.stream.format.stored()
     }
@@ -124,37 +124,37 @@ impl Picture for Reader {
         move_on(&mut self.frame.period, latest.period)
     }
 
-    fn read(&mut self, _: &Kernels, x: u32, y: u32, out: &mut [u8]) -> Result {
+    fn read(&mut self, _: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
         let start = self.layout().offset(x, y);
         let pixels = self.frame.bytes.get(start..start + out.len());
-        out.copy_from_slice(pixels.ok_or(EINVAL)?);
+        out.copy_from_slice(pixels.or_warn()?);
         Ok(())
     }
 }
 
 pub(super) fn black(
-    display: &Display,
+    redraw: &Arc<Redraw>,
     standard: &'static Standard,
     size: Size,
-) -> Result<KBox<dyn Picture>> {
-    let display = display.clone();
+) -> Result<KBox<dyn RowSource>> {
+    let redraw = redraw.clone();
     let black = Black {
         layout: Layout::tight(size, PixelFormat::Xrgb8888),
         standard,
         period: 0,
-        _metronome: Metronome::start(standard.frame_period_ns(), move |_| display.redraw())?,
+        _timer: FrameTimer::start(standard.frame_period_ns(), move |_| redraw.request())?,
     };
-    Ok(KBox::new(black, GFP_KERNEL)?)
+    Ok(KBox::new(black, GFP_KERNEL_ACCOUNT)?)
 }
 
 struct Black {
     layout: Layout,
     standard: &'static Standard,
     period: u64,
-    _metronome: Metronome,
+    _timer: FrameTimer,
 }
 
-impl Picture for Black {
+impl RowSource for Black {
     fn layout(&self) -> Layout {
         self.layout
     }
@@ -164,7 +164,7 @@ impl Picture for Black {
         move_on(&mut self.period, now)
     }
 
-    fn read(&mut self, _: &Kernels, _x: u32, _y: u32, out: &mut [u8]) -> Result {
+    fn read(&mut self, _: &PixelOps, _x: u32, _y: u32, out: &mut [u8]) -> Result {
         out.fill(0);
         Ok(())
     }

@@ -2,14 +2,17 @@
 
 //! The card's mapping of the buffers that vb2 allocates.
 //!
-//! vb2 keeps such a buffer mapped for its device for as long as a program has it, which may be long
-//! after the card has been unbound or removed. So vb2 is given a stand-in for the device, and the
-//! card gets a mapping of its own, which ends when the buffer leaves the queue.
+//! vb2 keeps such a buffer mapped for its device for as long as an application has it, which may be
+//! long after the card has been unbound or removed. So vb2 is given a stand-in for the device, and
+//! the card gets a mapping of its own, which ends when the buffer leaves the queue.
 
 use crate::kapi::{
-    bindings,
+    bindings::{
+        self,
+        DMA_FROM_DEVICE, //
+    },
     raw_device,
-    surface::DMA_FROM_DEVICE, //
+    MODULE_NAME, //
 };
 use core::ptr::NonNull;
 use kernel::{
@@ -26,7 +29,7 @@ const ATTRIBUTES: c_ulong = bindings::DMA_ATTR_SKIP_CPU_SYNC as c_ulong;
 ///
 /// Releasing it needs no code of this module.
 pub(super) fn stand_in() -> Result<ARef<Device>> {
-    let name = c"bt8xx_overlay".as_char_ptr();
+    let name = MODULE_NAME.as_char_ptr();
     // SAFETY: The name is a string.
     let pdev = unsafe { bindings::platform_device_alloc(name, bindings::PLATFORM_DEVID_NONE) };
     let pdev = NonNull::new(pdev).ok_or(ENOMEM)?;
@@ -66,7 +69,7 @@ impl Mapping {
             to_result(bindings::sg_alloc_table(
                 raw,
                 pages.orig_nents,
-                bindings::GFP_KERNEL,
+                bindings::GFP_KERNEL_ACCOUNT,
             ))?;
             let free = ScopeGuard::new(|| bindings::sg_free_table(raw));
 

@@ -3,8 +3,8 @@
 //! Whole pictures, scaled in spans, against arithmetic in real numbers.
 
 use crate::instruction_sets::available;
-use crate::picture::{bilinear::Bilinear, geometry::Size};
-use kernel::prelude::EINVAL;
+use crate::pixel::{bilinear::Bilinear, geometry::Size};
+use kernel::prelude::EIO;
 use proptest::prelude::*;
 
 /// The two source pixels nearest to the centre of target pixel `at`, with their shares.
@@ -29,7 +29,7 @@ proptest! {
     fn any_spans_of_successive_frames_are_bilinear(from in any_size(), to in any_size(), seed: u64) {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut scaler = Bilinear::new(from, to).unwrap();
-        for (_, kernels) in available() {
+        for (_, ops) in available() {
             let mut source = vec![vec![0; from.width as usize * 4]; from.height as usize];
             source.iter_mut().for_each(|row| random.fill(row));
             scaler.forget();
@@ -42,7 +42,7 @@ proptest! {
                 }
                 let (mut out, tap) = (vec![0; span.len() * 4], scaler.tap(y));
                 let rows = [tap.index, tap.next].map(|y| &source[y][..]);
-                scaler.span(&kernels, &mut out, span.start, tap, rows).unwrap();
+                scaler.span(&ops, &mut out, span.start, tap, rows).unwrap();
 
                 for (at, &found) in out.iter().enumerate() {
                     let columns = shares(span.start + at as u32 / 4, from.width, to.width);
@@ -63,7 +63,7 @@ proptest! {
         let mut scaler = Bilinear::new(from, to).unwrap();
         let (row, mut out) = (vec![1; from.width as usize * 4], vec![0; to.width as usize * 4]);
         let result = scaler.span(&available()[0].1, &mut out, 1, scaler.tap(0), [&row, &row]);
-        prop_assert_eq!(result, Err(EINVAL));
+        prop_assert_eq!(result, Err(EIO));
         prop_assert!(out.iter().all(|&byte| byte == 0));
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The planner and the rota.
+//! The planner and the field scheduler.
 
 #![no_main]
 
@@ -11,7 +11,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| check_one_of(PROPERTIES, bytes));
 const PROPERTIES: &[Property] = &[
     planner::layers_are_placed,
     planner::fields_are_shared,
-    rota::feeds_are_packed,
-    rota::pictures_never_stray,
-    rota::nobody_starves,
+    field_scheduler::feeds_are_packed,
+    field_scheduler::pictures_never_stray,
+    field_scheduler::nobody_starves,
 ];

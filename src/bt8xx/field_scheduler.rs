@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Decides who gets the chip in each frame.
+//!
+//! The chip has one decoder, and a scaler for each field. Views of one input that need different
+//! fields share a *time slot*, and the slots take turns, a frame each. Capture joins a slot that
+//! leaves its fields free, and alternates with one that does not.
+//!
+//! The *current input* is the one that `VIDIOC_S_INPUT` chose. When a slot needs another, the
+//! scheduler is *multiplexing*: it switches the input, and gives nobody a frame until the decoder
+//! has locked.
+
+use crate::pixel::geometry::{
+    Field,
+    Fields, //
+};
+use kernel::prelude::*;
+
+/// Frames after which an input that does not lock is taken to have no signal.
+const SETTLE_FRAMES: u8 = 5;
+
+/// Clients of one input that run in the same frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct TimeSlot {
+    pub(crate) input: u32,
+    /// For each field, the index of the client that takes it.
+    pub(crate) clients: [Option<usize>; 2],
+}
+
+impl TimeSlot {
+    /// Packs clients, given by input and fields, into slots.
+    ///
+    /// The slots of one input follow each other, since every switch costs frames.
+    pub(crate) fn arrange(clients: impl Iterator<Item = (u32, Fields)>) -> Result<KVec<Self>> {
+        let mut slots = KVec::<Self>::new();
+
+        for (index, (input, fields)) in clients.enumerate() {
+            let fits = |slot: &&mut Self| slot.input == input && slot.has_room(fields);
+            if let Some(slot) = slots.iter_mut().find(fits) {
+                slot.assign(fields, index);
+                continue;
+            }
+
+            let mut slot = Self {
+                input,
+                clients: [None; 2],
+            };
+            slot.assign(fields, index);
+            let peer = slots.iter().rposition(|slot| slot.input == input);
+            slots.reserve(1, GFP_KERNEL_ACCOUNT)?;
+            slots.insert_within_capacity(peer.map_or(slots.len(), |peer| peer + 1), slot)?;
+        }
+        Ok(slots)
+    }
+
+    fn has_room(&self, fields: Fields) -> bool {
+        let mut slots = Field::ALL.into_iter().zip(self.clients);
+        slots.all(|(field, client)| client.is_none() || !fields.contains(field))
+    }
+
+    fn assign(&mut self, fields: Fields, index: usize) {
+        for (field, client) in Field::ALL.into_iter().zip(&mut self.clients) {
+            if fields.contains(field) {
+                *client = Some(index);
+            }
+        }
+    }
+}
+
+/// What a capture stream asks for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Demand {
+    pub(crate) fields: Fields,
+    /// The standard's frames a second, rounded.
+    pub(crate) rate: u32,
+    /// How many of those to leave out.
+    pub(crate) dropped: u32,
+}
+
+/// Capture's part in a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Share {
+    /// It does not want the frame.
+    Unwanted,
+    /// It wants the frame and does not get it.
+    Missed,
+    /// It gets the frame.
+    Taken,
+}
+
+/// What to do in a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Step {
+    pub(crate) slot: Option<TimeSlot>,
+    pub(crate) capture: Share,
+    /// Every later frame would be the same, so the chip may repeat this one by itself.
+    pub(crate) steady: bool,
+}
+
+/// The decoder's state since the multiplexer last switched.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Lock {
+    /// No frame has passed, so the decoder's status may still be the old input's.
+    Switched,
+    /// Unlocked, with this many frames left to wait.
+    Settling(u8),
+    #[default]
+    Settled,
+}
+
+/// Hands out frames.
+#[derive(Default)]
+pub(crate) struct FieldScheduler {
+    slots: KVec<TimeSlot>,
+    next_slot: usize,
+    /// The current input, which capture uses and on which the multiplexer rests.
+    current_input: u32,
+    input: u32,
+    lock: Lock,
+    demand: Option<Demand>,
+    /// Grows by the wanted rate in each frame; capture is due when it reaches the full rate.
+    credit: u32,
+    /// Capture pushed a slot out of the last frame.
+    slot_is_owed: bool,
+}
+
+impl FieldScheduler {
+    /// Replaces the time slots, and returns the old ones.
+    pub(crate) fn set_slots(&mut self, slots: KVec<TimeSlot>) -> KVec<TimeSlot> {
+        core::mem::replace(&mut self.slots, slots)
+    }
+
+    pub(crate) fn set_current_input(&mut self, input: u32) {
+        self.current_input = input;
+    }
+
+    pub(crate) fn set_demand(&mut self, demand: Option<Demand>) {
+        self.demand = demand;
+        self.credit = demand.map_or(0, |demand| demand.dropped);
+    }
+
+    /// Makes the next frames wait for the decoder's lock, which nobody has watched for a while.
+    pub(crate) fn doubt_lock(&mut self) {
+        if self.lock == Lock::Settled {
+            self.lock = Lock::Settling(SETTLE_FRAMES - 1);
+        }
+    }
+
+    /// The input that the multiplexer must be on for the last step.
+    pub(crate) fn input(&self) -> u32 {
+        self.input
+    }
+
+    /// Whether the decoder's status is that of the current input.
+    pub(crate) fn is_on_current_input(&self) -> bool {
+        self.input == self.current_input && (self.lock == Lock::Settled || !self.is_multiplexing())
+    }
+
+    /// Whether views take the multiplexer away from the current input.
+    pub(crate) fn is_multiplexing(&self) -> bool {
+        self.eligible()
+            .any(|(_, slot)| slot.input != self.current_input)
+    }
+
+    /// The frames a second that the chip itself is to drop.
+    ///
+    /// It would drop them for the overlay too, so beside one the scheduler drops them instead.
+    pub(crate) fn dropped_by_chip(&self) -> u32 {
+        let alone = self.eligible().next().is_none() && self.lock == Lock::Settled;
+        self.demand.filter(|_| alone).map_or(0, |it| it.dropped)
+    }
+
+    /// Schedules the next frame, or returns `None` if nobody wants any.
+    ///
+    /// `locked` reads the decoder's line lock. `take` starts a capture if there is a buffer.
+    pub(crate) fn next(
+        &mut self,
+        locked: impl FnOnce() -> bool,
+        take: impl FnOnce() -> bool,
+    ) -> Option<Step> {
+        let upcoming = self.eligible().next();
+        let input = upcoming.map_or(self.current_input, |(_, slot)| slot.input);
+        if input != self.input {
+            self.input = input;
+            self.lock = Lock::Switched;
+        }
+        if upcoming.is_none() && self.demand.is_none() {
+            return None;
+        }
+
+        self.lock = match self.lock {
+            Lock::Switched => Lock::Settling(SETTLE_FRAMES - 1),
+            Lock::Settling(left @ 1..) if !locked() => Lock::Settling(left - 1),
+            _ => Lock::Settled,
+        };
+        let settled = self.lock == Lock::Settled;
+        let upcoming = upcoming.filter(|_| settled);
+
+        let contested = upcoming
+            .zip(self.demand)
+            .is_some_and(|((_, slot), demand)| !slot.has_room(demand.fields));
+        let capture = match self.capture_is_due() {
+            false => Share::Unwanted,
+            true if settled && !(contested && self.slot_is_owed) && take() => Share::Taken,
+            true => Share::Missed,
+        };
+        self.slot_is_owed = contested && capture == Share::Taken;
+
+        let slot = upcoming.filter(|_| !self.slot_is_owed);
+        if let Some((index, _)) = slot {
+            self.next_slot = index + 1;
+        }
+        Some(Step {
+            slot: slot.map(|(_, slot)| slot),
+            capture,
+            steady: settled && self.demand.is_none() && self.slots.len() == 1,
+        })
+    }
+
+    /// The slots that may run, starting with the next. Capture keeps the multiplexer on the current
+    /// input.
+    fn eligible(&self) -> impl Iterator<Item = (usize, TimeSlot)> + '_ {
+        let all = self.slots.iter().copied().enumerate();
+        let from_next = Iterator::chain(all.clone().skip(self.next_slot), all);
+
+        from_next.filter(|(_, slot)| self.demand.is_none() || slot.input == self.current_input)
+    }
+
+    fn capture_is_due(&mut self) -> bool {
+        let Some(demand) = self.demand else {
+            return false;
+        };
+        if self.dropped_by_chip() > 0 {
+            return true;
+        }
+
+        self.credit += demand.rate.saturating_sub(demand.dropped);
+        let due = self.credit >= demand.rate;
+        if due {
+            self.credit -= demand.rate;
+        }
+        due
+    }
+}

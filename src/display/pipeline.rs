@@ -1,0 +1,314 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! All that it takes to put a [`DisplayState`] on the screen.
+//!
+//! A *pipeline* holds the RISC programs of the views that go by DMA, and the buffers, blend groups
+//! and save-unders of those that go through the compositor. It is built whole before anything
+//! changes on the screen, and takes over from the old one whatever would come out the same.
+
+use super::{
+    compositor::{
+        blend_group::{
+            BlendGroup,
+            Plane, //
+        },
+        redraw::Redraw,
+        row_source::{
+            self,
+            Freshness,
+            RowSource, //
+        },
+        save_under::{
+            SaveUnder,
+            Screen, //
+        },
+        triple_buffer::TripleBuffer, //
+    },
+    dma_overlay::{
+        DmaJob,
+        DmaOverlay, //
+    },
+    frame_events::FrameEvents,
+    planner::{
+        self,
+        Layer,
+        Live,
+        Path,
+        Placement,
+        ScalerRequest, //
+    },
+    state::{
+        DisplayState,
+        Tracking,
+        View,
+        ViewSource,
+        CORNER, //
+    },
+    target::Target, //
+};
+use crate::{
+    bt8xx::engine::{
+        Consumer,
+        DmaClient,
+        Engine, //
+    },
+    kapi::invariant::OrWarn,
+    pixel::{
+        blend::{
+            BlendMode,
+            Key, //
+        },
+        format::PixelFormat,
+        geometry::Rect,
+        region::Region, //
+    },
+    source::Selection, //
+};
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+
+/// The views of applications, and the corner.
+const ALL_VIEWS: usize = CORNER + 1;
+
+/// What applications are told of a pipeline.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Summary {
+    /// For each view that is shown.
+    pub(super) paths: [Option<Path>; ALL_VIEWS],
+    pub(super) program_bytes: usize,
+}
+
+/// The default shows nothing, and takes no memory.
+#[derive(Default)]
+pub(super) struct Pipeline {
+    pub(super) summary: Summary,
+    /// What the engine is to run.
+    pub(super) clients: KVec<DmaClient>,
+    pub(super) save_unders: KVec<SaveUnder>,
+    dma_overlays: [Option<Arc<DmaOverlay>>; ALL_VIEWS],
+    buffers: [Option<Arc<TripleBuffer>>; ALL_VIEWS],
+    groups: KVec<BlendGroup>,
+}
+
+impl Pipeline {
+    /// Draws the blend groups that have a picture at least as fresh as `least`.
+    pub(super) fn draw(&mut self, events: &FrameEvents, least: Freshness) -> Result {
+        let mut result = Ok(());
+        for group in &mut self.groups {
+            result = result.and(group.draw(&mut self.save_unders, events, least));
+        }
+        result
+    }
+}
+
+/// A view that is to be shown.
+struct ActiveView<'a> {
+    index: usize,
+    view: &'a View,
+    target: &'a Arc<Target>,
+    window: Rect,
+    blend: BlendMode,
+    live: Option<Live>,
+    has_osd: bool,
+    /// Where the graphics hold a destination key that is not read again.
+    latched_key: Option<Region>,
+}
+
+impl ActiveView<'_> {
+    /// The target's buffer, if it has only one.
+    fn only_screen(&self) -> Option<Screen> {
+        let [buffer] = self.target.buffers() else {
+            return None;
+        };
+        Some(Screen {
+            surface: buffer.surface.clone(),
+            layout: self.target.layout,
+        })
+    }
+
+    /// What the planner needs to know. Views of the same target are in the stack of the first.
+    fn layer<'b>(&'b self, all: &[Self], nothing: &'b Region) -> Layer<'b> {
+        let stack = all.iter().position(|it| it.target.is_same(self.target));
+        Layer {
+            stack: stack.unwrap_or_default(),
+            order: self.view.order,
+            layout: self.target.layout,
+            reachable: self.target.is_reachable() && !self.has_osd,
+            window: self.window,
+            hidden: self.view.clipping.hidden.as_deref().unwrap_or(nothing),
+            exact: self.view.clipping.exact,
+            blend: self.blend,
+            latched_key: self.latched_key.as_ref(),
+            live: self.live,
+        }
+    }
+}
+
+/// What a pipeline is built from.
+pub(super) struct Builder<'a> {
+    pub(super) engine: &'a Engine,
+    pub(super) events: &'a Arc<FrameEvents>,
+    pub(super) redraw: &'a Arc<Redraw>,
+    pub(super) selection: Selection,
+    pub(super) state: &'a DisplayState,
+    pub(super) old: &'a Pipeline,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn build(&self) -> Result<Pipeline> {
+        let (state, mut new) = (self.state, Pipeline::default());
+        let corner = state.corner(self.selection.standard);
+        let owned = state.views.iter().enumerate();
+        let owned = owned.filter(|(_, view)| view.owner.is_some());
+
+        let mut active = KVec::new();
+        for (index, view) in Iterator::chain(owned, corner.iter().map(|view| (CORNER, view))) {
+            state.check_flags(view)?;
+            if !state.is_paused(view) {
+                let view = view.memcg.charge(|| self.activate(index, view))?;
+                active.push(view, GFP_KERNEL_ACCOUNT)?;
+            }
+        }
+
+        let (nothing, mut layers) = (Region::default(), KVec::new());
+        for view in &active {
+            layers.push(view.layer(&active, &nothing), GFP_KERNEL_ACCOUNT)?;
+        }
+
+        // The planner numbers a blend group by one of its layers. Popping goes from back to front.
+        let mut groups: [KVec<Plane>; ALL_VIEWS] = Default::default();
+        let mut placements = planner::plan(&layers)?;
+        while let Some(placement) = placements.pop() {
+            let (view, path) = (active.get(placement.layer).or_warn()?, placement.path);
+            dev_dbg!(
+                self.engine.binding().device(),
+                "view {}: {path:?}\n",
+                view.index
+            );
+            *new.summary.paths.get_mut(view.index).or_warn()? = Some(path);
+            view.view.memcg.charge(|| match path {
+                _ if placement.visible.is_empty() => Ok(()),
+                Path::Dma => self.add_dma_overlay(&mut new, view, placement),
+                Path::Compositor { group } => {
+                    let plane = self.plane(&mut new, view, placement)?;
+                    let planes = groups.get_mut(group).or_warn()?;
+                    Ok(planes.push(plane, GFP_KERNEL_ACCOUNT)?)
+                }
+            })?;
+        }
+
+        let live = state.tracking == Tracking::Live;
+        for (planes, ActiveView { view, target, .. }) in groups.into_iter().zip(&active) {
+            if !planes.is_empty() {
+                let build = || BlendGroup::new(target, planes, live, &mut new.save_unders);
+                new.groups
+                    .push(view.memcg.charge(build)?, GFP_KERNEL_ACCOUNT)?;
+            }
+        }
+        Ok(new)
+    }
+
+    /// Fails with `EINVAL` if the view has nothing to be drawn in.
+    fn activate<'b>(&self, index: usize, view: &'b View) -> Result<ActiveView<'b>>
+    where
+        'a: 'b,
+    {
+        let state = self.state;
+        let mut active = ActiveView {
+            index,
+            view,
+            target: state.target(view).ok_or(EINVAL)?,
+            window: state.window(view),
+            blend: view.blend_mode()?,
+            live: state.live(view, self.selection),
+            has_osd: view.source == ViewSource::Output && !state.output.osd.blanked,
+            latched_key: None,
+        };
+
+        // A destination key that is read only once is just a region, which the chip can fill.
+        let key_alone = BlendMode {
+            key: Key::Destination(view.key),
+            ..BlendMode::default()
+        };
+        if state.tracking == Tracking::Latched && active.blend == key_alone {
+            if let Some(screen) = active.only_screen() {
+                let keyed = screen.find_key(active.window, view.key, &self.old.save_unders)?;
+                active.latched_key = Some(keyed);
+            }
+        }
+        Ok(active)
+    }
+
+    /// RISC programs that would come out the same stay in use, so that the engine is left alone.
+    fn add_dma_overlay(&self, new: &mut Pipeline, view: &ActiveView<'_>, at: Placement) -> Result {
+        let request = at.request.or_warn()?;
+        let region = Arc::new(at.visible, GFP_KERNEL_ACCOUNT)?;
+        let job = DmaJob {
+            standard: self.selection.standard,
+            request,
+            layout: view.target.layout,
+            window: view.window,
+            visible: region.clone(),
+        };
+        let overlay = match self.old.dma_overlays.get(view.index) {
+            Some(Some(old)) if old.delivers(view.target, &job) => old.clone(),
+            _ => DmaOverlay::new(self.engine, self.events, view.index, view.target, job)?,
+        };
+        new.summary.program_bytes += overlay.program_bytes();
+        add_client(new, request, overlay.clone())?;
+        *new.dma_overlays.get_mut(view.index).or_warn()? = Some(overlay);
+
+        if let Some((_, screen)) = view.latched_key.as_ref().zip(view.only_screen()) {
+            let save_under = SaveUnder::of_key(screen, region, view.view.key)?;
+            new.save_unders.push(save_under, GFP_KERNEL_ACCOUNT)?;
+        }
+        Ok(())
+    }
+
+    /// Chains the steps that make the view's rows: its video, the OSD, scaling and conversion.
+    fn plane(&self, new: &mut Pipeline, view: &ActiveView<'_>, at: Placement) -> Result<Plane> {
+        let (output, size) = (&self.state.output, view.window.size());
+        let mut rows = match at.request {
+            Some(request) if view.has_osd => {
+                let format = PixelFormat::Xrgb8888;
+                self.live_rows(new, view.index, ScalerRequest { format, ..request })?
+            }
+            Some(request) => self.live_rows(new, view.index, request)?,
+            None => output.own_video(self.redraw, size)?,
+        };
+        if view.has_osd {
+            rows = output.with_osd(rows, size)?;
+        }
+        let rows = row_source::converted(rows, size, view.target.layout.format())?;
+        let visible = Arc::new(at.visible, GFP_KERNEL_ACCOUNT)?;
+        Plane::new(view.index, view.window, visible, at.blend, rows)
+    }
+
+    /// The buffers that `view` had stay in use if they can, so that moving it costs no frame.
+    fn live_rows(
+        &self,
+        new: &mut Pipeline,
+        view: usize,
+        request: ScalerRequest,
+    ) -> Result<KBox<dyn RowSource>> {
+        let standard = self.selection.standard;
+        let buffer = match self.old.buffers.get(view) {
+            Some(Some(old)) if old.delivers(standard, request) => old.clone(),
+            _ => TripleBuffer::new(self.engine, self.redraw, standard, request)?,
+        };
+        new.summary.program_bytes += buffer.program_bytes();
+        add_client(new, request, buffer.clone())?;
+        TripleBuffer::rows(new.buffers.get_mut(view).or_warn()?.insert(buffer))
+    }
+}
+
+fn add_client(new: &mut Pipeline, request: ScalerRequest, consumer: Arc<dyn Consumer>) -> Result {
+    let client = DmaClient {
+        input: request.input,
+        fields: request.fields,
+        consumer,
+    };
+    Ok(new.clients.push(client, GFP_KERNEL_ACCOUNT)?)
+}

@@ -1,0 +1,505 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A card's first node: video capture, the overlay and the views.
+//!
+//! This file routes each ioctl. The capture format is the node's own; the standard, the input and
+//! the tuner belong to the [`Source`], and the overlay's window to the [`Display`].
+
+mod controls;
+mod settings;
+mod stream;
+
+use self::{
+    settings::Settings,
+    stream::{
+        BufferPrograms,
+        CaptureStream, //
+    }, //
+};
+use super::{
+    dispatch,
+    fraction,
+    importer::Importer,
+    overlay::Overlay,
+    parameters_of,
+    views::ViewCall,
+    MAX_BUFFER_BYTES, //
+};
+use crate::{
+    bt8xx::{
+        capture_format::FormatInfo,
+        Chipset, //
+    },
+    display::Display,
+    kapi::{
+        dma_buf::DmaBuf,
+        uapi::*,
+        v4l2::{
+            ControlOps,
+            Controls,
+            File,
+            Node,
+            NodeInfo, //
+        },
+        vb2::{
+            Buffers,
+            Direction,
+            Queue,
+            QueueOps,
+            Requirements, //
+        }, //
+    },
+    memory::{
+        aperture::Leases,
+        exporter::{
+            self,
+            Usage, //
+        }, //
+    },
+    pixel::format::PixelFormat,
+    source::{
+        standards,
+        Claim,
+        Resource,
+        Source,
+        TunerAudio, //
+    }, //
+};
+use kernel::{
+    prelude::*,
+    scatterlist::SGTable,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+
+/// With fewer, an application that is late by one frame already loses one.
+const LEAST_BUFFERS: u32 = 4;
+
+struct State {
+    capture: Settings,
+    /// The lines that are not captured at the end of each field.
+    omitted: usize,
+    /// Held while the queue streams.
+    claim: Option<Claim>,
+}
+
+pub(crate) struct CaptureNode {
+    source: Arc<Source>,
+    overlay: Overlay,
+    state: Pin<KBox<Mutex<State>>>,
+}
+
+impl CaptureNode {
+    pub(crate) fn new(display: &Display, chipset: Chipset, leases: &Arc<Leases>) -> Result<Self> {
+        let source = display.source().clone();
+        let state = State {
+            capture: Settings::new(source.selection().standard),
+            omitted: 0,
+            claim: None,
+        };
+        Ok(Self {
+            source,
+            overlay: Overlay::new(Importer::new(display.clone(), chipset, leases.clone())),
+            state: KBox::pin_init(new_mutex!(state), GFP_KERNEL)?,
+        })
+    }
+
+    pub(crate) fn info(&self) -> NodeInfo {
+        let tuner_audio = self
+            .source
+            .tuner_audio
+            .as_ref()
+            .map_or(0, TunerAudio::capabilities);
+        NodeInfo {
+            name: self.source.decoder.board().title,
+            capabilities: V4L2_CAP_VIDEO_CAPTURE
+                | V4L2_CAP_VIDEO_OVERLAY
+                | V4L2_CAP_STREAMING
+                | V4L2_CAP_READWRITE
+                | tuner_audio,
+            card_capabilities: super::output::CAPABILITIES,
+            standards: standards::all(),
+        }
+    }
+
+    fn tuner_audio(&self) -> Result<&TunerAudio> {
+        self.source.tuner_audio.as_ref().ok_or(ENOTTY)
+    }
+
+    fn display(&self) -> &Display {
+        &self.overlay.display
+    }
+
+    fn settings(&self) -> Settings {
+        self.state.lock().capture
+    }
+
+    /// Fails with `EBUSY` if the queue stands in the way of `new`.
+    fn check_change(&self, file: &File, new: &Settings) -> Result {
+        let resized = new.format != self.settings().format;
+        if self.state.lock().claim.is_some() || resized && file.has_buffers() {
+            return Err(EBUSY);
+        }
+        Ok(())
+    }
+
+    fn change(&self, file: &File, new: Settings) -> Result<Settings> {
+        self.check_change(file, &new)?;
+        self.state.lock().capture = new;
+        Ok(new)
+    }
+}
+
+impl QueueOps for CaptureNode {
+    const DIRECTION: Direction = Direction::Capture;
+
+    type Buffer = BufferPrograms;
+
+    fn requirements(&self) -> Requirements {
+        let format = self.settings().format;
+        Requirements {
+            buffers: LEAST_BUFFERS,
+            size: format.bytes(),
+            max_size: MAX_BUFFER_BYTES,
+            field: settings::field_code(format.field_order()),
+        }
+    }
+
+    fn alignment(&self) -> u64 {
+        self.settings().format.info().alignment()
+    }
+
+    fn check_dma_buf(&self, buffer: &DmaBuf, for_cpu: bool) -> Result {
+        let usage = if for_cpu { Usage::Copy } else { Usage::Dma };
+        exporter::check(self.source.device(), buffer, usage)
+    }
+
+    fn prepare(&self, memory: &SGTable, kept: &mut Option<BufferPrograms>) -> Result {
+        let omitted = self.state.lock().omitted;
+        if kept.as_ref().is_none_or(|it| it.omitted != omitted) {
+            let format = self.settings().format;
+            *kept = Some(BufferPrograms::new(
+                &self.source.engine,
+                memory,
+                format,
+                omitted,
+            )?);
+        }
+        Ok(())
+    }
+
+    fn start(&self, buffers: &Arc<Buffers<BufferPrograms>>) -> Result {
+        let settings = self.settings();
+        let stream = Arc::new(
+            CaptureStream::new(buffers.clone(), &settings),
+            GFP_KERNEL_ACCOUNT,
+        )?;
+        let claim = self.source.claim(Resource::VideoCapture)?;
+        self.source
+            .engine
+            .start_capture(stream, settings.demand())?;
+        self.state.lock().claim = Some(claim);
+        Ok(())
+    }
+
+    fn stop(&self) {
+        self.source.engine.stop_capture();
+        self.state.lock().claim = None;
+    }
+}
+
+impl ControlOps for CaptureNode {
+    fn add_controls(&self, all: &mut Controls<'_, Self>) -> Result {
+        for (control, _) in &controls::DECODER {
+            all.add(control)?;
+        }
+        all.add(&controls::VCR_HACK_CONTROL)?;
+        for control in Overlay::controls() {
+            all.add(&control)?;
+        }
+        for control in self
+            .source
+            .tuner_audio
+            .iter()
+            .flat_map(TunerAudio::controls)
+        {
+            all.add(&control)?;
+        }
+        Ok(())
+    }
+
+    fn set_control(&self, id: u32, value: i32) -> Result {
+        if let Some(set) = controls::setter(id) {
+            self.source.decoder.adjust(|picture| set(picture, value));
+        } else if id == controls::VCR_HACK {
+            self.state.lock().omitted = value as usize * controls::VCR_HACK_LINES;
+        } else if let Some(result) = self.overlay.set_control(id, value) {
+            result?;
+        } else {
+            self.tuner_audio()?.set_control(id, value)?;
+        }
+        Ok(())
+    }
+
+    fn read_control(&self, id: u32) -> Result<i32> {
+        self.overlay.read_control(id)
+    }
+}
+
+#[vtable]
+impl Node for CaptureNode {
+    type Queue = Queue<Self>;
+
+    fn intercept(&self, file: &File, command: u32, arg: UserPtr) -> Option<Result> {
+        let overlay = &self.overlay;
+        let view_call = ViewCall { overlay, file };
+        let result = view_call.intercept(command, arg);
+        result.or_else(|| dispatch::intercept(&self.overlay, file, command, arg))
+    }
+
+    fn open(&self) {
+        self.source.tuner_audio.iter().for_each(TunerAudio::opened);
+    }
+
+    fn release(&self, file: &File) {
+        self.display().release(file.id());
+        self.source.tuner_audio.iter().for_each(TunerAudio::closed);
+    }
+
+    fn subscribe(&self, kind: u32, id: u32) -> Result {
+        match kind {
+            BT8XX_EVENT_VIEW_FRAME => self.display().subscribe(id),
+            _ => Err(EINVAL),
+        }
+    }
+
+    fn unsubscribe(&self, _kind: u32, id: u32) {
+        self.display().unsubscribe(id);
+    }
+
+    fn enum_overlay_format(&self, index: u32) -> Result<u32> {
+        Ok(PixelFormat::FOURCCS.get(index as usize).ok_or(EINVAL)?.0)
+    }
+
+    fn overlay(&self, file: &File, on: u32) -> Result {
+        self.overlay.switch(file, on != 0)
+    }
+
+    fn log_status(&self) {
+        let dev = self.source.device();
+        let (settings, counters) = (self.settings(), self.source.engine.counters());
+        let (size, crop) = (settings.format.size(), settings.crop);
+        dev_info!(
+            dev,
+            "{}, input {}, {}, signal: {}, PLL: {}\n",
+            self.source.decoder.board().title,
+            self.input().unwrap_or_default(),
+            settings.standard.name,
+            self.source.engine.signal().name(),
+            self.source.decoder.pll()
+        );
+        dev_info!(
+            dev,
+            "capture: {}x{} from {}x{} at ({}, {})\n",
+            size.width,
+            size.height,
+            crop.width,
+            crop.height,
+            crop.left,
+            crop.top
+        );
+        dev_info!(
+            dev,
+            "engine: {}, {} interrupts, {} late frames, {} restarts\n",
+            self.source.engine.mode(),
+            counters.interrupts,
+            counters.late_frames,
+            counters.restarts
+        );
+        self.source
+            .tuner_audio
+            .iter()
+            .for_each(TunerAudio::log_status);
+    }
+
+    fn enum_format(&self, index: u32) -> Result<u32> {
+        Ok(FormatInfo::ALL.get(index as usize).ok_or(EINVAL)?.fourcc)
+    }
+
+    fn format(&self) -> v4l2_pix_format {
+        self.settings().format.into()
+    }
+
+    fn try_format(&self, wanted: &v4l2_pix_format) -> v4l2_pix_format {
+        self.settings().with_format(wanted).format.into()
+    }
+
+    fn set_format(&self, file: &File, wanted: &v4l2_pix_format) -> Result<v4l2_pix_format> {
+        if file.has_buffers() {
+            return Err(EBUSY);
+        }
+        let new = self.change(file, self.settings().with_format(wanted))?;
+        Ok(new.format.into())
+    }
+
+    fn frame_sizes(&self, fourcc: u32) -> Result<v4l2_frmsize_stepwise> {
+        self.settings().frame_sizes(fourcc)
+    }
+
+    fn frame_intervals(&self, request: &v4l2_frmivalenum) -> Result<[v4l2_fract; 2]> {
+        self.settings().intervals(request)
+    }
+
+    fn parameters(&self, kind: u32) -> Result<v4l2_streamparm> {
+        let mut parameters = parameters_of::<Self>(kind)?;
+        parameters.parm.capture = v4l2_captureparm {
+            capability: V4L2_CAP_TIMEPERFRAME,
+            timeperframe: self.settings().interval(),
+            readbuffers: LEAST_BUFFERS,
+            ..Default::default()
+        };
+        Ok(parameters)
+    }
+
+    fn set_frame_interval(&self, file: &File, wanted: v4l2_fract) -> Result {
+        self.change(file, self.settings().with_interval(wanted))
+            .map(drop)
+    }
+
+    fn pixel_aspect(&self, kind: u32) -> Result<v4l2_fract> {
+        match kind {
+            V4L2_BUF_TYPE_VIDEO_CAPTURE | V4L2_BUF_TYPE_VIDEO_OVERLAY => {
+                Ok(fraction(self.settings().standard.pixel_aspect()))
+            }
+            _ => Err(EINVAL),
+        }
+    }
+
+    fn selection(&self, kind: u32, target: u32) -> Result<v4l2_rect> {
+        match kind {
+            V4L2_BUF_TYPE_VIDEO_CAPTURE => Ok(self.settings().selection(target)?.into()),
+            V4L2_BUF_TYPE_VIDEO_OVERLAY => Ok(self.overlay.selection(target)?.into()),
+            _ => Err(EINVAL),
+        }
+    }
+
+    fn set_selection(&self, file: &File, wanted: &v4l2_selection) -> Result<v4l2_rect> {
+        match (wanted.type_, wanted.target) {
+            (V4L2_BUF_TYPE_VIDEO_CAPTURE, V4L2_SEL_TGT_CROP) => {
+                let new = self.change(file, self.settings().with_crop(wanted.r.into()))?;
+                Ok(new.crop.into())
+            }
+            (V4L2_BUF_TYPE_VIDEO_OVERLAY, V4L2_SEL_TGT_CROP) => {
+                Ok(self.overlay.set_crop(file, wanted.r.into())?.into())
+            }
+            _ => Err(EINVAL),
+        }
+    }
+
+    fn standard(&self) -> v4l2_std_id {
+        self.source.variants()
+    }
+
+    fn set_standard(&self, file: &File, id: v4l2_std_id) -> Result {
+        let (mut switch, old) = (self.source.switch()?, self.settings());
+        switch.set_standard(id)?;
+        let standard = switch.selection().standard;
+        if standard == old.standard {
+            // Only the tuner can tell the variants of one standard apart.
+            switch.finish();
+            return Ok(());
+        }
+        let new = old.with_standard(standard);
+        self.check_change(file, &new)?;
+        self.display().switch(switch, |_| Ok(()))?;
+        self.state.lock().capture = new;
+        Ok(())
+    }
+
+    fn query_standard(&self) -> Result<v4l2_std_id> {
+        let signal = self.source.engine.signal();
+        Ok(match (signal.present, signal.lines_625) {
+            (false, _) => 0,
+            (true, true) => V4L2_STD_625_50,
+            (true, false) => V4L2_STD_525_60,
+        })
+    }
+
+    fn enum_input(&self, input: &mut v4l2_input) -> Result {
+        let index = input.index;
+        let connector = self.source.decoder.board().input(index).ok_or(EINVAL)?;
+        input.type_ = V4L2_INPUT_TYPE_CAMERA;
+        input.std = standards::all();
+        input.audioset = self
+            .source
+            .tuner_audio
+            .as_ref()
+            .map_or(0, TunerAudio::audio_set);
+        if self
+            .source
+            .tuner_audio
+            .as_ref()
+            .is_some_and(|it| it.is_on(index))
+        {
+            input.type_ = V4L2_INPUT_TYPE_TUNER;
+            set_name(&mut input.name, fmt!("Television"));
+        } else if connector.is_s_video() {
+            set_name(&mut input.name, fmt!("S-Video"));
+        } else {
+            set_name(&mut input.name, fmt!("Composite{index}"));
+        }
+        if index == self.input()? {
+            let signal = self.source.engine.signal();
+            if !signal.present {
+                input.status |= V4L2_IN_ST_NO_SIGNAL;
+            }
+            if !signal.locked {
+                input.status |= V4L2_IN_ST_NO_H_LOCK;
+            }
+        }
+        Ok(())
+    }
+
+    fn input(&self) -> Result<u32> {
+        Ok(self.source.selection().input)
+    }
+
+    fn set_input(&self, index: u32) -> Result {
+        let mut switch = self.source.switch()?;
+        switch.set_input(index)?;
+        self.display().switch(switch, |_| Ok(()))
+    }
+
+    fn tuner(&self, tuner: &mut v4l2_tuner) -> Result {
+        let tuner_audio = self.tuner_audio()?;
+        let locked = tuner_audio.is_on(self.input()?) && self.source.engine.signal().locked;
+        tuner_audio.tuner(tuner, locked)
+    }
+
+    fn set_tuner(&self, tuner: &v4l2_tuner) -> Result {
+        self.tuner_audio()?.set_tuner(tuner)
+    }
+
+    fn frequency(&self, frequency: &mut v4l2_frequency) -> Result {
+        self.tuner_audio()?.frequency(frequency)
+    }
+
+    fn set_frequency(&self, frequency: &v4l2_frequency) -> Result {
+        self.tuner_audio()?.set_frequency(frequency)
+    }
+
+    fn enum_audio(&self, audio: &mut v4l2_audio) -> Result {
+        self.tuner_audio()?.enum_audio(audio)
+    }
+
+    fn audio(&self, audio: &mut v4l2_audio) -> Result {
+        self.tuner_audio()?.audio(audio)
+    }
+
+    fn set_audio(&self, audio: &v4l2_audio) -> Result {
+        self.tuner_audio()?.set_audio(audio)
+    }
+}
