@@ -50,6 +50,13 @@ $(eval $(call cargo-program,bt878-model,tests/card,tests/card))
 $(eval $(call cargo-program,pci-stand-in,tests/card,tests/card))
 $(eval $(call cargo-program,bt8xx-overlay,tools,$(helper-inputs)))
 
+# The Xorg module
+
+build/lib/libbt8xx.so: $(call files-in,xorg include)
+	@echo "  CARGO   $(@F)"
+	@tests/vm/cached $@ xorg include -- sh -c 'cargo build --quiet --release --locked \
+		--manifest-path xorg/Cargo.toml && install "$(CARGO_TARGET_DIR)/release/$(@F)" $@'
+
 # Programs in C
 
 CFLAGS := -O2 -g -Wall -Wextra -Werror -pthread -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -MMD -MP \
@@ -87,13 +94,13 @@ $(eval $(call c-rules,64,))
 $(eval $(call c-rules,32,-32))
 
 $(helpers): build/bin/%: build/c64/tests/programs/%.o build/c64/libtests.a | build/bin
-	@gcc -pthread -o $@ $^ $(LDLIBS) -ldrm -lpixman-1
+	@gcc -pthread -o $@ $^ $(LDLIBS) -ldrm -lpixman-1 -lX11 -lXv
 
 -include $(wildcard build/c*/tests/*/*.d build/c*/tests/*/*/*.d)
 
 .PHONY: programs
 programs: $(rust-programs) $(selftests) $(selftests:%=%-32) $(helpers) \
-	build/bin/stress build/bin/stress-32 $(backlight)
+	build/bin/stress build/bin/stress-32 $(backlight) build/lib/libbt8xx.so
 
 build/bin:
 	@mkdir -p $@

@@ -32,17 +32,6 @@ start_xorg() {
 	wait_until test -s "$scratch/ready"
 }
 
-# xawtv waits to be told where it is. Without frames, windows lie where they ask to.
-start_window_manager() {
-	printf '%s\n' NoTitle NoGrabServer 'BorderWidth 0' >"$HOME/.twmrc"
-	twm &>/dev/null &
-	wait_until is_managed
-}
-
-is_managed() {
-	[[ $(xwininfo -root -events) == *SubstructureRedirect* ]]
-}
-
 # shows_video WxH+X+Y [OPTION...]
 shows_video() {
 	cardcheck --wait --moving --window "$@" /dev/fb0

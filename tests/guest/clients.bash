@@ -57,6 +57,17 @@ card_is_idle() {
 	[[ $(cardctl stats bytes) == 0 ]]
 }
 
+# xawtv waits to be told where it is. Without frames, windows lie where they ask to.
+start_window_manager() {
+	printf '%s\n' NoTitle NoGrabServer 'BorderWidth 0' >"$HOME/.twmrc"
+	twm &>/dev/null &
+	wait_until is_managed
+}
+
+is_managed() {
+	[[ $(xwininfo -root -events) == *SubstructureRedirect* ]]
+}
+
 # Without a configuration, xawtv covers the picture with its welcome.
 export HOME=$scratch
 printf '[defaults]\nnorm = PAL\ncapture = overlay\n' >"$HOME/.xawtv"
