@@ -74,7 +74,7 @@ module programs:
 
 deb:
 	@tests/vm/setup
-	@$(in-root) build/bin/bt8xx-overlay
+	@$(in-root) build/bin/bt8xx-overlay build/lib/libbt8xx.so
 	@tests/vm/enter tools/packaging/build-deb
 
 demo:
