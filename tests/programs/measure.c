@@ -9,12 +9,14 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <pixman.h>
+#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/param.h>
+#include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -33,6 +35,7 @@
 
 static int fd;
 static FILE *monitor;
+static char **program;
 static struct surface screen;
 static struct layer video = { .w = { 0, 0, WIDTH, HEIGHT }, .field = V4L2_FIELD_INTERLACED };
 static double cost_of_asking, idle_per_second;
@@ -362,19 +365,43 @@ static void measure_all(void)
 	measure_composed("blended-latched", V4L2_FBUF_FLAG_GLOBAL_ALPHA, BT8XX_TRACKING_LATCHED);
 }
 
+/* Any program that shows video. It is left running. A frame is what the card writes for one. */
+static void measure_program(void)
+{
+	struct card_stats before, after;
+	double start, cost;
+	pid_t child;
+
+	require(!posix_spawnp(&child, program[0], NULL, NULL, program, environ));
+	while (!card_activity(10).bytes)
+		require(!waitpid(child, NULL, WNOHANG));
+	/* Lets it finish starting. */
+	sleep(5);
+
+	start = seconds();
+	require(!card_stats(0, &before));
+	cost = cost_of(sleep_a_second);
+	require(!card_stats(0, &after) && after.bytes > before.bytes);
+	report("second", cost);
+	report("frame", cost * (seconds() - start) * FRAME_BYTES / (after.bytes - before.bytes));
+	report("interrupts", 50.0 * (after.irqs - before.irqs) / (after.fields - before.fields));
+}
+
 int main(int argc, char **argv)
 {
 	const char *part = argc == 2 ? argv[1] : "";
-	void (*measure)(void) = !strcmp(part, "all") ? measure_all :
+	void (*measure)(void) = argc > 2 && !strcmp(argv[1], "program") ? measure_program :
+				!strcmp(part, "all") ? measure_all :
 				!strcmp(part, "overlay") ? measure_overlay :
 				!strcmp(part, "capture") ? measure_capture : NULL;
 
 	if (!measure) {
-		fputs("usage: measure all|overlay|capture\n", stderr);
+		fputs("usage: measure all|overlay|capture|program COMMAND...\n", stderr);
 		return 2;
 	}
+	program = argv + 2;
 	setlinebuf(stdout);
-	monitor = fopen("/dev/virtio-ports/monitor", "r+");
+	monitor = fopen("/dev/virtio-ports/monitor", "r+e");
 	require(monitor);
 	ask_qemu("qmp_capabilities");
 
