@@ -1,16 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The system calls that the standard library lacks. All `unsafe` code is here.
+//! The system calls that the standard library lacks. All `unsafe` code is here and in `sys/`.
 
 #![allow(unsafe_code)]
+
+pub mod buffers;
+pub mod signals;
+pub mod streaming;
+pub mod terminal;
+pub mod xkb;
 
 use std::{
     fs::File,
     io,
     marker::PhantomData,
     mem,
-    os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd},
-    ptr,
+    os::fd::{AsRawFd, BorrowedFd},
     time::Duration,
 };
 use uapi::*;
@@ -42,15 +47,21 @@ requests! {
     pub ENUMSTD: v4l2_standard = VALUE_VIDIOC_ENUMSTD;
     pub G_CTRL: v4l2_control = VALUE_VIDIOC_G_CTRL;
     pub G_FBUF: v4l2_framebuffer = VALUE_VIDIOC_G_FBUF;
+    pub G_FREQUENCY: v4l2_frequency = VALUE_VIDIOC_G_FREQUENCY;
     pub G_INPUT: u32 = VALUE_VIDIOC_G_INPUT;
     pub G_STD: v4l2_std_id = VALUE_VIDIOC_G_STD;
+    pub G_TUNER: v4l2_tuner = VALUE_VIDIOC_G_TUNER;
     pub G_VIEWFBUF: v4l2_viewfbuffer = VALUE_VIDIOC_G_VIEWFBUF;
     pub G_VIEWMODE: v4l2_viewmode = VALUE_VIDIOC_G_VIEWMODE;
     pub G_VIEWWIN: v4l2_viewwindow = VALUE_VIDIOC_G_VIEWWIN;
+    pub HOLD_LOOP_THROUGH: () = VALUE_VIDIOC_HOLD_LOOP_THROUGH;
     pub QUERYCAP: v4l2_capability = VALUE_VIDIOC_QUERYCAP;
+    pub QUERYCTRL: v4l2_queryctrl = VALUE_VIDIOC_QUERYCTRL;
     pub QUERYSTD: v4l2_std_id = VALUE_VIDIOC_QUERYSTD;
+    pub REQBUFS: v4l2_requestbuffers = VALUE_VIDIOC_REQBUFS;
     pub S_CTRL: v4l2_control = VALUE_VIDIOC_S_CTRL;
     pub S_FBUF: v4l2_framebuffer = VALUE_VIDIOC_S_FBUF;
+    pub S_FREQUENCY: v4l2_frequency = VALUE_VIDIOC_S_FREQUENCY;
     pub S_INPUT: u32 = VALUE_VIDIOC_S_INPUT;
     pub S_STD: v4l2_std_id = VALUE_VIDIOC_S_STD;
     pub S_VIEWFBUF: v4l2_viewfbuffer = VALUE_VIDIOC_S_VIEWFBUF;
@@ -62,7 +73,12 @@ requests! {
     pub GET_VSCREENINFO: fb_var_screeninfo = FBIOGET_VSCREENINFO;
     pub PUT_VSCREENINFO: fb_var_screeninfo = FBIOPUT_VSCREENINFO;
 
+    CREATE_BUFS: v4l2_create_buffers = VALUE_VIDIOC_CREATE_BUFS;
     DQEVENT: v4l2_event = VALUE_VIDIOC_DQEVENT;
+    EXPBUF: v4l2_exportbuffer = VALUE_VIDIOC_EXPBUF;
+    GET_VT_MODE: vt_mode = VT_GETMODE;
+    SET_VT_MODE: vt_mode = VT_SETMODE;
+    GET_KD_MODE: u32 = KDGETMODE;
     // Private because the kernel follows the pointers of a window.
     G_FMT: v4l2_format = VALUE_VIDIOC_G_FMT;
     S_FMT: v4l2_format = VALUE_VIDIOC_S_FMT;
@@ -96,7 +112,16 @@ pub fn set_window(file: &File, w: v4l2_rect, clips: &mut [v4l2_clip]) -> io::Res
 
 /// Returns the capture format, after asking for `wanted` if there is one.
 pub fn capture_format(file: &File, wanted: Option<v4l2_pix_format>) -> io::Result<v4l2_pix_format> {
-    let mut format = format_of(V4L2_BUF_TYPE_VIDEO_CAPTURE);
+    pixel_format(file, V4L2_BUF_TYPE_VIDEO_CAPTURE, wanted)
+}
+
+/// As `capture_format`, for capture or output.
+pub fn pixel_format(
+    file: &File,
+    kind: v4l2_buf_type,
+    wanted: Option<v4l2_pix_format>,
+) -> io::Result<v4l2_pix_format> {
+    let mut format = format_of(kind);
     format.fmt.pix = wanted.unwrap_or_default();
     let format = ioctl(file, if wanted.is_some() { S_FMT } else { G_FMT }, format)?;
     // SAFETY: `pix` was initialised above and holds only integers.
@@ -117,27 +142,6 @@ pub fn unblank(framebuffer: &File) -> io::Result<()> {
     check(unsafe { libc::ioctl(framebuffer.as_raw_fd(), FBIOBLANK as _, level) }).map(drop)
 }
 
-/// Blocks the signals that end a program, and returns a descriptor that they make readable.
-pub fn catch_signals() -> io::Result<OwnedFd> {
-    // SAFETY: Zeroes are valid for both structures, every pointer is to one of them or may be
-    // null, and nothing else owns the new descriptor.
-    unsafe {
-        let mut hangup: libc::sigaction = mem::zeroed();
-        let mut set: libc::sigset_t = mem::zeroed();
-        libc::sigemptyset(&mut set);
-        for signal in [libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
-            libc::sigaddset(&mut set, signal);
-        }
-        // Blocking a signal would undo what nohup did.
-        check(libc::sigaction(libc::SIGHUP, ptr::null(), &mut hangup))?;
-        if hangup.sa_sigaction != libc::SIG_IGN {
-            libc::sigaddset(&mut set, libc::SIGHUP);
-        }
-        check(libc::sigprocmask(libc::SIG_BLOCK, &set, ptr::null_mut()))?;
-        check(libc::signalfd(-1, &set, libc::SFD_CLOEXEC)).map(|fd| OwnedFd::from_raw_fd(fd))
-    }
-}
-
 /// Tells which descriptors have one of their events, or an error.
 pub fn poll(sources: &[(BorrowedFd<'_>, i16)], timeout: Duration) -> io::Result<Vec<bool>> {
     let entry = |&(fd, events): &(BorrowedFd<'_>, i16)| libc::pollfd {
@@ -152,13 +156,20 @@ pub fn poll(sources: &[(BorrowedFd<'_>, i16)], timeout: Duration) -> io::Result<
     Ok(entries.iter().map(|entry| entry.revents != 0).collect())
 }
 
-/// The local hour, minute and second at `seconds` since the epoch.
-pub fn time_of_day(seconds: u64) -> [i32; 3] {
+/// The local year, month, day, hour, minute and second at `seconds` since the epoch.
+pub fn local_time(seconds: u64) -> [i32; 6] {
     // SAFETY: Zeroes are a valid `tm`, and both pointers are to locals.
     let time = unsafe {
         let mut time: libc::tm = mem::zeroed();
         libc::localtime_r(&(seconds as libc::time_t), &mut time);
         time
     };
-    [time.tm_hour, time.tm_min, time.tm_sec]
+    [
+        time.tm_year + 1900,
+        time.tm_mon + 1,
+        time.tm_mday,
+        time.tm_hour,
+        time.tm_min,
+        time.tm_sec,
+    ]
 }

@@ -2,34 +2,20 @@
 
 //! `show`: one input, or a grid of them all.
 
-use super::print;
+use super::watch::{Placement, Watch};
 use crate::{
     card::Card,
-    cli::{Show, Video},
+    cli::Show,
     event_loop::EventLoop,
     failure::{Failure, Result},
-    geometry::{self, Size},
-    screen,
+    geometry::Size,
+    grid::{Grid, PAGE_TIME},
+    player::Player,
     source::SourceSelector,
-    sys::uapi::BT8XX_VIEWS,
-    viewer::{Blending, Layout, Tile, Viewer},
+    television::Television,
+    viewer::{Blending, Layout, MAX_CLIPS, Tile},
 };
-use std::{
-    path::Path,
-    time::{Duration, Instant},
-};
-
-const MAX_CLIPS: usize = 2048;
-/// How long a grid shows four of its inputs, if the card has more.
-const PAGE_TIME: Duration = Duration::from_secs(4);
-
-/// Says what is about to be shown and shows it. Returns the time to stop.
-pub fn start(viewer: &mut Viewer<'_>, subject: &str, video: &Video) -> Result<Option<Instant>> {
-    let screen = viewer.screen.describe();
-    print(format_args!("Showing {subject} on {screen}. Ctrl-C stops."))?;
-    viewer.show()?;
-    Ok(video.seconds.map(|seconds| Instant::now() + seconds))
-}
+use std::{path::Path, time::Instant};
 
 pub fn run(device: Option<&Path>, options: &Show) -> Result {
     let video = &options.video;
@@ -43,52 +29,60 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
     let events = EventLoop::new()?;
     let card = Card::find(device)?;
     let selector = SourceSelector::new(&card, &events)?;
-    let screen = screen::open(&card, video.screen.as_deref(), !video.no_plane)?;
-    selector.choose_input(video.input.as_deref(), !video.ignore_signal)?;
-    let standard = selector.choose_standard(video.standard.as_deref())?;
+    let screen = video.choice.open(&card)?;
+    let mut television = Television::new(&card, &selector, video);
+    let standard = television.tune(!video.ignore_signal)?;
 
-    let inputs = card.inputs()?.len() as u32;
-    let mut natural = standard.size();
-    let (subject, sources) = if options.grid && inputs > 1 {
-        natural = Size::new(natural.width * 2, natural.height * 2);
-        let sources = (0..inputs.min(BT8XX_VIEWS)).collect();
-        (format!("{inputs} inputs"), sources)
-    } else {
-        let input = card.input()?;
-        (input.name, vec![input.index])
+    let grid = Some(Grid::new(&card)?).filter(|grid| options.grid && grid.inputs > 1);
+    let placement = Placement::new(video);
+    let arrange = |screen: Size| {
+        let Size { width, height } = card.standard()?.size();
+        let across = if grid.is_some() { 2 } else { 1 };
+        let window = placement.place(Size::new(width * across, height * across), screen);
+        Ok(Layout {
+            window,
+            tiles: (grid.as_ref()).map_or_else(
+                || vec![Tile::current_input(window)],
+                |grid| grid.tiles(window),
+            ),
+            clips: options.clips.clone(),
+            blending: Blending {
+                key: options.key,
+                source_key: options.source_key,
+                alpha: options.alpha,
+            },
+            loop_through: None,
+        })
+    };
+    let subject = match &grid {
+        Some(grid) => format!("{} inputs", grid.inputs),
+        None => card.input()?.name,
+    };
+    television.shows_grid = grid.is_some();
+    let watch = Watch {
+        card: &card,
+        events: &events,
+        placement: &placement,
+        television,
+        player: Player::new(&card, &events, screen, &video.choice, &arrange)?,
     };
 
-    let window = geometry::place(video.window, natural, screen.size());
-    let tile = |(view, (window, source))| Tile {
-        view,
-        source,
-        window,
-    };
-    let places = window.tiles(sources.len()).into_iter().zip(sources);
-    let layout = Layout {
-        window,
-        tiles: (0..).zip(places).map(tile).collect(),
-        clips: options.clips.clone(),
-        blending: Blending {
-            key: options.key,
-            source_key: options.source_key,
-            alpha: options.alpha,
-        },
-    };
-    let mut viewer = Viewer::new(&card, &events, screen, layout)?;
-    let end = start(
-        &mut viewer,
+    let pages = grid.as_ref().filter(|grid| grid.has_pages());
+    let mut next_page = Instant::now() + PAGE_TIME;
+    watch.run(
         &format!("{subject} ({})", standard.name),
         video,
-    )?;
-
-    let paged = options.grid && inputs > BT8XX_VIEWS;
-    let mut turning = false;
-    viewer.play(end, |viewer| {
-        if turning {
-            viewer.change_sources(|input| (input + BT8XX_VIEWS) % inputs)?;
-        }
-        turning = paged;
-        Ok(paged.then(|| Instant::now() + PAGE_TIME))
-    })
+        &mut |viewer, note| {
+            viewer.set_note(note)?;
+            let Some(grid) = pages.filter(|_| !viewer.is_frozen()) else {
+                return Ok(None);
+            };
+            if next_page <= Instant::now() {
+                grid.turn_page(&card, &selector)?;
+                viewer.change_sources(grid.sources())?;
+                next_page = Instant::now() + PAGE_TIME;
+            }
+            Ok(Some(next_page))
+        },
+    )
 }

@@ -16,6 +16,8 @@ pub struct Destructive {
     device: Fbdev,
     format: Format,
     covered: Option<Covered>,
+    /// Video may have been drawn over another console.
+    spoilt: bool,
 }
 
 /// The graphics that video overwrites.
@@ -73,6 +75,7 @@ impl Destructive {
             format: device.format()?,
             device,
             covered: None,
+            spoilt: false,
         })
     }
 }
@@ -112,12 +115,24 @@ impl Screen for Destructive {
         Ok(())
     }
 
+    fn forget_saved(&mut self) {
+        self.spoilt = true;
+    }
+
     fn needs_frames(&self) -> bool {
         false
     }
 
     fn present(&mut self, _buffer: usize) -> Result {
         Ok(())
+    }
+
+    fn swap(&mut self, rect: Rect, pixels: &[u8]) -> Result<Vec<u8>> {
+        let old = self.device.read(rect)?;
+        if !self.spoilt {
+            self.device.write(rect, pixels, &[])?;
+        }
+        Ok(old)
     }
 
     fn read(&mut self, rect: Rect) -> Result<Vec<u8>> {
@@ -127,7 +142,9 @@ impl Screen for Destructive {
 
 impl Drop for Destructive {
     fn drop(&mut self) {
-        if let Some(old) = &self.covered {
+        if self.spoilt {
+            let _ = self.device.redraw_console();
+        } else if let Some(old) = &self.covered {
             let _ = self.device.write(old.area, &old.pixels, &old.clips);
         }
     }
