@@ -186,15 +186,13 @@ survives_a_dead_card() {
 
 # Without the resource that is installed with the module, it crashes at once.
 xawtv_still_works() {
-	xvclient clean
 	# It would prefer the card with the tuner, and naming a device makes it pass Xv over.
 	bind_card unbind 11
-	printf '[defaults]\nnorm = PAL\ncapture = grabdisplay\n' >"$HOME/.xawtv"
 	start_window_manager
-	start xawtv -nogl -noalsa -geometry 400x300+100+80 -bw 0
+	start xawtv -nogl -noalsa -geometry 384x288+100+80 -bw 0
 	wait_until xdotool search --onlyvisible --class '^xawtv$'
 	wait_until card_is_busy
-	shows 400x300+100+80
+	shows_directly 384x288+100+80
 	stop
 }
 
@@ -244,6 +242,9 @@ check "a compositing manager comes and goes" follows_a_compositing_manager
 check "hostile requests" survives_hostile_requests
 check "a card that stalls" survives_a_dead_card
 check "an unbind" survives_an_unbind
+
+# xawtv's own overlay needs the screen's address, which a shadow hides.
+start_xorg fbdev ShadowFB=off -- -extension Composite
 check "xawtv still works" xawtv_still_works
 check "the server resets with and without cards" resets_with_and_without_cards
 # Without D-Bus, any Xorg that has been reset frees a timer twice as it ends. So that is not checked.
