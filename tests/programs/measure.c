@@ -373,7 +373,8 @@ static void measure_program(void)
 	pid_t child;
 
 	require(!posix_spawnp(&child, program[0], NULL, NULL, program, environ));
-	while (!card_activity(10).bytes)
+	/* A program may grab a single frame long before it streams. */
+	while (card_activity(50).bytes < 10 * FRAME_BYTES)
 		require(!waitpid(child, NULL, WNOHANG));
 	/* Lets it finish starting. */
 	sleep(5);
