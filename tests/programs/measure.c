@@ -374,7 +374,7 @@ static void measure_program(void)
 
 	require(!posix_spawnp(&child, program[0], NULL, NULL, program, environ));
 	/* A program may grab a single frame long before it streams. */
-	while (card_activity(50).bytes < 10 * FRAME_BYTES)
+	for (uint64_t bytes = 0; bytes < 10 * FRAME_BYTES; bytes += card_activity(10).bytes)
 		require(!waitpid(child, NULL, WNOHANG));
 	/* Lets it finish starting. */
 	sleep(5);
