@@ -4,7 +4,7 @@
 //! enlargement, and memory that the card does not reach.
 //!
 //! ```text
-//! chip -> TripleBuffer -> RowSource -> Plane -> BlendGroup -> target
+//! chip ->  FrameRing   -> RowSource -> Plane -> BlendGroup -> target
 //!         frames in RAM   scale, convert          ^   v
 //!                                               SaveUnder
 //! ```
@@ -13,7 +13,7 @@
 //! cache.
 
 pub(super) mod blend_group;
+pub(super) mod frame_ring;
 pub(super) mod redraw;
 pub(super) mod row_source;
 pub(super) mod save_under;
-pub(super) mod triple_buffer;

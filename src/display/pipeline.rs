@@ -12,6 +12,7 @@ use super::{
             BlendGroup,
             Plane, //
         },
+        frame_ring::FrameRing,
         redraw::Redraw,
         row_source::{
             self,
@@ -21,8 +22,7 @@ use super::{
         save_under::{
             SaveUnder,
             Screen, //
-        },
-        triple_buffer::TripleBuffer, //
+        }, //
     },
     dma_overlay::{
         DmaJob,
@@ -90,7 +90,7 @@ pub(super) struct Pipeline {
     pub(super) save_unders: KVec<SaveUnder>,
     dma_overlays: [Option<Arc<DmaOverlay>>; ALL_VIEWS],
     watches: [DmaWatch; ALL_VIEWS],
-    buffers: [Option<Arc<TripleBuffer>>; ALL_VIEWS],
+    buffers: [Option<Arc<FrameRing>>; ALL_VIEWS],
     groups: KVec<BlendGroup>,
 }
 
@@ -311,11 +311,11 @@ impl<'a> Builder<'a> {
         let standard = self.selection.standard;
         let buffer = match self.old.buffers.get(view) {
             Some(Some(old)) if old.delivers(standard, request) => old.clone(),
-            _ => TripleBuffer::new(self.engine, self.redraw, standard, request)?,
+            _ => FrameRing::new(self.engine, self.redraw, standard, request)?,
         };
         new.summary.program_bytes += buffer.program_bytes();
         add_client(new, request, buffer.clone())?;
-        TripleBuffer::rows(new.buffers.get_mut(view).or_warn()?.insert(buffer))
+        FrameRing::rows(new.buffers.get_mut(view).or_warn()?.insert(buffer))
     }
 }
 

@@ -102,7 +102,7 @@ struct Indices {
 
 /// The compositor always gets the latest whole frame. Those that it is too slow for are dropped.
 #[pin_data]
-pub(crate) struct TripleBuffer {
+pub(crate) struct FrameRing {
     redraw: Arc<Redraw>,
     standard: &'static Standard,
     request: ScalerRequest,
@@ -113,7 +113,7 @@ pub(crate) struct TripleBuffer {
     indices: SpinLockIrq<Indices>,
 }
 
-impl TripleBuffer {
+impl FrameRing {
     pub(crate) fn new(
         engine: &Engine,
         redraw: &Arc<Redraw>,
@@ -167,7 +167,7 @@ impl TripleBuffer {
     }
 }
 
-impl Consumer for TripleBuffer {
+impl Consumer for FrameRing {
     fn begin(&self) -> Option<FieldJobs> {
         let mut indices = self.indices.lock();
         let taken = [indices.whole, indices.read, indices.filling[0]];
@@ -189,7 +189,7 @@ impl Consumer for TripleBuffer {
 }
 
 struct FrameReader {
-    frames: Arc<TripleBuffer>,
+    frames: Arc<FrameRing>,
     index: Option<usize>,
 }
 
