@@ -42,8 +42,6 @@ static struct condition {
 	{ "busy", .commands = { "bus busy" } },
 	{ "worn-tape", .commands = { "signal all worn-tape" }, .fields_vary = true },
 	{ "no-station", .commands = { "signal all no-station" } },
-	/* Fields are paired as they come, so one frame may fall on either side of the count. */
-	{ "288p odd", .commands = { "signal all 288p odd" }, .one_parity = true, .may_lose = 1 },
 	{ "288p alternate", .commands = { "signal all 288p alternate" } },
 	{ "240p alternate", .commands = { "signal all 240p alternate" }, .ntsc = true },
 	{ "free-running", .commands = { "signal all free-running" }, .switches = true },
@@ -59,6 +57,11 @@ static struct condition {
 	  .may_lose = 2 },
 	{ "ocerr, restart", .commands = { "fault ocerr forever every 13", "fault restart forever" },
 	  .may_lose = 2 },
+	/*
+	 * Last, since the driver takes some frames to forget it. Fields are paired as
+	 * they come, so one frame may fall on either side of the count.
+	 */
+	{ "288p odd", .commands = { "signal all 288p odd" }, .one_parity = true, .may_lose = 1 },
 };
 
 /* A way for video to reach memory. */
