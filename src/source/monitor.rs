@@ -131,12 +131,16 @@ impl WorkItem for Inner {
         if debouncer.add(sample) {
             let confirmed = debouncer.confirmed();
             dev_dbg!(source.device(), "the signal is now {confirmed:?}\n");
-            source.decoder.set_has_picture(confirmed.is_some());
             let change = v4l2_event_src_change {
                 changes: V4L2_EVENT_SRC_CH_RESOLUTION,
             };
             let input = source.selection().input;
             this.events.queue(V4L2_EVENT_SOURCE_CHANGE, input, &change);
+        }
+
+        if !debouncer.is_undecided() {
+            let has_picture = debouncer.confirmed().is_some();
+            source.decoder.set_has_picture(has_picture);
         }
 
         // While views share the multiplexer, the engine learns of a change only at the current
@@ -160,7 +164,6 @@ impl<'bound> Monitor<'bound> {
         events: Arc<Events>,
     ) -> Result<Self> {
         let first = lines(source.decoder.signal());
-        source.decoder.set_has_picture(first.is_some());
         let inner = pin_init!(Inner {
             source,
             interrupts,
@@ -169,7 +172,10 @@ impl<'bound> Monitor<'bound> {
             suspended <- new_spinlock_irq!(false),
             work <- new_delayed_work!("bt8xx_overlay signal"),
         });
-        Ok(Self(Handle(Arc::pin_init(inner, GFP_KERNEL)?), PhantomData))
+        let handle = Handle(Arc::pin_init(inner, GFP_KERNEL)?);
+        // The tuner has only just been set, so the sound stays off until a sample agrees.
+        handle.sample_later();
+        Ok(Self(handle, PhantomData))
     }
 
     pub(crate) fn irq_client(&self) -> Result<Arc<dyn irq::Client>> {
