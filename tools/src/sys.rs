@@ -101,8 +101,13 @@ fn format_of(kind: v4l2_buf_type) -> v4l2_format {
 
 pub fn set_window(file: &File, w: v4l2_rect, clips: &mut [v4l2_clip]) -> io::Result<()> {
     let mut format = format_of(V4L2_BUF_TYPE_VIDEO_OVERLAY);
+    // The same call sets the key and the alpha of view 0, which are to stay.
+    // SAFETY: `format_of` zeroes the union, and the driver writes only integers and pointers to it.
+    let old = unsafe { ioctl(file, G_FMT, format)?.fmt.win };
     format.fmt.win = v4l2_window {
         w,
+        chromakey: old.chromakey,
+        global_alpha: old.global_alpha,
         clips: clips.as_mut_ptr(),
         clipcount: clips.len().try_into().map_err(io::Error::other)?,
         ..Default::default()
