@@ -108,8 +108,13 @@ impl DmaWatch {
             return Ok(Verdict::LookSoon);
         }
         change_first_dword(overlay, probe.flipped)?;
-        if probe.flipped != STRONG_PROBE {
-            return self.leave_probe(overlay, STRONG_PROBE);
+        // A whole byte of padding has room for a second probe that is invisible too.
+        let second = match overlay.target().layout.format() {
+            PixelFormat::Xrgb8888 => STRONG_PROBE << 24,
+            _ => STRONG_PROBE,
+        };
+        if probe.flipped != second {
+            return self.leave_probe(overlay, second);
         }
         Ok(Verdict::Failed("the card's writes do not reach the screen"))
     }
