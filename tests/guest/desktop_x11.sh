@@ -66,9 +66,10 @@ keys() {
 	expect_keys_to_work
 }
 
+# The server's screen saver covers all windows with the root's background.
 screen_is_saved() {
 	shot
-	[[ $(ppm pixel "$now" 1000 700) != '32 64 96' ]]
+	[[ $(ppm pixel "$now" 1000 700) == '32 64 96' ]]
 }
 
 hidden_window() {
@@ -77,13 +78,13 @@ hidden_window() {
 	open_window show
 	xlogo -bw 0 -fg '#ff00ff' -bg '#ff00ff' -geometry 150x100+40+200 &>/dev/null &
 	logo=$!
-	trap 'kill "$logo" 2>/dev/null || true; end_programs' EXIT
+	trap 'kill "$logo"; xset s off s reset; end_programs' EXIT
 	cover=$(xdotool search --sync --onlyvisible --class '^xlogo$')
 	expect_picture --window $video --solid 150x100+40+200=ff00ff
 	xdotool windowmove "$cover" 0 0 windowsize "$cover" 600 400
 	expect_no_cost
-	kill "$logo"
-	expect_picture --window $video
+	xdotool windowsize "$cover" 50 50 windowmove "$cover" 970 670
+	expect_picture --window $video --solid 50x50+970+670=ff00ff
 
 	xset s noblank s 1
 	cardctl wait 100

@@ -95,7 +95,8 @@ freeze_and_snapshot() {
 }
 
 full_screen() {
-	local full=$((height * 4 / 3))x$height+$(((width - height * 4 / 3) / 2))+0
+	local wide=$((height * 4 / 3))
+	local full=${wide}x$((wide * 3 / 4))+$(((width - wide) / 2))+0
 
 	start_with_keys bt8xx-overlay show --window $window
 	press f

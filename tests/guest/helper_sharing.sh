@@ -73,8 +73,8 @@ osd_killed() {
 	ends 137
 	expect_no_dma
 	expect_equal "$(outgoing)" '[false,false,false]'
-	shot
-	expect_changed 384x288+500+400
+	# Blended video gives the graphics back.
+	wait_until is_restored
 }
 
 status_tells_of_the_corner() {

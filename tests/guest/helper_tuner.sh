@@ -10,8 +10,11 @@
 
 window=384x288+200+100
 
+# tuned_to KHZ: within the tuner's step of 62.5 kHz.
 tuned_to() {
-	[[ $(cardctl tuner) == "$1" ]]
+	local error=$(($(cardctl tuner) - $1))
+
+	((error > -63 && error < 63))
 }
 
 no_tuner() {

@@ -170,6 +170,8 @@ survives_a_vt_switch() {
 	tv 192x144+100+80
 	$shown 192x144+100+80
 	chvt 1
+	# Copied video goes into the server's own buffers, so it need not stop before the switch ends.
+	[[ $shown != shows_copied ]] || wait_until card_is_idle
 	card_is_idle
 	# The client and its graphics context are gone by the time that the server returns.
 	xvclient use "$window" configure 160x120+500+400 put "$pal" 160x120+0+0
