@@ -112,9 +112,11 @@ static void visit(const char *model, unsigned int lacking, struct tour *tour)
 	struct v4l2_input input = {};
 	int node = peer_plug(model);
 
-	tour->pulsed = pulsed_pins();
 	/* Not every board has sound or a tuner. Auto Mute would make the pins depend on timing. */
+	control_set(node, V4L2_CID_AUDIO_MUTE, 1);
+	tour->pulsed = pulsed_pins();
 	control_set(node, V4L2_CID_USER_BTTV_BASE + 1, 0);
+	control_set(node, V4L2_CID_AUDIO_MUTE, 0);
 	ioctl(node, VIDIOC_S_FREQUENCY, &station);
 
 	while (!ioctl(node, VIDIOC_ENUMINPUT, &input))
