@@ -78,7 +78,7 @@ hidden_window() {
 	open_window show
 	xlogo -bw 0 -fg '#ff00ff' -bg '#ff00ff' -geometry 150x100+40+200 &>/dev/null &
 	logo=$!
-	trap 'kill "$logo"; xset s off s reset; end_programs' EXIT
+	trap 'kill "$logo" 2>/dev/null || true; xset s off s reset; end_programs' EXIT
 	cover=$(xdotool search --sync --onlyvisible --class '^xlogo$')
 	expect_picture --window $video --solid 150x100+40+200=ff00ff
 	xdotool windowmove "$cover" 0 0 windowsize "$cover" 600 400
@@ -93,6 +93,7 @@ hidden_window() {
 	expect_no_cost
 	wait_until screen_is_saved
 	xset s off s reset
+	kill "$logo"
 	xdotool windowactivate "$id"
 	expect_picture --window $video
 	stop TERM
