@@ -73,7 +73,7 @@ screen_is_saved() {
 }
 
 hidden_window() {
-	local cover logo
+	local cover
 
 	open_window show
 	xlogo -bw 0 -fg '#ff00ff' -bg '#ff00ff' -geometry 150x100+40+200 &>/dev/null &

@@ -302,7 +302,8 @@ impl<'a> Television<'a> {
     /// What the screen should say now, and when to ask again.
     pub fn note(&mut self) -> Result<(Option<String>, Instant)> {
         let now = Instant::now();
-        self.note.take_if(|(_, end)| end.is_some_and(|end| end <= now));
+        self.note
+            .take_if(|(_, end)| end.is_some_and(|end| end <= now));
         if let Some((text, end)) = &self.note {
             return Ok((Some(text.clone()), end.unwrap_or(now + SIGNAL_INTERVAL)));
         }
