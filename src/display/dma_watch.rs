@@ -8,7 +8,8 @@
 //! changes the view's first dword, and looks later whether the chip has overwritten it.
 //!
 //! Where pixels have padding bits the probe is invisible, and is repeated for as long as the view
-//! is shown. In other formats it is left only once, before the first frame.
+//! is shown. In other formats it is left only once, before the first frame, in a pixel that is
+//! about to change anyway.
 
 use super::dma_overlay::DmaOverlay;
 use crate::pixel::{
@@ -24,8 +25,9 @@ pub(super) const SOON_MS: u32 = 125;
 /// The looks in a row that must find only overruns.
 const OVERRUN_LOOKS: u32 = 6;
 
-/// Video may equal a faint probe by chance, so one that stays is checked with these bits.
-const STRONG_PROBE: u32 = 0x18;
+/// The probe's bits in a format without padding. The lowest would not do, since the video that was
+/// there before often differs from the new in just that bit.
+const COLOUR_PROBE: u32 = 0x18;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Verdict {
@@ -41,6 +43,8 @@ struct Probe {
     flipped: u32,
     /// The overlay's runs when it was left.
     runs: u32,
+    /// It takes back an earlier probe that had stayed.
+    is_second: bool,
 }
 
 /// What is known of one view.
@@ -60,7 +64,7 @@ impl DmaWatch {
     pub(super) fn start(&mut self, overlay: &DmaOverlay) {
         if !core::mem::replace(&mut self.started, true) {
             // Memory that cannot be reached is being revoked, which is dealt with elsewhere.
-            let _ = self.leave_probe(overlay, padding(overlay).unwrap_or(1));
+            let _ = self.leave_probe(overlay, padding(overlay).unwrap_or(COLOUR_PROBE));
         }
     }
 
@@ -107,16 +111,11 @@ impl DmaWatch {
         if runs < overlay.target().buffers().len() + 2 {
             return Ok(Verdict::LookSoon);
         }
-        change_first_dword(overlay, probe.flipped)?;
-        // A whole byte of padding has room for a second probe that is invisible too.
-        let second = match overlay.target().layout.format() {
-            PixelFormat::Xrgb8888 => STRONG_PROBE << 24,
-            _ => STRONG_PROBE,
-        };
-        if probe.flipped != second {
-            return self.leave_probe(overlay, second);
+        if probe.is_second {
+            return Ok(Verdict::Failed("the card's writes do not reach the screen"));
         }
-        Ok(Verdict::Failed("the card's writes do not reach the screen"))
+        // The video may equal the probe by chance. It cannot also equal what was there before.
+        self.leave_probe(overlay, probe.flipped)
     }
 
     fn leave_probe(&mut self, overlay: &DmaOverlay, flipped: u32) -> Result<Verdict> {
@@ -127,6 +126,7 @@ impl DmaWatch {
             original: change_first_dword(overlay, flipped)?,
             flipped,
             runs: overlay.runs().0,
+            is_second: self.probe.is_some(),
         });
         Ok(Verdict::LookSoon)
     }
