@@ -18,6 +18,8 @@ static const char usage[] =
 	"  signal INPUT|all KIND         on off worn-tape no-station free-running\n"
 	"                                240p|288p [odd|even|alternate]\n"
 	"  standard INPUT|all NAME       pal ntsc secam pal-nc pal-m pal-n ntsc-jp pal-60\n"
+	"  subtitle WORD...|off          the text of teletext page 888 and of the caption\n"
+	"  wss ASPECT|off                4:3 14:9 16:9 16:9-letterbox and more\n"
 	"  relock FIELDS                 how long the decoder takes to lock\n"
 	"  latency LINES|field           how late the interrupt handler is\n"
 	"  prefetch on|off               keep eight dwords of instructions fetched\n"

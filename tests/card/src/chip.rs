@@ -30,6 +30,7 @@ use crate::stats::{self, Stats};
 use crate::timing::Timing;
 use crate::video::film::Film;
 use crate::video::painter::Painter;
+use crate::video::vbi::Services;
 
 const WRITE_LOG_LENGTH: usize = 4096;
 
@@ -47,6 +48,7 @@ pub struct Chip {
     /// Which defaults [`Self::timing`] goes back to.
     lenient: bool,
     pub still: Option<u16>,
+    pub services: Services,
     /// The number of the field that the control socket waits for.
     pub alarm: Option<u64>,
     pub writes: VecDeque<(u32, u32)>,
@@ -72,6 +74,7 @@ impl Chip {
             timing: Timing::default(),
             lenient: false,
             still: None,
+            services: Services::default(),
             alarm: None,
             writes: VecDeque::new(),
             must_end_quiet: false,
@@ -121,6 +124,7 @@ impl Chip {
         self.bus.speed = None;
         self.timing = Timing::new(self.lenient);
         self.still = None;
+        self.services = Services::default();
         self.resume();
         self.clear_records();
     }

@@ -76,6 +76,8 @@ fn change(chip: &mut Chip, words: &[&str]) -> Result<()> {
                 signal.standard = standard;
             }
         }
+        ["subtitle", ref words @ ..] => chip.services.set_subtitle(words)?,
+        ["wss", aspect] => chip.services.set_aspect(aspect)?,
         ["relock", fields] => chip.decoder.relock_fields = number(fields)?,
         ["guard", scope, ref areas @ ..] => {
             chip.bus.guard = Guard {

@@ -13,6 +13,7 @@ mod pixels;
 mod queue;
 mod signals;
 mod timing;
+mod vbi;
 
 use std::fs::File;
 use std::os::unix::fs::FileExt;

@@ -10,6 +10,7 @@ pub mod signal;
 pub mod standard;
 pub mod testcard;
 pub mod tone;
+pub mod vbi;
 
 /// The size of every source's picture, whatever its standard.
 pub const WIDTH: i32 = 768;

@@ -12,11 +12,14 @@ use crate::timing::Latch;
 use crate::video::format::{Format, Line};
 use crate::video::painter::{Moment, Picture};
 use crate::video::scaler::Scaler;
-use crate::video::signal::{Kind, Parity};
+use crate::video::signal::{Kind, Parity, noise};
 use crate::video::tone::Tone;
+use crate::video::vbi::{self, Place, Sampling};
 
 const LONG_FIELD_SURPLUS: u32 = 16;
 const RAW_BLOCK: usize = 1024;
+/// The samples from the leading edge of sync to the first of a VBI line, as measured for bttv.
+const VBI_OFFSET: usize = 244;
 
 /// As latched when the field opened. Rows are the lines that the scaler puts out.
 #[derive(Clone, Copy)]
@@ -105,8 +108,7 @@ impl Chip {
             self.run_engine(Some(Entry::Code(Code::Packed)));
         }
         if capture.vbi && line < first {
-            let dwords = self.regs.get(VBI_PACK_SIZE) | (self.regs.bits(VBI_PACK_DEL, 0, 1) << 8);
-            self.send_samples(4 * dwords as usize);
+            self.send_samples(self.vbi_samples(&capture, line));
         }
         if capture.video && line == first {
             let code = match capture.scaler.columns.format.is_planar() {
@@ -119,7 +121,7 @@ impl Chip {
         while capture.video && capture.sent < capture.rows && capture.line_of(capture.sent) <= line
         {
             match capture.is_raw() {
-                true => self.send_samples(RAW_BLOCK),
+                true => self.send_samples(vbi::blank(RAW_BLOCK)),
                 false => self.send_row(&capture),
             }
             capture.sent += 1;
@@ -130,8 +132,29 @@ impl Chip {
         }
     }
 
-    fn send_samples(&mut self, bytes: usize) {
-        let line = Line::blanking(bytes);
+    fn vbi_samples(&self, capture: &Capture, line: u32) -> Vec<u8> {
+        let dwords = self.regs.get(VBI_PACK_SIZE) | (self.regs.bits(VBI_PACK_DEL, 0, 1) << 8);
+        let sampling = Sampling {
+            rate: self.decoder.rate(),
+            offset: VBI_OFFSET + 2 * self.regs.bits(VBI_PACK_DEL, 2, 6) as usize,
+            count: 4 * dwords as usize,
+        };
+        let place = Place {
+            second_field: self.stream.is_second_field(),
+            line,
+            frame: capture.frame,
+            age: self.stream.source_field() / 2,
+        };
+        let snow = |index| noise(self.stream.time, index as u64) as u8;
+        match self.decoder.picture(line, capture.last_line) {
+            Picture::Live(source) => self.services.samples(source, place, sampling),
+            Picture::Snow => (0..sampling.count).map(snow).collect(),
+            _ => vbi::blank(sampling.count),
+        }
+    }
+
+    fn send_samples(&mut self, samples: Vec<u8>) {
+        let line = Line::packed(samples);
         let period = self.decoder.timing().line_period().as_nanos() as f64;
         let pixels = Pixels {
             line: &line,

@@ -30,6 +30,8 @@ pub struct Decoder {
     slipped: bool,
     /// Whose lines and fields the chip keeps to.
     timing: &'static Standard,
+    /// The sampling clock in Hz, if it is the one that the chosen standard needs.
+    rate: u64,
     status: u32,
 }
 
@@ -76,6 +78,7 @@ impl Decoder {
             lines_to_lock: 0,
             slipped: false,
             timing: standard::PAL,
+            rate: XT1,
             status: 0,
         }
     }
@@ -98,7 +101,7 @@ impl Decoder {
         let chosen = chosen_standard(regs).or(signal).unwrap_or(self.timing);
         let clock = clock(regs, board.model, chosen.clock);
         let clocked = clock.abs_diff(chosen.clock) < chosen.clock / 10_000;
-        self.timing = signal.unwrap_or(chosen);
+        (self.timing, self.rate) = (signal.unwrap_or(chosen), chosen.clock);
         self.picture = match selected.zip(signal) {
             _ if kind == Kind::NoStation => Picture::Snow,
             Some((number, standard)) if clocked => Picture::Live(Source {
@@ -157,6 +160,10 @@ impl Decoder {
 
     pub fn timing(&self) -> &'static Standard {
         self.timing
+    }
+
+    pub fn rate(&self) -> u64 {
+        self.rate
     }
 
     /// What line `index` of `count` shows. Until the decoder has locked, the old

@@ -47,7 +47,7 @@ impl Stream {
     }
 
     /// The number of the field as its source counts. Each frame starts with an even number.
-    fn source_field(&self) -> u64 {
+    pub fn source_field(&self) -> u64 {
         self.field + u64::from(self.ahead)
     }
 

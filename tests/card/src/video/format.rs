@@ -4,23 +4,16 @@
 
 use super::Colour;
 
-/// What the ADC reads between sync and picture.
-const BLANKING_LEVEL: u8 = 0x38;
-
 /// A line as it enters the FIFOs. Packed data has only the first plane.
 pub struct Line {
     pub planes: [Vec<u8>; 3],
 }
 
 impl Line {
-    fn packed(bytes: Vec<u8>) -> Self {
+    pub fn packed(bytes: Vec<u8>) -> Self {
         Self {
             planes: [bytes, Vec::new(), Vec::new()],
         }
-    }
-
-    pub fn blanking(samples: usize) -> Self {
-        Self::packed(vec![BLANKING_LEVEL; samples])
     }
 
     /// Moves each byte of a whole dword to its position exclusive-ored with `swap`.
