@@ -5,7 +5,7 @@ CONFIG_VIDEO_BT8XX_OVERLAY := m
 endif
 
 obj-$(CONFIG_VIDEO_BT8XX_OVERLAY) += bt8xx_overlay.o
-bt8xx_overlay-y := src/bt8xx_overlay.o src/parameters.o src/kapi/helpers.o
+bt8xx_overlay-y := src/bt8xx_overlay.o src/parameters/declarations.o src/kapi/helpers.o
 
 ccflags-y += -I$(src)/include/uapi
 

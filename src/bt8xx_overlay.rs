@@ -4,7 +4,7 @@
 //!
 //! `Documentation/architecture.rst` is the way in. Each module imports only from those after it in
 //! this list: `driver`, `card`, `debugfs`, `v4l2`, `display`, `source`, `bt8xx`, `memory`, `pixel`,
-//! `kapi`.
+//! `parameters`, `kapi`.
 
 #![deny(unsafe_code)]
 
@@ -19,6 +19,7 @@ mod kapi;
 mod kunit;
 #[allow(unsafe_code)]
 mod memory;
+mod parameters;
 mod pixel;
 mod source;
 mod v4l2;

@@ -25,6 +25,10 @@ use crate::{
         MODULE_NAME, //
     },
     memory::aperture::Leases,
+    parameters::{
+        Parameters,
+        Positions, //
+    },
     source::{
         monitor::Monitor,
         Source,
@@ -59,6 +63,8 @@ pub(crate) struct Shared {
     debugfs: debugfs::Dir,
     #[pin]
     crosspoints: Mutex<Crosspoints>,
+    #[pin]
+    positions: Mutex<Positions>,
     leases: Arc<Leases>,
     /// For work that may outlive its card.
     queue: Arc<OwnedQueue>,
@@ -69,6 +75,7 @@ impl Shared {
         let this = try_pin_init!(Self {
             debugfs: debugfs::Dir::new(MODULE_NAME),
             crosspoints <- new_mutex!(Crosspoints::default()),
+            positions <- new_mutex!(Positions::default()),
             leases: Leases::new()?,
             queue: Arc::new(OwnedQueue::new()?, GFP_KERNEL)?,
         });
@@ -96,6 +103,8 @@ pub(crate) struct Card<'bound> {
 impl<'bound> Card<'bound> {
     pub(crate) fn new(pdev: &'bound pci::Device<Core<'_>>, shared: &Shared) -> Result<Self> {
         let dev = pdev.as_ref();
+        let position = shared.positions.lock().of(dev)?;
+        let parameters = Parameters::read(dev, position)?;
         let enabled = Enabled::new(pdev)?;
         let regs = Registers::map(pdev)?;
         regs.write(regs::INT_MASK::zeroed());
@@ -142,7 +151,8 @@ impl<'bound> Card<'bound> {
         let status = status.publish(&shared.debugfs, dev.name())?;
 
         let node = CaptureNode::new(display, chipset, &shared.leases)?;
-        let node = v4l2::Registration::new(&v4l2, node.info(), events, node)?;
+        let node =
+            v4l2::Registration::numbered(&v4l2, node.info(), parameters.video_nr, events, node)?;
         let osd = Framebuffer::register(dev, display)?;
         let output = OutputNode::new(display, &osd)?;
         let info = OutputNode::info(&node.info());

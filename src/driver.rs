@@ -14,7 +14,8 @@ use crate::{
             BusMaster, //
         },
         MODULE_NAME, //
-    }, //
+    },
+    parameters, //
 };
 use kernel::{
     device::Core,
@@ -61,6 +62,7 @@ impl InPlaceModule for Module {
         };
         try_pin_init!(Self {
             _shared: {
+                parameters::report_unused()?;
                 *SHARED.lock() = Some(Shared::new()?);
                 SharedOwner
             },

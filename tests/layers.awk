@@ -4,7 +4,7 @@
 # rustfmt puts each item of `use crate::{...}` at the start of a line.
 
 BEGIN {
-	count = split("kapi pixel memory bt8xx source display v4l2 debugfs card driver kunit", names)
+	count = split("kapi parameters pixel memory bt8xx source display v4l2 debugfs card driver kunit", names)
 	for (i = 1; i <= count; i++)
 		height[names[i]] = i
 }

@@ -261,7 +261,7 @@ char *bt8xx_param_copy(const char *name)
 		const char *prefix = MODULE_PARAM_PREFIX "";
 		char *copy;
 
-		if (param->ops != &param_ops_charp || !strstarts(param->name, prefix) ||
+		if (param->ops->get != param_get_charp || !strstarts(param->name, prefix) ||
 		    strcmp(param->name + strlen(prefix), name))
 			continue;
 		kernel_param_lock(THIS_MODULE);

@@ -71,6 +71,18 @@ impl<'bound, T: Node> Registration<'bound, T> {
         events: Arc<Events>,
         node: T,
     ) -> Result<Self> {
+        Self::numbered(device, info, None, events, node)
+    }
+
+    /// Like [`Self::new`], and asks for the N of `/dev/videoN` or its like. If that is taken, the
+    /// core logs it and gives the next free one.
+    pub(crate) fn numbered(
+        device: &BoundDevice<'bound>,
+        info: NodeInfo,
+        number: Option<u16>,
+        events: Arc<Events>,
+        node: T,
+    ) -> Result<Self> {
         let device = device.share();
         let data = Arc::pin_init(
             try_pin_init!(NodeData {
@@ -128,9 +140,10 @@ impl<'bound, T: Node> Registration<'bound, T> {
             (_, true) => bindings::VFL_TYPE_RADIO,
             _ => bindings::VFL_TYPE_VIDEO,
         };
+        let number = number.map_or(-1, c_int::from);
         // SAFETY: `vdev` is complete, and all that it points to lives as long as `data`.
         to_result(unsafe {
-            bindings::__video_register_device(raw, kind, -1, 0, Tables::<T>::FILE.owner)
+            bindings::__video_register_device(raw, kind, number, 1, Tables::<T>::FILE.owner)
         })?;
         // INVARIANT: This is the reference that `vdev` owns. The core cannot release a node that
         // is still registered.
