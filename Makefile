@@ -19,8 +19,9 @@ driver:
 	@tools/packaging/build-module "$(KDIR)"
 
 helper:
-	@command -v cargo >/dev/null && command -v "$${BINDGEN:-bindgen}" >/dev/null || \
-		{ echo "The helper needs Cargo and bindgen. As root, run: apt-get install cargo bindgen" >&2; exit 1; }
+	@command -v cargo >/dev/null && command -v "$${BINDGEN:-bindgen}" >/dev/null && \
+		pkg-config --exists alsa 2>/dev/null || { echo "The helper needs Cargo, bindgen and ALSA's headers." \
+		"As root, run: apt-get install cargo bindgen pkgconf libasound2-dev" >&2; exit 1; }
 	cargo build --release --locked --manifest-path tools/Cargo.toml --target-dir build/helper
 
 # Installing compiles nothing, so that root leaves no files in the checkout.
@@ -29,6 +30,7 @@ prefix := $(DESTDIR)$(PREFIX)
 program := $(prefix)/bin/bt8xx-overlay
 header := $(prefix)/include/linux/bt8xx_overlay.h
 load-order := $(prefix)/lib/modprobe.d/bt8xx-overlay.conf
+udev-rule := $(prefix)/lib/udev/rules.d/70-bt8xx-overlay.rules
 unit := $(prefix)/lib/systemd/system/bt8xx-overlay-setup.service
 menu-entry := $(prefix)/share/applications/bt8xx-overlay.desktop
 icon := $(prefix)/share/icons/hicolor/scalable/apps/bt8xx-overlay.svg
@@ -55,13 +57,14 @@ install-common: $(helper)
 	install -D $(helper) $(program)
 	install -D -m 644 include/uapi/linux/bt8xx_overlay.h $(header)
 	install -D -m 644 tools/packaging/bt8xx-overlay.conf $(load-order)
+	install -D -m 644 tools/packaging/$(notdir $(udev-rule)) $(udev-rule)
 	install -D -m 644 tools/packaging/bt8xx-overlay.desktop $(menu-entry)
 	install -D -m 644 tools/packaging/bt8xx-overlay.svg $(icon)
 	sed 's,@PREFIX@,$(PREFIX),' tools/packaging/$(notdir $(unit)).in | install -D -m 644 /dev/stdin $(unit)
 	$(foreach kind,$(documents),$(helper) generate $(kind) | install -D -m 644 /dev/stdin $(generated.$(kind));)
 
 uninstall:
-	rm -f $(program) $(header) $(load-order) $(unit) $(menu-entry) $(icon)
+	rm -f $(program) $(header) $(load-order) $(udev-rule) $(unit) $(menu-entry) $(icon)
 	rm -f $(foreach kind,$(documents),$(generated.$(kind)))
 	@for file in $(modules)/*/updates/bt8xx_overlay.ko; do \
 		[ -e "$$file" ] || continue; \

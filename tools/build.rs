@@ -17,7 +17,7 @@ fn main() {
         .arg(output.join("uapi.rs"))
         .args([
             "--allowlist-var",
-            "(BT8XX|UDMABUF|V4L2|VALUE|VT)_.*|(FB|KD).*",
+            "(BT8XX|EV|KEY|UDMABUF|V4L2|VALUE|VT)_.*|(FB|KD).*",
         ])
         .args(["--allowlist-type", "(bt8xx|fb|udmabuf|vt)_.*|v4l2_view.*"])
         .args(["--allowlist-file", ".*/videodev2.h"])

@@ -3,6 +3,7 @@
 
 #include <linux/bt8xx_overlay.h>
 #include <linux/fb.h>
+#include <linux/input.h>
 #include <linux/kd.h>
 #include <linux/udmabuf.h>
 #include <linux/vt.h>
@@ -10,6 +11,7 @@
 /* bindgen passes over macros that hold a call or a cast. */
 #define EVALUATE(name) static const __u32 VALUE_##name = name
 
+EVALUATE(EVIOCGRAB);
 EVALUATE(UDMABUF_CREATE);
 EVALUATE(V4L2_STD_525_60);
 EVALUATE(VIDIOC_CREATE_BUFS);

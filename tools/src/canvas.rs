@@ -7,7 +7,7 @@ use crate::geometry::Size;
 /// Blue, green, red and alpha, not premultiplied: the bytes of ARGB8888.
 pub type Pixel = [u8; 4];
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Canvas {
     pub size: Size,
     pub pixels: Vec<Pixel>,

@@ -49,11 +49,15 @@ pub struct Standard {
 }
 
 impl Standard {
+    pub fn has_625_lines(&self) -> bool {
+        self.id & v4l2_std_id::from(VALUE_V4L2_STD_525_60) == 0
+    }
+
     /// The picture's size in square pixels.
     pub fn size(&self) -> Size {
-        match self.id & v4l2_std_id::from(VALUE_V4L2_STD_525_60) {
-            0 => Size::new(768, 576),
-            _ => Size::new(640, 480),
+        match self.has_625_lines() {
+            true => Size::new(768, 576),
+            false => Size::new(640, 480),
         }
     }
 }

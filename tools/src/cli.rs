@@ -7,7 +7,7 @@ use crate::{
     channels::Table,
     geometry::{Point, Rect, Window},
     pixel::Colour,
-    screen, typed,
+    screen, typed, vbi,
 };
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use std::{path::PathBuf, time::Duration};
@@ -38,7 +38,8 @@ pub enum Command {
     /// Wayland or X11, where the screen cannot be taken, it opens a window. The card's settings are
     /// put back at the end.
     ///
-    /// Press h for the keys, which change the input, channel, sound and picture.
+    /// It plays the card's sound. Press h for the keys, which change the input, channel, sound and
+    /// picture; the card's remote control does the same.
     Show(Show),
 
     /// Show live video under a picture, a caption or a clock
@@ -85,9 +86,9 @@ pub struct Video {
     #[arg(short, long, value_name = "GEOMETRY")]
     pub window: Option<Window>,
 
-    /// The picture's shape: 4:3, or 16:9 for a widescreen source
-    #[arg(long, value_name = "W:H", default_value = "4:3")]
-    pub aspect: Aspect,
+    /// The picture's shape: 4:3, or 16:9 for a widescreen source [default: as the signal says, or else 4:3]
+    #[arg(long, value_name = "W:H")]
+    pub aspect: Option<Aspect>,
 
     /// The input's number or name [default: the current one, or else one with a signal]
     #[arg(short, long)]
@@ -115,11 +116,25 @@ pub struct Video {
     #[arg(long)]
     pub ignore_signal: bool,
 
+    /// Draw a teletext page such as 150, or the closed captions cc1 to cc4, over the video
+    ///
+    /// Without PAGE it is page 888, or cc1 if the standard has 525 lines.
+    #[arg(long, value_name = "PAGE", num_args = 0..=1, default_missing_value = "auto")]
+    pub subtitles: Option<vbi::Choice>,
+
+    /// Do not play the card's sound
+    #[arg(long)]
+    pub no_sound: bool,
+
     #[command(flatten)]
     pub choice: screen::Choice,
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("arrangement")
+    .args(["grid", "key", "source_key", "alpha", "clips"])
+    .multiple(true)
+    .conflicts_with("subtitles"))]
 pub struct Show {
     #[command(flatten)]
     pub video: Video,
@@ -241,6 +256,8 @@ mod tests {
             ("show --grid --input 1", ArgumentConflict),
             ("show --grid --clip 1x1+0+0", ArgumentConflict),
             ("show --key 000000 --source-key 000000", ArgumentConflict),
+            ("show --subtitles --grid", ArgumentConflict),
+            ("show --subtitles 900", ValueValidation),
             ("show --alpha 256", ValueValidation),
             ("show --seconds=-1", ValueValidation),
             ("show --seconds nan", ValueValidation),

@@ -24,6 +24,7 @@ use crate::{
     geometry::{self, Point, Size, Window},
     graphics::{Content, Graphics},
     grid::Grid,
+    remote::Remote,
     source::SourceSelector,
     television::Television,
 };
@@ -102,10 +103,10 @@ fn run(device: Option<&Path>, video: &Video, grid: bool, osd: Option<&Osd>) -> R
     // Before signals are caught, so that Ctrl-C ends the wait for a server that does not answer.
     let mut server = connect()?;
     let events = EventLoop::new()?;
-    let content = osd.map(|osd| Content::load(osd, &events)).transpose()?;
+    let content = Content::load(osd, &events)?;
     let card = Card::find(device)?;
     let selector = SourceSelector::new(&card, &events)?;
-    let mut television = Television::new(&card, &selector, video);
+    let mut television = Television::new(&card, &selector, video)?;
     // Nobody reads the errors of a program that a menu started, but the window says "No signal".
     let standard = (television.tune(!video.ignore_signal)).or_else(|_| television.tune(false))?;
 
@@ -118,9 +119,10 @@ fn run(device: Option<&Path>, video: &Video, grid: bool, osd: Option<&Osd>) -> R
         _ => (Source::Input, card.input()?.name),
     };
     television.shows_grid = matches!(source, Source::Grid(_));
-    let graphics = Graphics::new(content.unwrap_or_default(), standard.size())?;
+    television.follow_aspect();
+    let graphics = Graphics::new(content, standard.size())?;
 
-    let natural = video.aspect.widen(source.natural_size(&card)?);
+    let natural = television.aspect().widen(source.natural_size(&card)?);
     let screen = server.screen_size();
     let usable = Size::new(
         screen.width,
@@ -144,13 +146,14 @@ fn run(device: Option<&Path>, video: &Video, grid: bool, osd: Option<&Osd>) -> R
         "Showing {subject} ({name}) in {window}. Ctrl-C stops. Press h for the keys."
     ))?;
 
+    television.play_sound();
     let programme = Programme {
         card: &card,
         selector: &selector,
         television,
         graphics,
         source,
-        aspect: video.aspect,
+        remote: Remote::open(&card),
     };
     let end = video.seconds.map(|seconds| Instant::now() + seconds);
     Player::new(programme, server).play(&events, end)

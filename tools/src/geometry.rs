@@ -11,7 +11,7 @@ const MAX_OFFSET: i32 = 16384;
 /// Leaves each tile of a grid the driver's smallest window.
 const MIN_WINDOW_SIDE: i32 = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Size {
     pub width: i32,
     pub height: i32,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Everything that is drawn over the video: a picture, a caption, a clock and a note.
+//! Everything that is drawn over the video: a picture, a caption, a clock, subtitles and a note.
 
 use crate::{
     canvas::Canvas,
@@ -12,6 +12,7 @@ use crate::{
 };
 use std::{
     path::PathBuf,
+    rc::Rc,
     time::{Duration, Instant, SystemTime},
 };
 
@@ -31,7 +32,10 @@ pub struct Content {
 }
 
 impl Content {
-    pub fn load(options: &Osd, events: &EventLoop) -> Result<Self> {
+    pub fn load(options: Option<&Osd>, events: &EventLoop) -> Result<Self> {
+        let Some(options) = options else {
+            return Ok(Self::default());
+        };
         let read = |path: &PathBuf| image::read(path, events).map(|png| (path.clone(), png));
         Ok(Self {
             image: options.image.as_ref().map(read).transpose()?,
@@ -40,6 +44,13 @@ impl Content {
             clock: options.clock,
         })
     }
+}
+
+/// What comes and goes with the keys and the signal.
+#[derive(Clone, Default, PartialEq)]
+pub struct Notes {
+    pub note: Option<String>,
+    pub subtitles: Option<Rc<Canvas>>,
 }
 
 /// A note's plate, no larger than `room`.
@@ -82,7 +93,7 @@ impl Graphics {
     }
 
     /// The graphics as they are now, and when the clock next changes.
-    pub fn render(&self, note: Option<&str>) -> Result<(Canvas, Option<Instant>)> {
+    pub fn render(&self, notes: &Notes) -> Result<(Canvas, Option<Instant>)> {
         let mut canvas = self.still.clone();
         let room = within_margins(canvas.size);
         let mut next_second = None;
@@ -93,7 +104,11 @@ impl Graphics {
             let clock = Canvas::from_text(&format!("{hour:02}:{minute:02}:{second:02}"), room)?;
             canvas.draw(&clock, MARGIN + room.width - clock.size.width, MARGIN);
         }
-        if let Some(note) = note {
+        if let Some(page) = &notes.subtitles {
+            let centred = page.size.centred_in(canvas.size);
+            canvas.draw(page, centred.x, centred.y);
+        }
+        if let Some(note) = &notes.note {
             canvas.draw(&note_picture(note, room)?, MARGIN, MARGIN);
         }
         Ok((canvas, next_second))

@@ -24,14 +24,17 @@ mod key;
 mod keyboard;
 mod pixel;
 mod player;
+mod remote;
 mod screen;
 mod shadow;
+mod sound;
 mod source;
 mod sys;
 mod sysfs;
 mod television;
 mod text;
 mod typed;
+mod vbi;
 mod viewer;
 
 use clap::Parser;

@@ -14,6 +14,7 @@ use crate::{
     geometry::Size,
     key::Key,
     keyboard::Keyboard,
+    remote::Remote,
     screen::{self, Screen},
     sys::signals,
     viewer::{Layout, Viewer},
@@ -49,8 +50,9 @@ pub struct Player<'a> {
     choice: &'a screen::Choice,
     arrange: Arrange<'a>,
     console: Console,
-    /// Is deaf unless the caller opens it.
+    /// These two are deaf unless the caller opens them.
     pub keyboard: Keyboard,
+    pub remote: Remote,
     /// `None` while the screen is given up.
     pub viewer: Option<Viewer<'a>>,
     next_poll: Instant,
@@ -73,6 +75,7 @@ impl<'a> Player<'a> {
             arrange,
             console: Console::open()?,
             keyboard: Keyboard::default(),
+            remote: Remote::default(),
             viewer: None,
             next_poll: Instant::now() + POLL_INTERVAL,
             failed_tries: 0,
@@ -151,6 +154,8 @@ impl<'a> Player<'a> {
             let mut sources = self.console.sources();
             let keys = sources.len();
             sources.extend(self.keyboard.source());
+            let buttons = sources.len();
+            sources.extend(self.remote.source());
             let frames = sources.len();
             if self.viewer.is_some() {
                 sources.push((self.card.file.as_fd(), libc::POLLPRI));
@@ -161,6 +166,9 @@ impl<'a> Player<'a> {
                 (Wake::Ready(source), Some(viewer)) if source == frames => {
                     viewer.present()?;
                     return Ok(Event::Frame);
+                }
+                (Wake::Ready(source), _) if source == buttons => {
+                    return Ok(Event::Keys(self.remote.read()));
                 }
                 (Wake::Ready(source), _) if source == keys => {
                     return Ok(Event::Keys(self.keyboard.read()));

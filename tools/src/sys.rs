@@ -9,10 +9,11 @@ pub mod signals;
 pub mod streaming;
 pub mod terminal;
 pub mod xkb;
+pub mod zvbi;
 
 use std::{
     fs::File,
-    io,
+    io::{self, Read},
     marker::PhantomData,
     mem,
     os::fd::{AsRawFd, BorrowedFd},
@@ -133,6 +134,15 @@ pub fn pixel_format(
     Ok(unsafe { format.fmt.pix })
 }
 
+/// As `capture_format`, for a VBI node.
+pub fn vbi_format(file: &File, wanted: Option<v4l2_vbi_format>) -> io::Result<v4l2_vbi_format> {
+    let mut format = format_of(V4L2_BUF_TYPE_VBI_CAPTURE);
+    format.fmt.vbi = wanted.unwrap_or_default();
+    let format = ioctl(file, if wanted.is_some() { S_FMT } else { G_FMT }, format)?;
+    // SAFETY: `vbi` was initialised above and holds only integers.
+    Ok(unsafe { format.fmt.vbi })
+}
+
 /// Takes the next event, which the caller knows to be a `BT8XX_EVENT_VIEW_FRAME`.
 pub fn next_view_frame(file: &File) -> io::Result<bt8xx_event_view_frame> {
     let event = ioctl(file, DQEVENT, v4l2_event::default())?;
@@ -145,6 +155,19 @@ pub fn unblank(framebuffer: &File) -> io::Result<()> {
     let level = libc::c_ulong::from(FB_BLANK_UNBLANK);
     // SAFETY: The argument of `FBIOBLANK` is a number, not an address.
     check(unsafe { libc::ioctl(framebuffer.as_raw_fd(), FBIOBLANK as _, level) }).map(drop)
+}
+
+/// Makes `device` the only handle that gets the events of its input device.
+pub fn grab_input(device: &File) -> io::Result<()> {
+    // SAFETY: The argument of `EVIOCGRAB` is a number, not an address.
+    check(unsafe { libc::ioctl(device.as_raw_fd(), VALUE_EVIOCGRAB as _, 1usize) }).map(drop)
+}
+
+pub fn next_input_event(mut device: &File) -> io::Result<libc::input_event> {
+    let mut bytes = [0; size_of::<libc::input_event>()];
+    device.read_exact(&mut bytes)?;
+    // SAFETY: The sizes are equal, and the result holds only integers.
+    Ok(unsafe { bytes.as_ptr().cast::<libc::input_event>().read_unaligned() })
 }
 
 /// Tells which descriptors have one of their events, or an error.

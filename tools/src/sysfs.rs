@@ -74,3 +74,28 @@ pub fn video_nodes(kind: VideoNode, address: Option<&str>) -> Vec<PathBuf> {
     let classes = numbered("/sys/class/video4linux", "video");
     classes.iter().filter(wanted).map(|c| node(c)).collect()
 }
+
+/// The VBI node of the card whose PCI device is `card`.
+pub fn vbi_node(card: &Path) -> Option<PathBuf> {
+    let classes = numbered(card.join("video4linux"), "vbi");
+    classes.first().map(|class| node(class))
+}
+
+/// The event nodes of that card's remote controls. One on I2C lies some levels below the card.
+pub fn remote_nodes(card: &Path) -> Vec<PathBuf> {
+    let Ok(card) = fs::canonicalize(card) else {
+        return Vec::new();
+    };
+    let mut events = numbered("/sys/class/input", "event");
+    events.retain(|event| fs::canonicalize(event).is_ok_and(|path| path.starts_with(&card)));
+    let node = |event: &PathBuf| Path::new("/dev/input").join(name(event));
+    events.iter().map(node).collect()
+}
+
+/// ALSA's number for that card's audio function, which is the next PCI function.
+pub fn sound_card(card: &Path) -> Option<u32> {
+    let sound = card.with_extension("1").join("sound");
+    attribute(numbered(sound, "card").first()?, "number")
+        .parse()
+        .ok()
+}

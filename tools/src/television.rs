@@ -9,15 +9,19 @@
 mod tuner;
 
 use crate::{
+    aspect::Aspect,
     card::{Card, Standard},
     channels::{Table, megahertz},
     cli::Video,
     failure::{Failure, Result},
     geometry::Size,
+    graphics::Notes,
     image,
     key::Key,
+    sound::Sound,
     source::{self, SourceSelector},
     sys::uapi::*,
+    vbi::{self, Subtitles},
 };
 use std::time::{Duration, Instant};
 use tuner::Tuner;
@@ -25,6 +29,8 @@ use tuner::Tuner;
 const NOTE_TIME: Duration = Duration::from_secs(2);
 /// How often the signal is looked at. It has to be missing for as long before that is said.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(500);
+/// How often subtitles are brought up to date.
+const SUBTITLE_INTERVAL: Duration = Duration::from_millis(120);
 /// The presses that take a control from one end of its range to the other.
 const CONTROL_STEPS: i32 = 32;
 /// Those that the decoder tells apart, the common ones first.
@@ -105,8 +111,8 @@ impl Action {
         })
     }
 
-    /// Whether it may change the standard, which the driver refuses while capture streams.
-    pub fn needs_idle_capture(self) -> bool {
+    /// Whether it may change the standard or the shape. Neither can be followed while video runs.
+    pub fn changes_source(self) -> bool {
         matches!(self, Self::Input(_) | Self::Standard(_) | Self::Channel(_))
     }
 }
@@ -128,11 +134,14 @@ pub struct Television<'a> {
     /// With the time when it goes. The help stays until the next key.
     note: Option<(String, Option<Instant>)>,
     signal_lost: Option<Instant>,
+    aspect: Aspect,
+    subtitles: Option<Subtitles>,
+    sound: Option<Sound>,
 }
 
 impl<'a> Television<'a> {
-    pub fn new(card: &'a Card, selector: &'a SourceSelector<'a>, video: &'a Video) -> Self {
-        Self {
+    pub fn new(card: &'a Card, selector: &'a SourceSelector<'a>, video: &'a Video) -> Result<Self> {
+        Ok(Self {
             card,
             selector,
             video,
@@ -141,7 +150,32 @@ impl<'a> Television<'a> {
             table: video.channel_table,
             note: None,
             signal_lost: None,
+            aspect: video.aspect.unwrap_or(Aspect::Standard),
+            subtitles: video.subtitles.map(Subtitles::new).transpose()?,
+            sound: None,
+        })
+    }
+
+    /// The shape that the user or the signal has given the picture.
+    pub fn aspect(&self) -> Aspect {
+        self.aspect
+    }
+
+    /// Asks the signal for its shape, unless the user has named one. No video may be running.
+    pub fn follow_aspect(&mut self) {
+        if self.video.aspect.is_none() && !self.shows_grid {
+            self.aspect = vbi::signalled_aspect(self.card).unwrap_or(Aspect::Standard);
         }
+    }
+
+    /// Plays the sound from now on, unless the user has declined.
+    pub fn play_sound(&mut self) {
+        self.sound = (!self.video.no_sound).then(|| Sound::play(self.card));
+    }
+
+    /// Lets go of the VBI node until the notes are next asked for.
+    pub fn stop_subtitles(&mut self) {
+        self.subtitles.iter_mut().for_each(Subtitles::stop);
     }
 
     fn table(&self) -> Result<Table> {
@@ -262,6 +296,9 @@ impl<'a> Television<'a> {
 
     /// Carries out an action that concerns the card. A refusal becomes the note.
     pub fn act(&mut self, action: Action) -> Result {
+        if action.changes_source() {
+            self.stop_subtitles();
+        }
         let outcome = match action {
             Action::Quit | Action::FullScreen | Action::Freeze | Action::Snapshot => return Ok(()),
             Action::Help => {
@@ -300,7 +337,17 @@ impl<'a> Television<'a> {
     }
 
     /// What the screen should say now, and when to ask again.
-    pub fn note(&mut self) -> Result<(Option<String>, Instant)> {
+    pub fn notes(&mut self) -> Result<(Notes, Instant)> {
+        let (note, mut next) = self.note()?;
+        let mut subtitles = None;
+        if let Some(source) = &mut self.subtitles {
+            subtitles = source.picture(self.card)?;
+            next = next.min(Instant::now() + SUBTITLE_INTERVAL);
+        }
+        Ok((Notes { note, subtitles }, next))
+    }
+
+    fn note(&mut self) -> Result<(Option<String>, Instant)> {
         let now = Instant::now();
         self.note
             .take_if(|(_, end)| end.is_some_and(|end| end <= now));

@@ -21,7 +21,7 @@ const RASTER: RasterHeight = RasterHeight::Size32;
 const CELL: Size = Size::new(get_raster_width(WEIGHT, RASTER) as i32, RASTER.val() as i32);
 /// How far the plate reaches beyond the text.
 const PADDING: Size = Size::new(8, 4);
-const PLATE: Pixel = [0, 0, 0, 160];
+pub const PLATE: Pixel = [0, 0, 0, 160];
 
 trait Font {
     fn line_height(&self) -> i32;

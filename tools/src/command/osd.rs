@@ -9,11 +9,11 @@ use super::watch::{Placement, Watch};
 use crate::{
     canvas::Canvas,
     card::{Card, Held},
-    cli::Osd,
+    cli::{Osd, Video},
     event_loop::EventLoop,
     failure::{Failure, REPORT, Result, Unexpected},
     geometry::Size,
-    graphics::{Content, Graphics},
+    graphics::{Content, Graphics, Notes},
     player::Player,
     screen::fbdev::Fbdev,
     source::SourceSelector,
@@ -22,7 +22,7 @@ use crate::{
     television::Television,
     viewer::{Layout, Tile},
 };
-use std::path::Path;
+use std::{path::Path, time::Instant};
 
 /// View 0 is tied to the current input.
 const VIEW: u32 = 1;
@@ -117,23 +117,28 @@ impl Drop for OsdDevice<'_> {
 }
 
 pub fn run(device: Option<&Path>, options: &Osd) -> Result {
-    let video = &options.video;
+    show(device, &options.video, Some(options))
+}
+
+/// Without `options`, the OSD has only the notes and subtitles.
+pub fn show(device: Option<&Path>, video: &Video, options: Option<&Osd>) -> Result {
     let events = EventLoop::new()?;
     let content = Content::load(options, &events)?;
     let card = Card::find(device)?;
     let output = (card.output()?).ok_or(Failure::new("the card has no output node", REPORT))?;
     let selector = SourceSelector::new(&card, &events)?;
     let screen = video.choice.open(&card)?;
-    let mut television = Television::new(&card, &selector, video);
+    let mut television = Television::new(&card, &selector, video)?;
     let standard = television.tune(!video.ignore_signal)?;
+    television.follow_aspect();
 
     // The output has a standard of its own, which cannot change while the OSD is open.
     let _standard = output.hold_standard(standard.id)?;
     let mut osd = OsdDevice::open(&output)?;
     let graphics = Graphics::new(content, osd.device.size())?;
-    osd.draw(&graphics.render(None)?.0)?;
+    osd.draw(&graphics.render(&Notes::default())?.0)?;
 
-    let placement = Placement::new(video);
+    let placement = Placement::new(video, television.aspect());
     let arrange = |screen| {
         let window = placement.place(card.standard()?.size(), screen);
         Ok(Layout {
@@ -155,12 +160,18 @@ pub fn run(device: Option<&Path>, options: &Osd) -> Result {
         player: Player::new(&card, &events, screen, &video.choice, &arrange)?,
     };
     let subject = format!("{} ({}) with an OSD", card.input()?.name, standard.name);
-    watch.run(&subject, video, &mut |viewer, note| {
+    let (mut drawn, mut next) = (None, None);
+    watch.run(&subject, video, &mut |viewer, notes| {
         // A frozen picture has the OSD in it, as that was.
         if viewer.is_frozen() {
-            return viewer.set_note(note).and(Ok(None));
+            return viewer.set_note(notes.note.as_deref()).and(Ok(None));
         }
-        let (picture, next) = graphics.render(note)?;
-        osd.draw(&picture).and(Ok(next))
+        if drawn.as_ref() != Some(notes) || next.is_some_and(|time| time <= Instant::now()) {
+            let picture;
+            (picture, next) = graphics.render(notes)?;
+            osd.draw(&picture)?;
+            drawn = Some(notes.clone());
+        }
+        Ok(next)
     })
 }

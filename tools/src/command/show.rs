@@ -19,6 +19,10 @@ use std::{path::Path, time::Instant};
 
 pub fn run(device: Option<&Path>, options: &Show) -> Result {
     let video = &options.video;
+    if video.subtitles.is_some() {
+        // They change too often, and are too finely cut, for clips.
+        return super::osd::show(device, video, None);
+    }
     if options.clips.len() > MAX_CLIPS {
         return Err(Failure::new(
             format!("{} clips are too many", options.clips.len()),
@@ -30,11 +34,13 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
     let card = Card::find(device)?;
     let selector = SourceSelector::new(&card, &events)?;
     let screen = video.choice.open(&card)?;
-    let mut television = Television::new(&card, &selector, video);
+    let mut television = Television::new(&card, &selector, video)?;
     let standard = television.tune(!video.ignore_signal)?;
 
     let grid = Some(Grid::new(&card)?).filter(|grid| options.grid && grid.inputs > 1);
-    let placement = Placement::new(video);
+    television.shows_grid = grid.is_some();
+    television.follow_aspect();
+    let placement = Placement::new(video, television.aspect());
     let arrange = |screen: Size| {
         let Size { width, height } = card.standard()?.size();
         let across = if grid.is_some() { 2 } else { 1 };
@@ -58,7 +64,6 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
         Some(grid) => format!("{} inputs", grid.inputs),
         None => card.input()?.name,
     };
-    television.shows_grid = grid.is_some();
     let watch = Watch {
         card: &card,
         events: &events,
@@ -72,8 +77,8 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
     watch.run(
         &format!("{subject} ({})", standard.name),
         video,
-        &mut |viewer, note| {
-            viewer.set_note(note)?;
+        &mut |viewer, notes| {
+            viewer.set_note(notes.note.as_deref())?;
             let Some(grid) = pages.filter(|_| !viewer.is_frozen()) else {
                 return Ok(None);
             };

@@ -10,8 +10,10 @@ use crate::{
     event_loop::EventLoop,
     failure::Result,
     geometry::{self, Rect, Size, Window},
+    graphics::Notes,
     keyboard::Keyboard,
     player::{Event, Player},
+    remote::Remote,
     television::{Action, Television},
     viewer::Viewer,
 };
@@ -20,14 +22,14 @@ use std::{cell::Cell, time::Instant};
 /// Where the video lies on the screen: as the user asked, or as the key for full screen has it.
 pub struct Placement {
     windowed: Option<Window>,
-    aspect: Aspect,
+    aspect: Cell<Aspect>,
     is_full: Cell<bool>,
 }
 
 impl Placement {
-    pub fn new(&Video { window, aspect, .. }: &Video) -> Self {
+    pub fn new(&Video { window, .. }: &Video, aspect: Aspect) -> Self {
         Self {
-            aspect,
+            aspect: Cell::new(aspect),
             windowed: window.filter(|&window| window != Window::Full),
             is_full: Cell::new(window == Some(Window::Full)),
         }
@@ -39,12 +41,12 @@ impl Placement {
         } else {
             self.windowed
         };
-        geometry::place(window, self.aspect.widen(natural), screen)
+        geometry::place(window, self.aspect.get().widen(natural), screen)
     }
 }
 
-/// Brings what the command shows up to date, with a note or none. Returns when to do so again.
-pub type Update<'a> = &'a mut dyn FnMut(&mut Viewer<'_>, Option<&str>) -> Result<Option<Instant>>;
+/// Brings what the command shows up to date. Returns when to do so again.
+pub type Update<'a> = &'a mut dyn FnMut(&mut Viewer<'_>, &Notes) -> Result<Option<Instant>>;
 
 pub struct Watch<'a> {
     pub card: &'a Card,
@@ -65,7 +67,14 @@ impl Watch<'_> {
                     .say(if was_full { "Window" } else { "Full screen" });
             }
             (Action::Freeze | Action::Snapshot, Some(viewer)) => {
-                update(viewer, None)?;
+                let notes = self.television.notes()?.0;
+                update(
+                    viewer,
+                    &Notes {
+                        note: None,
+                        ..notes
+                    },
+                )?;
                 viewer.settle(self.events)?;
                 if action == Action::Snapshot {
                     let (size, pixels) = viewer.picture()?;
@@ -76,13 +85,21 @@ impl Watch<'_> {
                         .say(if viewer.is_frozen() { "Frozen" } else { "Live" });
                 }
             }
-            _ => {
-                let size = self.card.standard()?.size();
-                self.television.act(action)?;
-                if action.needs_idle_capture() && self.card.standard()?.size() != size {
-                    self.player.rearrange()?;
-                }
-            }
+            _ if action.changes_source() => self.change_source(action)?,
+            _ => self.television.act(action)?,
+        }
+        Ok(())
+    }
+
+    fn change_source(&mut self, action: Action) -> Result {
+        let size = self.card.standard()?.size();
+        self.television.act(action)?;
+        if let Some(viewer) = &mut self.player.viewer {
+            viewer.while_hidden(|| self.television.follow_aspect())?;
+        }
+        let aspect = self.television.aspect();
+        if self.placement.aspect.replace(aspect) != aspect || self.card.standard()?.size() != size {
+            self.player.rearrange()?;
         }
         Ok(())
     }
@@ -91,6 +108,8 @@ impl Watch<'_> {
     pub fn run(mut self, subject: &str, video: &Video, update: Update<'_>) -> Result {
         self.player.keyboard = Keyboard::open();
         self.player.keyboard.listen();
+        self.player.remote = Remote::open(self.card);
+        self.television.play_sound();
         if let Some(viewer) = &mut self.player.viewer {
             let screen = viewer.screen.describe();
             let mut message = format!("Showing {subject} on {screen}. Ctrl-C stops.");
@@ -106,12 +125,12 @@ impl Watch<'_> {
 
         let end = video.seconds.map(|seconds| Instant::now() + seconds);
         while end.is_none_or(|end| Instant::now() < end) {
-            let (note, next_note) = self.television.note()?;
+            let (notes, next_note) = self.television.notes()?;
             let updated = self
                 .player
                 .viewer
                 .as_mut()
-                .map(|viewer| update(viewer, note.as_deref()));
+                .map(|viewer| update(viewer, &notes));
             let deadline = [Some(next_note), updated.transpose()?.flatten(), end]
                 .into_iter()
                 .flatten()

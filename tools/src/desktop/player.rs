@@ -21,8 +21,9 @@ use crate::{
     event_loop::{EventLoop, Wake},
     failure::Result,
     geometry::{Rect, Size},
-    graphics::Graphics,
+    graphics::{Graphics, Notes},
     grid::PAGE_TIME,
+    remote::Remote,
     source::SourceSelector,
     television::{Action, Television},
 };
@@ -47,7 +48,7 @@ pub struct Programme<'a> {
     pub television: Television<'a>,
     pub graphics: Graphics,
     pub source: Source,
-    pub aspect: Aspect,
+    pub remote: Remote,
 }
 
 /// When things are next to be done.
@@ -63,10 +64,12 @@ pub struct Player<'a> {
     feed: Option<Box<dyn Feed + 'a>>,
     programme: Programme<'a>,
     server: Box<dyn Server>,
+    /// The size of the window.
+    room: Size,
     /// Where the video goes in the window. It is empty until the window has a size.
     place: Rect,
     frame: Option<Rc<Buffer>>,
-    note: Option<String>,
+    notes: Notes,
     patches: Patches,
     timers: Timers,
     frozen: bool,
@@ -96,9 +99,10 @@ impl<'a> Player<'a> {
             feed: None,
             programme,
             server,
+            room: Size::new(0, 0),
             place: Rect::default(),
             frame: None,
-            note: None,
+            notes: Notes::default(),
             patches: Patches::default(),
             timers: Timers::default(),
             frozen: false,
@@ -110,12 +114,15 @@ impl<'a> Player<'a> {
     }
 
     fn resize(&mut self, room: Size) {
-        let (place, now) = (fit(self.programme.aspect, room), Instant::now());
+        let (place, now) = (
+            fit(self.programme.television.aspect(), room),
+            Instant::now(),
+        );
         if place.size() != self.place.size() {
             self.timers.restart = Some(now + RESIZE_DELAY);
             self.timers.graphics = Some(now);
         }
-        self.place = place;
+        (self.room, self.place) = (room, place);
         self.changed = true;
     }
 
@@ -151,12 +158,16 @@ impl<'a> Player<'a> {
                 self.frozen = !self.frozen;
                 television.say(if self.frozen { "Frozen" } else { "Live" });
             }
-            _ => {
-                if action.needs_idle_capture() {
-                    self.feed = None;
-                }
+            _ if action.changes_source() => {
+                self.feed = None;
                 television.act(action)?;
+                let aspect = television.aspect();
+                television.follow_aspect();
+                if television.aspect() != aspect && self.place.width > 0 {
+                    self.resize(self.room);
+                }
             }
+            _ => television.act(action)?,
         }
         self.timers.note = Some(Instant::now());
         Ok(ControlFlow::Continue(()))
@@ -216,12 +227,12 @@ impl<'a> Player<'a> {
     fn update_graphics(&mut self, now: Instant) -> Result {
         let mut stale = expired(&mut self.timers.graphics, now);
         if self.timers.note.is_none_or(|time| time <= now) {
-            let (note, next) = self.programme.television.note()?;
-            stale |= note != self.note;
-            (self.note, self.timers.note) = (note, Some(next));
+            let (notes, next) = self.programme.television.notes()?;
+            stale |= notes != self.notes;
+            (self.notes, self.timers.note) = (notes, Some(next));
         }
         if stale {
-            let (canvas, next) = self.programme.graphics.render(self.note.as_deref())?;
+            let (canvas, next) = self.programme.graphics.render(&self.notes)?;
             self.timers.graphics = next;
             self.changed |=
                 (self.patches).update(Patch::cut(&canvas), canvas.size, self.place.size());
@@ -251,6 +262,7 @@ impl<'a> Player<'a> {
             next = timers.into_iter().flatten().min();
         } else {
             self.feed = None;
+            self.programme.television.stop_subtitles();
         }
 
         if self.inhibiting != self.feed.is_some() {
@@ -281,12 +293,24 @@ impl<'a> Player<'a> {
                 }
                 answer = Some(Instant::now());
             }
+            for action in self
+                .programme
+                .remote
+                .read()
+                .into_iter()
+                .filter_map(Action::of)
+            {
+                if self.act(action)?.is_break() {
+                    return Ok(());
+                }
+            }
             let deadlines = [self.update()?, answer, self.server.deadline(), end];
 
             let card = self.programme.card.file.as_fd();
             let frames = self.feed.as_ref().map(|feed| (card, feed.poll_event()));
             let server = (self.server.descriptor(), libc::POLLIN);
-            let sources: Vec<_> = frames.into_iter().chain([server]).collect();
+            let buttons = self.programme.remote.source();
+            let sources: Vec<_> = frames.into_iter().chain([server]).chain(buttons).collect();
             let wake = events.wait(&sources, deadlines.into_iter().flatten().min())?;
             match (wake, &mut self.feed) {
                 (Wake::Signal, _) => break,

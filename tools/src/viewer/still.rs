@@ -152,6 +152,18 @@ impl Viewer<'_> {
         Ok(())
     }
 
+    /// Runs `job` while the card sends this program no video.
+    pub fn while_hidden(&mut self, job: impl FnOnce()) -> Result {
+        self.set_note(None)?;
+        self.hide();
+        job();
+        if self.is_frozen() {
+            Ok(())
+        } else {
+            self.show_views()
+        }
+    }
+
     /// The video as it is on the screen, in XRGB8888.
     pub fn picture(&mut self) -> Result<(Size, Vec<u8>)> {
         let pixels = match &self.frozen {
