@@ -31,6 +31,7 @@ mod revision;
 pub(crate) mod risc;
 pub(crate) mod scaler;
 pub(crate) mod standard;
+pub(crate) mod vbi;
 
 pub(crate) use self::{
     chipset::Chipset,

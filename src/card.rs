@@ -39,7 +39,8 @@ use crate::{
         output::{
             Framebuffer,
             OutputNode, //
-        }, //
+        },
+        vbi::VbiNode, //
     }, //
 };
 use kernel::{
@@ -86,6 +87,7 @@ impl Shared {
 /// Fields are dropped in their order: first what applications can reach, last the device itself.
 pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
+    _vbi: v4l2::Registration<'bound, VbiNode>,
     _output: v4l2::Registration<'bound, OutputNode>,
     _osd: fbdev::Registration<'bound, Framebuffer>,
     _node: v4l2::Registration<'bound, CaptureNode>,
@@ -167,8 +169,15 @@ impl<'bound> Card<'bound> {
             osd.device().number()
         );
 
+        // After the video nodes, whose places among the card's nodes make their by-path names.
+        let vbi = VbiNode::new(display.source().clone(), node.sibling(), parameters.vbibufs)?;
+        let (info, events) = (vbi.info(), v4l2::Events::new()?);
+        let vbi = v4l2::Registration::numbered(&v4l2, info, parameters.vbi_nr, events, vbi)?;
+        dev_info!(dev, "its VBI is vbi{}\n", vbi.number());
+
         Ok(Self {
             _status: status,
+            _vbi: vbi,
             _output: output,
             _osd: osd,
             _node: node,

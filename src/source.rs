@@ -60,6 +60,7 @@ pub(crate) struct Selection {
 #[derive(Clone, Copy)]
 pub(crate) enum Resource {
     VideoCapture = 1 << 0,
+    VbiCapture = 1 << 1,
 }
 
 struct State {
@@ -185,7 +186,8 @@ impl Switch<'_> {
     /// Fails with `EBUSY` if the timing would change under a claim.
     pub(crate) fn set_standard(&mut self, wanted: v4l2_std_id) -> Result {
         let (standard, variants) = standards::choose(wanted).ok_or(EINVAL)?;
-        if standard != self.new.standard && self.source.is_claimed() {
+        let captures = self.source.state.lock().claims & Resource::VideoCapture as u32 != 0;
+        if standard != self.new.standard && captures {
             return Err(EBUSY);
         }
         (self.new.standard, self.variants) = (standard, variants);

@@ -2,9 +2,10 @@
 
 //! The nodes that applications open, and their ioctls.
 //!
-//! A card has two: [`capture`], which also carries the overlay and the views, and [`output`], with
-//! the OSD. They check requests and turn them into changes of the [`Source`](crate::source::Source)
-//! and the [`Display`](crate::display::Display), which own the card's state.
+//! A card has [`capture`], which also carries the overlay and the views, [`output`], with the OSD,
+//! and [`vbi`]. They check requests and turn them into changes of the
+//! [`Source`](crate::source::Source) and the [`Display`](crate::display::Display), which own the
+//! card's state.
 
 mod argument;
 pub(crate) mod capture;
@@ -14,6 +15,7 @@ mod dispatch;
 mod importer;
 pub(crate) mod output;
 mod overlay;
+pub(crate) mod vbi;
 mod views;
 
 use crate::{

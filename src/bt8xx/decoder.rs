@@ -240,6 +240,9 @@ impl Decoder {
         regs.write(BDELAY::zeroed().with_clocks(standard.burst_delay));
         regs.write(VTOTAL_HI::zeroed().with_value(high));
         regs.write(VTOTAL_LO::zeroed().with_value(low));
+        let [low, high] = (standard.vbi_samples() / 4).to_le_bytes();
+        regs.write(VBI_PACK_SIZE::zeroed().with_dwords(low));
+        regs.write(VBI_PACK_DEL::zeroed().with_dwords_high(high != 0));
         self.write_iform(settings);
     }
 

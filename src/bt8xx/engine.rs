@@ -199,14 +199,13 @@ impl Engine {
     }
 
     /// Offers frames of the current input to `consumer`, until [`Self::stop_capture`].
+    ///
+    /// Fails with `EBUSY` if its picture would leave VBI capture no line.
     pub(crate) fn start_capture(&self, consumer: Arc<dyn Consumer>, demand: Demand) -> Result {
-        self.check()?;
-        self.with(|sequencer| {
-            let old = sequencer.schedule.set_capture(Some((consumer, demand)));
-            sequencer.reschedule();
-            old
-        });
-        Ok(())
+        self.start(|schedule| {
+            check_lines(schedule.first_vbi_line(), Some(consumer.first_line()))?;
+            Ok(schedule.set_capture(Some((consumer.clone(), demand))))
+        })
     }
 
     /// On return the consumer has been told the outcome of every frame that it began.
@@ -214,12 +213,32 @@ impl Engine {
         self.change(|schedule| schedule.set_capture(None));
     }
 
+    /// Offers the VBI lines of the current input to `consumer`, until [`Self::stop_vbi`].
+    ///
+    /// Fails with `EBUSY` if they begin in the picture that is being captured.
+    pub(crate) fn start_vbi(&self, consumer: Arc<dyn Consumer>) -> Result {
+        self.start(|schedule| {
+            check_lines(Some(consumer.first_line()), schedule.first_captured_line())?;
+            Ok(schedule.set_vbi(Some(consumer.clone())))
+        })
+    }
+
+    /// On return the consumer has been told the outcome of every frame that it began.
+    pub(crate) fn stop_vbi(&self) {
+        self.change(|schedule| schedule.set_vbi(None));
+    }
+
+    /// The line of a field at which the picture of video capture begins, if that runs.
+    pub(crate) fn first_captured_line(&self) -> Option<u32> {
+        self.with(|it| it.schedule.first_captured_line())?
+    }
+
     /// To be called when a consumer stops being [steady](Consumer::is_steady).
     pub(crate) fn kick(&self) {
         self.with(Sequencer::reschedule);
     }
 
-    /// To be called when capture has been given a buffer. Works in any context.
+    /// To be called when video or VBI capture has a new buffer. Works in any context.
     pub(crate) fn buffer_queued(&self) {
         self.with(Sequencer::offer_again);
     }
@@ -293,6 +312,13 @@ impl Engine {
         Some(result)
     }
 
+    /// Adds to the schedule, which needs no wait. What `edit` returns is dropped after the lock.
+    fn start<T>(&self, edit: impl FnOnce(&mut Schedule) -> Result<T>) -> Result {
+        self.check()?;
+        let edited = self.with(|it| edit(&mut it.schedule).inspect(|_| it.reschedule()));
+        edited.ok_or(ENODEV)?.map(drop)
+    }
+
     /// Changes the schedule, and drops what `edit` took out of it once the chip is done with that.
     fn change<T>(&self, edit: impl FnOnce(&mut Schedule) -> T) {
         let changed = self.with(|sequencer| {
@@ -327,6 +353,14 @@ impl Engine {
                 sequencer.abandon_frames();
             }
         });
+    }
+}
+
+/// The VBI lines end where the picture begins, so they must begin above it.
+fn check_lines(vbi: Option<u32>, picture: Option<u32>) -> Result {
+    match vbi.zip(picture) {
+        Some((vbi, picture)) if vbi >= picture => Err(EBUSY),
+        _ => Ok(()),
     }
 }
 

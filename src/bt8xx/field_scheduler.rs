@@ -9,6 +9,8 @@
 //! The *current input* is the one that `VIDIOC_S_INPUT` chose. When a slot needs another, the
 //! scheduler is *multiplexing*: it switches the input, and gives nobody a frame until the decoder
 //! has locked.
+//!
+//! VBI capture needs no scaler and takes no turn. It gets every frame of the current input.
 
 use crate::pixel::geometry::{
     Field,
@@ -84,7 +86,7 @@ impl Demand {
     }
 }
 
-/// Capture's part in a frame.
+/// The part that video or VBI capture has in a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Share {
     /// It does not want the frame.
@@ -100,6 +102,7 @@ pub(crate) enum Share {
 pub(crate) struct Step {
     pub(crate) slot: Option<TimeSlot>,
     pub(crate) capture: Share,
+    pub(crate) vbi: Share,
     /// Every later frame would be the same, so the chip may repeat this one by itself.
     pub(crate) steady: bool,
     /// The frames after this one that nobody wants. They get no step.
@@ -132,6 +135,7 @@ pub(crate) struct FieldScheduler {
     frames_after_lock: u32,
     frames_owed: u32,
     demand: Option<Demand>,
+    wants_vbi: bool,
     /// Grows by the wanted rate in each frame; capture is due when it reaches the full rate.
     credit: u32,
     /// Capture pushed a slot out of the last frame.
@@ -151,6 +155,10 @@ impl FieldScheduler {
     pub(crate) fn set_demand(&mut self, demand: Option<Demand>) {
         self.demand = demand;
         self.credit = demand.map_or(0, |demand| demand.dropped);
+    }
+
+    pub(crate) fn set_vbi(&mut self, wanted: bool) {
+        self.wants_vbi = wanted;
     }
 
     /// Drops at least so many more `fields` after each switch, once the decoder has line lock.
@@ -196,7 +204,7 @@ impl FieldScheduler {
             self.lock = Lock::Switched;
             self.frames_owed = self.frames_after_lock;
         }
-        if upcoming.is_none() && self.demand.is_none() {
+        if upcoming.is_none() && self.demand.is_none() && !self.wants_vbi {
             return None;
         }
 
@@ -226,8 +234,14 @@ impl FieldScheduler {
         if let Some((index, _)) = slot {
             self.next_slot = index + 1;
         }
+        let vbi = match self.wants_vbi {
+            false => Share::Unwanted,
+            true if settled && input == self.current_input => Share::Taken,
+            true => Share::Missed,
+        };
+        let may_rest = settled && !self.wants_vbi;
         let mut skips = 0;
-        if let Some(demand) = self.demand.filter(|_| settled && upcoming.is_none()) {
+        if let Some(demand) = self.demand.filter(|_| may_rest && upcoming.is_none()) {
             skips = demand.rate.saturating_sub(self.credit + 1) / demand.wanted();
             self.credit += skips * demand.wanted();
         }
@@ -235,7 +249,8 @@ impl FieldScheduler {
             skips,
             slot: slot.map(|(_, slot)| slot),
             capture,
-            steady: settled && self.demand.is_none() && self.slots.len() == 1,
+            vbi,
+            steady: may_rest && self.demand.is_none() && self.slots.len() == 1,
         })
     }
 

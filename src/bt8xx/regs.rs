@@ -210,8 +210,20 @@ register! {
 register! {
     /// The fields that enter the FIFO.
     pub(crate) CAP_CTL(u32) @ 0x0dc {
+        3:3 vbi_odd => bool;
+        2:2 vbi_even => bool;
         1:1 odd => bool;
         0:0 even => bool;
+    }
+
+    /// The dwords in a VBI line, with a ninth bit in VBI_PACK_DEL.
+    pub(crate) VBI_PACK_SIZE(u32) @ 0x0e0 {
+        7:0 dwords;
+    }
+
+    /// Bits 7:2 would delay the first sample.
+    pub(crate) VBI_PACK_DEL(u32) @ 0x0e4 {
+        0:0 dwords_high => bool;
     }
 
     /// Bits 19:0 latch, masked or not, until they are written as 1.

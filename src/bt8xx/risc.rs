@@ -70,6 +70,15 @@ pub(crate) struct Chroma {
     pub(crate) offsets: Option<(usize, usize)>,
 }
 
+/// Where a program can be made to end early: a `JUMP` whose target is set before each run.
+#[derive(Clone, Copy)]
+pub(crate) struct Fork {
+    /// Counted from the first.
+    pub(crate) piece: usize,
+    /// The place of the target in that piece. The next instruction follows it.
+    pub(crate) word: usize,
+}
+
 /// Collects a field's instructions, in page-sized pieces.
 #[derive(Default)]
 pub(crate) struct RiscBuilder {
@@ -80,6 +89,7 @@ pub(crate) struct RiscBuilder {
     used: usize,
     /// Where in it the open line's latest instruction is.
     open_line: Option<usize>,
+    forks: KVec<Fork>,
 }
 
 impl RiscBuilder {
@@ -98,6 +108,24 @@ impl RiscBuilder {
         self.write(op::WRITE, map, offset, len)?;
         self.end_line();
         Ok(())
+    }
+
+    /// Drops a whole packed line of `len` bytes.
+    pub(crate) fn skipped_line(&mut self, len: usize) -> Result {
+        self.skip(len)?;
+        self.end_line();
+        Ok(())
+    }
+
+    /// Adds a [`Fork`], between lines.
+    pub(crate) fn fork(&mut self) -> Result {
+        let word = self.emit([op::JUMP, 0])? + 1;
+        let piece = self.full.len();
+        Ok(self.forks.push(Fork { piece, word }, GFP_KERNEL_ACCOUNT)?)
+    }
+
+    pub(crate) fn take_forks(&mut self) -> KVec<Fork> {
+        mem::take(&mut self.forks)
     }
 
     /// Writes a whole planar line of `width` pixels, with its luma at `offset`.

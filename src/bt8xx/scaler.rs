@@ -83,6 +83,24 @@ impl Scaling {
         }
     }
 
+    /// A picture of one short line, which is the field's `line` from the end of vertical sync.
+    pub(crate) fn one_line(line: u32) -> Self {
+        Self {
+            hactive: 64,
+            hdelay: 128,
+            hscale: 0,
+            vactive: 2,
+            // CAST: A field has fewer than 512 lines.
+            vdelay: 2 * line as u16,
+            vscale: 0,
+        }
+    }
+
+    /// The field's line at which the picture begins, from the end of vertical sync.
+    pub(crate) fn first_line(&self) -> u32 {
+        u32::from(self.vdelay / 2)
+    }
+
     /// The least and the greatest size to which `crop` can be scaled.
     pub(crate) fn limits(crop: Rect, both_fields: bool) -> (Size, Size) {
         let lines = if both_fields {

@@ -20,13 +20,15 @@ mod ioctl;
 mod node;
 mod node_data;
 mod registration;
+mod sibling;
 mod subdevices;
 
 pub(crate) use self::{
     controls::{
         Control,
         ControlOps,
-        Controls, //
+        Controls,
+        Handler, //
     },
     device::BoundDevice,
     events::Events,
@@ -39,6 +41,7 @@ pub(crate) use self::{
         NodeInfo, //
     },
     registration::Registration,
+    sibling::Sibling,
     subdevices::{
         routing,
         SoundCarrier,

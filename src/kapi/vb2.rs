@@ -74,6 +74,10 @@ pub(crate) struct Requirements {
 /// The callbacks of a node's queue. They run with the node locked.
 pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
     const DIRECTION: Direction;
+    const BUFFER_TYPE: u32 = Self::DIRECTION.buffer_type();
+
+    /// Whether `read()` gives a buffer's sequence number in place of its last four bytes.
+    const READ_ENDS_WITH_SEQUENCE: bool = false;
 
     /// What the driver keeps for a capture buffer while its memory stays the same.
     type Buffer: Send + Unpin;
@@ -184,7 +188,7 @@ impl<T: QueueOps> NodeQueue<T> for Queue<T> {
         unsafe { self.vdev.get().write(vdev) };
         // SAFETY: As above, and a zeroed `vb2_queue` is valid.
         let queue = unsafe { &mut *self.raw.get() };
-        queue.type_ = T::DIRECTION.buffer_type();
+        queue.type_ = T::BUFFER_TYPE;
         queue.io_modes = bindings::VB2_MMAP | bindings::VB2_USERPTR | bindings::VB2_DMABUF;
         queue.io_modes |= match T::DIRECTION {
             Direction::Capture => bindings::VB2_READ,
@@ -381,6 +385,19 @@ impl<T: QueueOps> Queue<T> {
             // SAFETY: The path was found for this buffer, which is still prepared.
             let deliver = |kept: &mut Kept<_>| unsafe { kept.path.deliver(buffer) };
             this.buffers.with_kept(index, deliver);
+        }
+        // SAFETY: The queue is valid and locked.
+        let is_read = is_dequeued && !unsafe { (*this.raw.get()).fileio }.is_null();
+        if T::READ_ENDS_WITH_SEQUENCE && is_read {
+            // SAFETY: The buffer is one for capture that is still prepared, and is embedded in a
+            // `vb2_v4l2_buffer`.
+            unsafe {
+                let sequence = (*buffer.cast::<bindings::vb2_v4l2_buffer>()).sequence;
+                // `read()` does not start with buffers that the CPU cannot reach.
+                if let Ok(payload) = Payload::of(buffer) {
+                    payload.end_with(sequence);
+                }
+            }
         }
     }
 

@@ -120,7 +120,7 @@ impl CaptureNode {
                 | V4L2_CAP_STREAMING
                 | V4L2_CAP_READWRITE
                 | tuner_audio,
-            card_capabilities: super::output::CAPABILITIES,
+            card_capabilities: super::output::CAPABILITIES | V4L2_CAP_VBI_CAPTURE,
             standards: standards::all(),
         }
     }
@@ -138,16 +138,16 @@ impl CaptureNode {
     }
 
     /// Fails with `EBUSY` if the queue stands in the way of `new`.
-    fn check_change(&self, file: &File, new: &Settings) -> Result {
+    fn check_change(&self, has_buffers: bool, new: &Settings) -> Result {
         let resized = new.format != self.settings().format;
-        if self.state.lock().claim.is_some() || resized && file.has_buffers() {
+        if self.state.lock().claim.is_some() || resized && has_buffers {
             return Err(EBUSY);
         }
         Ok(())
     }
 
     fn change(&self, file: &File, new: Settings) -> Result<Settings> {
-        self.check_change(file, &new)?;
+        self.check_change(file.has_buffers(), &new)?;
         self.state.lock().capture = new;
         Ok(new)
     }
@@ -410,7 +410,7 @@ impl Node for CaptureNode {
         self.source.variants()
     }
 
-    fn set_standard(&self, file: &File, id: v4l2_std_id) -> Result {
+    fn set_standard(&self, has_buffers: bool, id: v4l2_std_id) -> Result {
         let (mut switch, old) = (self.source.switch()?, self.settings());
         switch.set_standard(id)?;
         let standard = switch.selection().standard;
@@ -420,7 +420,7 @@ impl Node for CaptureNode {
             return Ok(());
         }
         let new = old.with_standard(standard);
-        self.check_change(file, &new)?;
+        self.check_change(has_buffers, &new)?;
         self.display().switch(switch, |_| Ok(()))?;
         self.state.lock().capture = new;
         Ok(())

@@ -159,7 +159,7 @@ impl OutputNode {
     pub(crate) fn info(first: &NodeInfo) -> NodeInfo {
         NodeInfo {
             capabilities: CAPABILITIES,
-            card_capabilities: first.capabilities,
+            card_capabilities: first.capabilities | first.card_capabilities,
             ..*first
         }
     }
@@ -382,11 +382,11 @@ impl Node for OutputNode {
         self.state.lock().variants
     }
 
-    fn set_standard(&self, file: &File, id: v4l2_std_id) -> Result {
+    fn set_standard(&self, has_buffers: bool, id: v4l2_std_id) -> Result {
         let (new, variants) = standards::choose(id).ok_or(EINVAL)?;
         let old = self.output_standard();
         if new != old {
-            if file.has_buffers() {
+            if has_buffers {
                 return Err(EBUSY);
             }
             self.framebuffer.restart(|it| it.set_standard(new))?;

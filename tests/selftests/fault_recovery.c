@@ -185,11 +185,6 @@ TEST_F(recovery, fields_of_one_parity_give_pictures)
 	}
 
 	require(card_heal(0, CARD_FOREVER) >= 0 && !card_still(0, CARD_MOVING));
-	/* The driver learns only while it captures that both fields are back. */
-	capture_start(&capture, V4L2_MEMORY_MMAP, FRAMES);
-	for (int i = 0; i < FRAMES; i++)
-		capture_take(&capture);
-	capture_stop(&capture);
 	capture_start(&capture, V4L2_MEMORY_MMAP, FRAMES);
 	EXPECT_EQ(0, frames_lost(_metadata));
 }

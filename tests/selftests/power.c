@@ -9,7 +9,7 @@
 #include "lib/capture_fixture.h"
 #include "lib/output.h"
 
-#define VBI_PACK_SIZE	0xe0
+#define TIMING_LOAD	0x80
 #define FIELD_COUNTER	0xe8
 #define MARK		0x5au
 
@@ -39,7 +39,7 @@ static void mark_the_chip(void)
 	driver_unbind();
 	chip = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, bar, 0);
 	require(chip != MAP_FAILED);
-	chip[VBI_PACK_SIZE / 4] = MARK;
+	chip[TIMING_LOAD / 4] = MARK;
 	munmap(chip, 4096);
 	driver_bind();
 	fd = node_open();
@@ -58,8 +58,8 @@ TEST_F(power, an_idle_card_keeps_its_settings)
 	ASSERT_TRUE(capture_works(&capture));
 
 	ASSERT_EQ(0, card_registers(0, before));
-	ASSERT_EQ(MARK, before[VBI_PACK_SIZE / 4]);
-	before[VBI_PACK_SIZE / 4] = before[FIELD_COUNTER / 4] = 0;
+	ASSERT_EQ(MARK, before[TIMING_LOAD / 4]);
+	before[TIMING_LOAD / 4] = before[FIELD_COUNTER / 4] = 0;
 	suspend();
 	ASSERT_EQ(0, card_registers(0, after));
 	for (int offset = 4; offset < 0x100; offset += 4) {

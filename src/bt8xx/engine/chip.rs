@@ -87,6 +87,8 @@ pub(super) struct Chip {
     /// Bus mastering is off, because the engine could not be stopped.
     cut_off: bool,
     masked: bool,
+    /// Whether the top and the bottom field have their VBI lines.
+    vbi: [bool; 2],
     /// The latest that was seen of the current input.
     pub(super) signal: Signal,
 }
@@ -109,7 +111,16 @@ impl Chip {
             main_loop,
             cut_off: false,
             masked: false,
+            vbi: [false; 2],
         })
+    }
+
+    fn write_fields(&self) {
+        // A field that is switched off may lack its closing sync code, so both always flow.
+        let pictures = CAP_CTL::zeroed().with_odd(true).with_even(true);
+        let [odd, even] = self.vbi;
+        self.regs
+            .write(pictures.with_vbi_odd(odd).with_vbi_even(even));
     }
 
     /// Turns the FIFO and the engine on or off. The register's GPIO half, with GPINT's trigger,
@@ -186,13 +197,12 @@ impl Hardware for Chip {
     }
 
     fn start(&mut self) {
-        // A field that is switched off may lack its closing sync code, so both always flow.
-        let fields = CAP_CTL::zeroed().with_odd(true).with_even(true);
-        self.regs.write(fields);
+        self.write_fields();
         self.enable(true);
     }
 
     fn stop(&mut self) -> bool {
+        self.vbi = [false; 2];
         self.regs.write(CAP_CTL::zeroed());
         self.enable(false);
         // Another driver may have left decimation on.
@@ -215,6 +225,12 @@ impl Hardware for Chip {
 
     fn set_field(&mut self, field: Field, setup: &FieldSetup) {
         self.decoder.set_field(field, setup);
+    }
+
+    fn set_vbi(&mut self, field: Field, on: bool) {
+        if core::mem::replace(&mut self.vbi[field as usize], on) != on {
+            self.write_fields();
+        }
     }
 
     fn select_input(&mut self, input: u32) {

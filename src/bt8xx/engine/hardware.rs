@@ -72,6 +72,9 @@ pub(crate) trait Hardware {
     /// Sets up the scaler and the pixel format of the next `field`.
     fn set_field(&mut self, field: Field, setup: &FieldSetup);
 
+    /// Makes the next `field` begin with its VBI lines, or not. A stop switches them off.
+    fn set_vbi(&mut self, field: Field, on: bool);
+
     fn select_input(&mut self, input: u32);
 
     /// Whether the decoder has line lock.

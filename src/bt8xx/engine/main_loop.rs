@@ -24,11 +24,13 @@
 //!               JUMP to END, or on
 //!               JUMP to TOP_SYNC                            Waiting    yes
 //! END           JUMP to the next gate, or into SKIPS        Waiting    if asked for
+//! PASS_VBI      for each field: SYNC to a mode code, JUMP to the field's program
 //! SKIPS         29 times: SYNC, SYNC, JUMP on or to the next gate
 //! ```
 //!
-//! A program's closing jump is set when it is called, so a field can as well run a chain of them: a
-//! VBI program that ends at the start of the video's.
+//! A program's closing jump is set when it is called, so a field can run a chain of them: a VBI
+//! program that ends at the start of the video's. The VBI lines have a mode code like a picture's,
+//! so if they flow and nobody takes them, PASS_VBI comes first in the chain.
 //!
 //! The chip keeps eight dwords of instructions fetched, and empties that queue at each `JUMP`.
 //! Every instruction that the driver changes while the engine runs is therefore the target of a
@@ -53,7 +55,8 @@ const BOTTOM_SYNC: usize = 8;
 const BOTTOM_LATCH: usize = 10;
 const FORK: usize = 14;
 const END: usize = 17;
-const SKIPS: usize = 18;
+const PASS_VBI: usize = 18;
+const SKIPS: usize = 22;
 
 /// The most frames that can be skipped after one: all but one of NTSC's 30 a second.
 const MAX_SKIPS: usize = 29;
@@ -247,12 +250,20 @@ impl<H: Hardware> MainLoop<'_, H> {
         self.address(gate.at([MIDDLE, FORK][field as usize]))
     }
 
-    /// Lets the engine into `field`, to run the `program` at that bus address or none.
-    pub(super) fn open(&self, gate: Gate, field: Field, program: Option<u32>) {
+    /// Returns a program that lets the VBI lines of `field` go by, and then jumps to `exit`.
+    pub(super) fn pass_vbi(&self, gate: Gate, field: Field, exit: u32) -> u32 {
+        let first = gate.at(PASS_VBI + 2 * field as usize);
+        for (index, word) in (2 * first..).zip([op::SYNC_PACKED, 0, op::JUMP, exit]) {
+            self.0.store(index, word);
+        }
+        self.address(first)
+    }
+
+    /// Lets the engine into `field`, to go on at the bus address `entry`: a program, or the exit.
+    pub(super) fn open(&self, gate: Gate, field: Field, entry: u32) {
         let call = gate.at([TOP_CALL, BOTTOM_LATCH][field as usize]);
         self.0.barrier();
-        self.0
-            .store(2 * call + 1, program.unwrap_or(self.exit(gate, field)));
+        self.0.store(2 * call + 1, entry);
         if field == Field::Top {
             self.0.barrier();
             self.redirect(gate.at(TOP_LATCH), call);

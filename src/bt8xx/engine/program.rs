@@ -5,6 +5,7 @@
 use crate::{
     bt8xx::risc::{
         op,
+        Fork,
         RiscBuilder, //
     },
     kapi::{
@@ -23,12 +24,13 @@ pub(crate) struct RiscProgram {
     start: u32,
     /// From the last to the first.
     pieces: KVec<Coherent<[u32]>>,
+    forks: KVec<Fork>,
 }
 
 impl RiscProgram {
     /// Stores what `builder` holds. It cannot run before [`Self::set_exit`].
-    pub(super) fn new(binding: &Binding, builder: RiscBuilder) -> Result<Self> {
-        let mut pieces = KVec::new();
+    pub(super) fn new(binding: &Binding, mut builder: RiscBuilder) -> Result<Self> {
+        let (mut pieces, forks) = (KVec::new(), builder.take_forks());
         let start = binding.with(|device| {
             builder.link(0, |words| {
                 let piece = Coherent::from_slice(device, words, GFP_KERNEL_ACCOUNT)?;
@@ -37,7 +39,11 @@ impl RiscProgram {
                 Ok(address)
             })
         })?;
-        Ok(Self { start, pieces })
+        Ok(Self {
+            start,
+            pieces,
+            forks,
+        })
     }
 
     /// The bus address of the first instruction.
@@ -54,6 +60,25 @@ impl RiscProgram {
         };
         // There is always a piece, and it ends in a jump.
         let _ = store().ok().or_warn();
+    }
+
+    /// As [`Self::set_exit`] for a program with a fork before each line, which is to end after at
+    /// most so many `lines`.
+    pub(super) fn set_exit_after(&self, lines: u32, exit: u32) {
+        let store = |(line, fork): (u32, &Fork)| -> Result {
+            let piece = self.pieces.iter().nth_back(fork.piece).ok_or(EINVAL)?;
+            // CAST: `new` has checked the address, and a piece lies within one page.
+            let next = piece.dma_address() as u32 + 4 * (fork.word as u32 + 1);
+            io_write!(piece, [try: fork.word], if line < lines { next } else { exit });
+            Ok(())
+        };
+        // The builder has put each fork in its piece.
+        let _ = (0..=lines)
+            .zip(&self.forks)
+            .try_for_each(store)
+            .ok()
+            .or_warn();
+        self.set_exit(exit);
     }
 
     /// The DMA memory that the program takes, in whole pages.

@@ -3,10 +3,10 @@
 //! The frames that are armed in the main loop: the one that runs, and the one after it.
 //!
 //! Their four fields are numbered from 0, the first frame's top field. A field's latch is opened as
-//! soon as nothing that the field needs is in use by an earlier one. That is the scaler of its
-//! parity, if the settings differ, and its program, whose closing jump can lead to only one gate.
-//! Such a field is opened by the interrupt at the end of the earlier one, which leaves the handler
-//! a field's time. All others are opened a frame ahead.
+//! soon as nothing that the field needs is in use by an earlier one. That is the scaler and the VBI
+//! switch of its parity, if the settings differ, and its program, whose closing jump can lead to
+//! only one gate. Such a field is opened by the interrupt at the end of the earlier one, which
+//! leaves the handler a field's time. All others are opened a frame ahead.
 
 use super::{
     hardware::Hardware,
@@ -16,10 +16,7 @@ use super::{
         Phase,
         Position, //
     },
-    schedule::{
-        FieldJob,
-        Frame, //
-    },
+    schedule::Frame,
 };
 use crate::pixel::geometry::Field;
 
@@ -32,6 +29,25 @@ pub(super) struct Armed {
     /// It interrupts after its top field although it has a bottom one.
     pub(super) reports_top: bool,
     open: [bool; 2],
+}
+
+/// Joins the programs that `field` of the `frame` at `gate` runs, and returns where they begin.
+fn chain(main_loop: &MainLoop<'_, impl Hardware>, gate: Gate, field: Field, frame: &Frame) -> u32 {
+    let mut entry = main_loop.exit(gate, field);
+    if let Some(job) = &frame.field_jobs[field as usize] {
+        job.program.set_exit(entry);
+        entry = job.program.start();
+    }
+    match (frame.settings(field), &frame.vbi_jobs[field as usize]) {
+        (Some((setup, _)), Some(job)) => {
+            // The chip would report a program that waits for more lines as an error.
+            job.program
+                .set_exit_after(setup.scaling.first_line(), entry);
+            job.program.start()
+        }
+        (Some((_, true)), None) => main_loop.pass_vbi(gate, field, entry),
+        _ => entry,
+    }
 }
 
 #[derive(Default)]
@@ -174,12 +190,12 @@ impl Queue {
 
             match (in_the_way, self.armed(in_the_way.unwrap_or(number))) {
                 (None, Some(armed)) if !armed.open[field as usize] => {
-                    let job = armed.frame.field_jobs[field as usize].as_ref();
-                    if let Some(job) = job {
-                        hardware.set_field(scaler, &job.setup);
-                        job.program.set_exit(MainLoop(hardware).exit(gate, field));
+                    if let Some((setup, has_vbi)) = armed.frame.settings(field) {
+                        hardware.set_field(scaler, &setup);
+                        hardware.set_vbi(scaler, has_vbi);
                     }
-                    MainLoop(hardware).open(gate, field, job.map(|job| job.program.start()));
+                    let entry = chain(&MainLoop(hardware), gate, field, &armed.frame);
+                    MainLoop(hardware).open(gate, field, entry);
                     armed.open[field as usize] = true;
                     if field == Field::Top {
                         armed.opened_ns = hardware.now_ns();
@@ -225,19 +241,18 @@ impl Queue {
         self.frames.get_mut(field_number / 2)?.as_mut()
     }
 
-    fn job(&self, field_number: usize) -> Option<&FieldJob> {
-        let armed = self.frames.get(field_number / 2)?.as_ref()?;
-        armed.frame.field_jobs[field_number % 2].as_ref()
-    }
-
     /// Whether two fields cannot be open together.
     fn clash(&self, one: usize, other: usize) -> bool {
+        let needs = |number: usize| {
+            let frame = &self.frames.get(number / 2)?.as_ref()?.frame;
+            let program = frame.field_jobs[number % 2]
+                .as_ref()
+                .map(|it| it.program.start());
+            Some((frame.settings(Field::ALL[number % 2])?, program))
+        };
         let same_scaler = one % 2 == other % 2 || self.only_field.is_some();
-        self.job(one)
-            .zip(self.job(other))
-            .is_some_and(|(one, other)| {
-                (same_scaler && one.setup != other.setup)
-                    || one.program.start() == other.program.start()
-            })
+        needs(one).zip(needs(other)).is_some_and(|(one, other)| {
+            (same_scaler && one.0 != other.0) || (one.1.is_some() && one.1 == other.1)
+        })
     }
 }

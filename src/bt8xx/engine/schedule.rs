@@ -6,6 +6,9 @@
 //! *job* for each field that it wants, and later it hears how the frame went. A *client* is the
 //! consumer of a view together with the input and the fields that it shows. The [`FieldScheduler`]
 //! decides whose turn it is, and this file collects their jobs.
+//!
+//! A VBI stream is a consumer too. Its jobs run ahead of the others in each field, and their setup
+//! counts only while nobody wants a picture.
 
 use super::program::RiscProgram;
 use crate::{
@@ -42,9 +45,11 @@ pub(crate) type FieldJobs = [Option<FieldJob>; 2];
 /// How a frame went.
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome {
-    /// For capture, the frames that it wanted since its first. For others, 0.
+    /// For video and VBI capture, a count of the frames that it wanted. For others, 0.
+    ///
+    /// It starts at 0, or at the other one's count if that is running.
     pub(crate) sequence: u32,
-    /// When the last field that anybody took ended.
+    /// When the last field whose picture anybody took ended. Without any, that is the top field.
     pub(crate) timestamp_ns: u64,
     pub(crate) last_field: Field,
     /// For capture, whether it had a job for the top and for the bottom field.
@@ -69,6 +74,11 @@ pub(crate) trait Consumer: Send + Sync {
     /// Whether the chip may repeat the jobs without a word to the consumer.
     fn is_steady(&self) -> bool {
         false
+    }
+
+    /// For video and VBI capture, the line of a field at which it begins.
+    fn first_line(&self) -> u32 {
+        0
     }
 }
 
@@ -103,10 +113,25 @@ struct Capture {
     missed_parts: u64,
 }
 
+struct Vbi {
+    consumer: Arc<dyn Consumer>,
+    /// `None` until the first frame has been delivered.
+    sequence: Option<u32>,
+}
+
+/// Returns a frame's sequence number, and counts the frame. A count begins at `first`, if any.
+fn count_frame(next: &mut Option<u32>, first: Option<u32>) -> u32 {
+    let sequence = next.or(first);
+    *next = sequence.map(|it| it.wrapping_add(1));
+    sequence.unwrap_or(0)
+}
+
 /// A frame that has been scheduled.
 #[derive(Default)]
 pub(super) struct Frame {
     pub(super) field_jobs: FieldJobs,
+    /// For both fields or for none.
+    pub(super) vbi_jobs: FieldJobs,
     pub(super) input: u32,
     /// Every later frame would be the same, and nobody needs to hear of it.
     pub(super) steady: bool,
@@ -119,15 +144,34 @@ pub(super) struct Frame {
     capture_wanted: bool,
     /// Capture was offered the frame, and had no buffer for it.
     capture_declined: bool,
+    /// The VBI stream, if it has taken the frame.
+    vbi: Option<Arc<dyn Consumer>>,
+    /// VBI lines flow, taken or not. Switching them off for a frame would hold up the next.
+    vbi_wanted: bool,
+    vbi_declined: bool,
 }
 
 impl Frame {
     pub(super) fn is_empty(&self) -> bool {
-        self.field_jobs.iter().all(Option::is_none)
+        self.vbi.is_none() && self.field_jobs.iter().all(Option::is_none)
+    }
+
+    /// The setup of `field` and whether its VBI lines flow, if it runs any program.
+    pub(super) fn settings(&self, field: Field) -> Option<(FieldSetup, bool)> {
+        let [picture, vbi] = [&self.field_jobs, &self.vbi_jobs].map(|it| &it[field as usize]);
+        let job = picture.as_ref().or(vbi.as_ref())?;
+        Some((job.setup, self.vbi_wanted))
     }
 
     /// The field after whose program the frame counts as ended.
     pub(super) fn last_field(&self) -> Field {
+        match self.vbi {
+            Some(_) => Field::Bottom,
+            None => self.last_picture(),
+        }
+    }
+
+    fn last_picture(&self) -> Field {
         match self.field_jobs {
             [_, Some(_)] => Field::Bottom,
             [_, None] => Field::Top,
@@ -137,13 +181,14 @@ impl Frame {
     /// How many of the frame's fields are still to come when it counts as ended.
     pub(super) fn fields_after_end(&self) -> u64 {
         let unused = self.field_jobs.iter().rev().take_while(|it| it.is_none());
-        unused.count() as u64
+        // The bottom field's VBI lines follow the top field closely.
+        (unused.count() as u64).min(if self.vbi.is_some() { 1 } else { 2 })
     }
 
     /// Tells the views that the frame has run. Beside capture an overrun may not be theirs.
     pub(super) fn report_run(&self, overrun: bool) {
         for consumer in self.shown.iter().flatten() {
-            consumer.has_run(overrun && self.captured.is_none());
+            consumer.has_run(overrun && self.captured.is_none() && self.vbi.is_none());
         }
     }
 
@@ -173,11 +218,15 @@ pub(super) struct Schedule {
     pub(super) scheduler: FieldScheduler,
     clients: KVec<DmaClient>,
     capture: Option<Capture>,
+    vbi: Option<Vbi>,
+    /// The latest setup of each field's picture, since the clients or capture last changed.
+    setups: [Option<FieldSetup>; 2],
 }
 
 impl Schedule {
     /// Returns the old clients, which must be kept until the armed frames have ended.
     pub(super) fn set_clients(&mut self, new: DmaClients) -> DmaClients {
+        self.setups = [None; 2];
         DmaClients {
             clients: mem::replace(&mut self.clients, new.clients),
             slots: self.scheduler.set_slots(new.slots),
@@ -189,6 +238,7 @@ impl Schedule {
         &mut self,
         new: Option<(Arc<dyn Consumer>, Demand)>,
     ) -> Option<Arc<dyn Consumer>> {
+        self.setups = [None; 2];
         self.scheduler
             .set_demand(new.as_ref().map(|&(_, demand)| demand));
         let new = new.map(|(consumer, demand)| Capture {
@@ -198,6 +248,26 @@ impl Schedule {
             missed_parts: 0,
         });
         mem::replace(&mut self.capture, new).map(|old| old.consumer)
+    }
+
+    /// Returns the old consumer, which must be kept until the armed frames have ended.
+    pub(super) fn set_vbi(&mut self, new: Option<Arc<dyn Consumer>>) -> Option<Arc<dyn Consumer>> {
+        self.scheduler.set_vbi(new.is_some());
+        let new = new.map(|consumer| Vbi {
+            consumer,
+            sequence: None,
+        });
+        mem::replace(&mut self.vbi, new).map(|old| old.consumer)
+    }
+
+    /// The line of a field at which video capture begins, if it runs.
+    pub(super) fn first_captured_line(&self) -> Option<u32> {
+        self.capture.as_ref().map(|it| it.consumer.first_line())
+    }
+
+    /// The same for VBI capture.
+    pub(super) fn first_vbi_line(&self) -> Option<u32> {
+        self.vbi.as_ref().map(|it| it.consumer.first_line())
     }
 
     /// Schedules the next frame, if anybody wants one. `locked` reads the decoder's line lock.
@@ -219,11 +289,38 @@ impl Schedule {
             frame.add(field_jobs?, client.fields);
             Some(client.consumer.clone())
         });
+
+        for (setup, job) in self.setups.iter_mut().zip(&frame.field_jobs) {
+            *setup = job.as_ref().map(|it| it.setup).or(*setup);
+        }
+        frame.vbi_wanted = step.vbi != Share::Unwanted;
+        if step.vbi == Share::Taken {
+            self.offer_to_vbi(&mut frame);
+        }
         Some(frame)
     }
 
+    /// Whether video or VBI capture had no buffer for `frame`, and could still have its part.
+    pub(super) fn has_room(&self, frame: &Frame) -> bool {
+        self.has_room_for_capture(frame) || (frame.vbi_declined && self.vbi.is_some())
+    }
+
+    /// Offers `frame` once more to those for whom it [has room](Self::has_room).
+    pub(super) fn offer_again(&self, frame: &mut Frame) {
+        if let Some(capture) = self
+            .capture
+            .as_ref()
+            .filter(|_| self.has_room_for_capture(frame))
+        {
+            frame.offer(capture);
+        }
+        if frame.vbi_declined {
+            self.offer_to_vbi(frame);
+        }
+    }
+
     /// Whether capture had no buffer for `frame`, and no view has its fields.
-    pub(super) fn has_room_for_capture(&self, frame: &Frame) -> bool {
+    fn has_room_for_capture(&self, frame: &Frame) -> bool {
         let is_free = |capture: &Capture| {
             let mut jobs = Field::ALL.into_iter().zip(&frame.field_jobs);
             jobs.all(|(field, job)| job.is_none() || !capture.demand.fields.contains(field))
@@ -231,10 +328,25 @@ impl Schedule {
         frame.capture_declined && self.capture.as_ref().is_some_and(is_free)
     }
 
-    /// Offers capture a `frame` that [has room](Self::has_room_for_capture) for it once more.
-    pub(super) fn add_capture(&self, frame: &mut Frame) {
-        if let Some(capture) = &self.capture {
-            frame.offer(capture);
+    fn offer_to_vbi(&self, frame: &mut Frame) {
+        let Some(vbi) = &self.vbi else {
+            return;
+        };
+        let jobs = vbi.consumer.begin();
+        frame.vbi_declined = jobs.is_none();
+        frame.vbi = jobs.as_ref().map(|_| vbi.consumer.clone());
+        frame.vbi_jobs = jobs.unwrap_or_default();
+
+        // A field without a picture keeps the setup of those around it, so that it holds none up.
+        let [top, bottom] = self.setups;
+        for (job, setup) in frame
+            .vbi_jobs
+            .iter_mut()
+            .zip([top.or(bottom), bottom.or(top)])
+        {
+            if let Some((job, setup)) = job.as_mut().zip(setup) {
+                job.setup = setup;
+            }
         }
     }
 
@@ -243,21 +355,30 @@ impl Schedule {
         let mut outcome = Outcome {
             sequence: 0,
             timestamp_ns,
-            last_field: frame.last_field(),
+            last_field: frame.last_picture(),
             captured: [false; 2],
             whole: !frame.damaged,
         };
         // A consumer may free its programs as soon as it has been told.
-        drop(frame.field_jobs);
+        drop((frame.field_jobs, frame.vbi_jobs));
         for consumer in frame.shown.into_iter().flatten() {
             consumer.finish(outcome);
         }
 
+        let running = self.capture.as_ref().and_then(|it| it.sequence);
+        let first = running
+            .or(self.vbi.as_ref().and_then(|it| it.sequence))
+            .unwrap_or(0);
+        if let Some(vbi) = self.vbi.as_mut().filter(|_| frame.vbi_wanted) {
+            outcome.sequence = count_frame(&mut vbi.sequence, frame.vbi.as_ref().map(|_| first));
+        }
+        if let Some(consumer) = frame.vbi {
+            consumer.finish(outcome);
+        }
+
         if let Some(capture) = self.capture.as_mut().filter(|_| frame.capture_wanted) {
-            let first = frame.captured.as_ref().map(|_| 0);
-            let sequence = capture.sequence.or(first);
-            outcome.sequence = sequence.unwrap_or(0);
-            capture.sequence = sequence.map(|it| it.wrapping_add(1));
+            let first = frame.captured.as_ref().map(|_| first);
+            outcome.sequence = count_frame(&mut capture.sequence, first);
         }
         if let Some((consumer, captured)) = frame.captured {
             consumer.finish(Outcome {
@@ -267,8 +388,12 @@ impl Schedule {
         }
     }
 
-    /// Leaves a gap in capture's sequence numbers for its share of so many `frames`.
+    /// Leaves a gap in each stream's sequence numbers for its share of so many `frames`.
     pub(super) fn count_missed_frames(&mut self, frames: u64) {
+        if let Some(vbi) = &mut self.vbi {
+            // CAST: Sequence numbers wrap.
+            vbi.sequence = vbi.sequence.map(|it| it.wrapping_add(frames as u32));
+        }
         if let Some(capture) = &mut self.capture {
             let rate = u64::from(capture.demand.rate).max(1);
             let parts = capture.missed_parts + frames * u64::from(capture.demand.wanted());

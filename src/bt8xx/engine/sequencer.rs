@@ -192,12 +192,12 @@ impl<H: Hardware> Sequencer<H> {
         }
     }
 
-    /// Gives capture a place in the last armed frame, if it had no buffer then and it is not too
-    /// late.
+    /// Gives video or VBI capture a place in the last armed frame, if it had no buffer then and it
+    /// is not too late.
     pub(super) fn offer_again(&mut self) {
         let frames = self.queue.len();
         let last = self.queue.frames().last();
-        if !last.is_some_and(|frame| self.schedule.has_room_for_capture(frame)) {
+        if !last.is_some_and(|frame| self.schedule.has_room(frame)) {
             return;
         }
 
@@ -211,7 +211,7 @@ impl<H: Hardware> Sequencer<H> {
                 .then(|| self.queue.take_last())
                 .flatten()
             {
-                self.schedule.add_capture(&mut frame);
+                self.schedule.offer_again(&mut frame);
                 self.queue.push(&self.hardware, frame);
             }
         }
@@ -318,7 +318,8 @@ impl<H: Hardware> Sequencer<H> {
 
     /// Tells that all of the source's fields have the parity of `field`, as a games console's do.
     ///
-    /// That holds until a field of the other parity is seen, or the input changes.
+    /// That holds until a field of the other parity is seen, the input changes, or nobody wants
+    /// video any more.
     pub(super) fn set_only_field(&mut self, field: Field) {
         if self.mode == Mode::Running && self.only_field.replace(field) != Some(field) {
             self.hardware
@@ -538,7 +539,8 @@ impl<H: Hardware> Sequencer<H> {
             self.end_frame(false);
         }
         if mode == Mode::Stopped {
-            (self.clock, self.trouble) = Default::default();
+            // Nobody sees what becomes of the source from here on.
+            (self.clock, self.trouble, self.only_field) = Default::default();
         }
     }
 

@@ -110,6 +110,11 @@ type MenuItems = KVec<*const c_char>;
 
 /// The controls of a node.
 pub(crate) trait ControlOps: Sized {
+    /// Another node's controls, if this one offers those in place of its own.
+    fn borrowed_controls(&self) -> Option<&Handler> {
+        None
+    }
+
     /// Declares the node's controls, before it is registered.
     fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result;
 
@@ -192,7 +197,7 @@ impl<T: ControlOps> Controls<'_, T> {
 ///
 /// `raw` has been through `v4l2_ctrl_handler_init`.
 #[pin_data(PinnedDrop)]
-pub(super) struct Handler {
+pub(crate) struct Handler {
     #[pin]
     raw: Opaque<bindings::v4l2_ctrl_handler>,
     menus: SetOnce<KVec<MenuItems>>,

@@ -138,7 +138,7 @@ pub(super) extern "C" fn subscribe<T: Node>(
     unsafe {
         match (*request).type_ {
             uapi::V4L2_EVENT_CTRL => bindings::v4l2_ctrl_subscribe_event(handle, request),
-            uapi::V4L2_EVENT_SOURCE_CHANGE if T::HAS_QUERY_STANDARD => {
+            uapi::V4L2_EVENT_SOURCE_CHANGE if T::HAS_QUERY_STANDARD && T::HAS_FORMAT => {
                 bindings::v4l2_src_change_event_subscribe(handle, request)
             }
             _ => bindings::v4l2_event_subscribe(handle, request, DEPTH, Private::<T>::OPS),

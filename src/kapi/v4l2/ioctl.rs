@@ -86,6 +86,12 @@ fn pix(format: &mut v4l2_format) -> &mut v4l2_pix_format {
     unsafe { &mut format.fmt.pix }
 }
 
+/// The raw VBI format in `format`.
+fn vbi(format: &mut v4l2_format) -> &mut v4l2_vbi_format {
+    // SAFETY: The core initialises the whole union, and any bytes are a valid `vbi`.
+    unsafe { &mut format.fmt.vbi }
+}
+
 fn set_parameters<T: Node>(node: &T, file: &File, parameters: &mut v4l2_streamparm) -> Result {
     if parameters.type_ != V4L2_BUF_TYPE_VIDEO_CAPTURE {
         return Err(EINVAL);
@@ -138,7 +144,7 @@ impl<T: Node> Tables<T> {
         }),
         vidioc_log_status: op!(|data, _| {
             data.node.log_status();
-            data.controls.log(&data.device);
+            data.controls().log(&data.device);
             Ok(())
         }),
 
@@ -158,6 +164,21 @@ impl<T: Node> Tables<T> {
             *pix(format) = data.node.set_format(file, pix(format))?;
             Ok(())
         }),
+        vidioc_g_fmt_vbi_cap: op!(HAS_VBI_FORMAT, |data, file, format: &mut v4l2_format| {
+            *vbi(format) = data.node.vbi_format(file);
+            Ok(())
+        }),
+        vidioc_try_fmt_vbi_cap: op!(HAS_TRY_VBI_FORMAT, |data, _, format: &mut v4l2_format| {
+            *vbi(format) = data.node.try_vbi_format(vbi(format));
+            Ok(())
+        }),
+        vidioc_s_fmt_vbi_cap: op!(
+            HAS_SET_VBI_FORMAT,
+            |data, file, format: &mut v4l2_format| {
+                *vbi(format) = data.node.set_vbi_format(file, vbi(format))?;
+                Ok(())
+            }
+        ),
         vidioc_enum_framesizes: op!(HAS_FRAME_SIZES, |data, _, entry: &mut v4l2_frmsizeenum| {
             entry.__bindgen_anon_1.stepwise = data.node.frame_sizes(entry.pixel_format)?;
             entry.type_ = V4L2_FRMSIZE_TYPE_STEPWISE;
@@ -217,7 +238,7 @@ impl<T: Node> Tables<T> {
         }),
         vidioc_s_std: op!(HAS_SET_STANDARD, |data, file, id: v4l2_std_id| data
             .node
-            .set_standard(file, id)),
+            .set_standard(file.has_buffers(), id)),
         vidioc_querystd: op!(HAS_QUERY_STANDARD, |data, _, id: &mut v4l2_std_id| {
             *id &= data.node.query_standard()?;
             Ok(())

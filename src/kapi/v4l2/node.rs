@@ -79,6 +79,18 @@ pub(crate) trait Node: ControlOps + Send + Sync + 'static {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
+    fn vbi_format(&self, _file: &File) -> v4l2_vbi_format {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    fn try_vbi_format(&self, _wanted: &v4l2_vbi_format) -> v4l2_vbi_format {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    fn set_vbi_format(&self, _file: &File, _wanted: &v4l2_vbi_format) -> Result<v4l2_vbi_format> {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
     fn frame_sizes(&self, _fourcc: u32) -> Result<v4l2_frmsize_stepwise> {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
@@ -116,7 +128,7 @@ pub(crate) trait Node: ControlOps + Send + Sync + 'static {
     }
 
     /// `id` holds at least one of the node's standards, and no others.
-    fn set_standard(&self, _file: &File, _id: v4l2_std_id) -> Result {
+    fn set_standard(&self, _queue_has_buffers: bool, _id: v4l2_std_id) -> Result {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 

@@ -68,6 +68,11 @@ impl<T: Node> NodeData<T> {
         (unsafe { Self::of_video_device(file.video_device()) }, file)
     }
 
+    /// The controls that the node offers.
+    pub(super) fn controls(&self) -> &Handler {
+        self.node.borrowed_controls().unwrap_or(&self.controls)
+    }
+
     pub(super) extern "C" fn release(vdev: *mut bindings::video_device) {
         // SAFETY: The core calls this once, and gives up the reference of the type's invariant.
         drop(unsafe { Arc::from_raw(container_of!(Opaque::cast_from(vdev), Self, vdev)) });

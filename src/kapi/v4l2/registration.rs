@@ -9,7 +9,8 @@ use super::{
     node::NodeInfo,
     node_data::NodeData,
     Events,
-    Node, //
+    Node,
+    Sibling, //
 };
 use crate::kapi::{
     bindings,
@@ -24,9 +25,10 @@ use core::{
 use kernel::{
     error::to_result,
     prelude::*,
+    static_lock_class,
     sync::{
-        new_mutex,
-        Arc, //
+        Arc,
+        Mutex, //
     },
     types::Opaque, //
 };
@@ -84,10 +86,15 @@ impl<'bound, T: Node> Registration<'bound, T> {
         node: T,
     ) -> Result<Self> {
         let device = device.share();
+        // A node without a picture format locks its sibling while it holds its own lock.
+        let class = match T::HAS_FORMAT {
+            true => static_lock_class!(),
+            false => static_lock_class!(),
+        };
         let data = Arc::pin_init(
             try_pin_init!(NodeData {
                 vdev: Opaque::zeroed(),
-                lock <- new_mutex!(()),
+                lock <- Mutex::new((), c"bt8xx_overlay node", class),
                 queue <- T::Queue::new(),
                 controls <- Handler::new(),
                 device,
@@ -125,7 +132,7 @@ impl<'bound, T: Node> Registration<'bound, T> {
         vdev.release = Some(NodeData::<T>::release);
         vdev.lock = lock;
         vdev.queue = queue;
-        vdev.ctrl_handler = data.controls.as_raw();
+        vdev.ctrl_handler = data.controls().as_raw();
         for (capability, commands) in OPTIONAL_IOCTLS {
             if !has(capability) {
                 for &command in commands {
@@ -156,6 +163,10 @@ impl<'bound, T: Node> Registration<'bound, T> {
             events,
             _bound: PhantomData,
         })
+    }
+
+    pub(crate) fn sibling(&self) -> Sibling<T> {
+        Sibling(self.data.clone())
     }
 
     /// The N of `/dev/videoN` or its like.

@@ -74,4 +74,16 @@ impl Payload<'_> {
         // SAFETY: The caller vouches for the source, and vb2 maps capture buffers for writing.
         unsafe { bindings::memcpy(self.start.cast(), from.cast(), len.min(self.len)) };
     }
+
+    /// Replaces the last four bytes by `word`.
+    ///
+    /// # Safety
+    ///
+    /// The buffer must be one for capture.
+    pub(super) unsafe fn end_with(&self, word: u32) {
+        if let Some(offset) = self.len.checked_sub(size_of::<u32>()) {
+            // SAFETY: The bytes lie in the mapping, and vb2 maps capture buffers for writing.
+            unsafe { self.start.add(offset).cast::<u32>().write_unaligned(word) };
+        }
+    }
 }

@@ -162,4 +162,8 @@ impl Consumer for CaptureStream {
             }
         }
     }
+
+    fn first_line(&self) -> u32 {
+        self.setup.scaling.first_line()
+    }
 }
