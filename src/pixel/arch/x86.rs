@@ -166,6 +166,18 @@ macro_rules! code {
     };
 }
 
+/// Gives names to lists of statements, which `expand` then inserts.
+///
+/// The parameters of a fragment are those of a macro: `ident` for a register, `literal` for text.
+macro_rules! fragments {
+    ($($(#[$doc:meta])* $name:ident $parameters:tt { $($body:tt)* })*) => {$(
+        $(#[$doc])*
+        macro_rules! $name {
+            $parameters => { code! { $($body)* } };
+        }
+    )*};
+}
+
 /// Runs [`code!`] on vectors of `width` bytes.
 ///
 /// `inputs` are local variables of 64 bits, `end` among them, and the code may change its copies.
@@ -220,17 +232,6 @@ macro_rules! widest {
                 const WIDTH: usize = 32;
                 $kernel
             }
-        }
-    };
-}
-
-/// AVX2: gives the four words of each pixel the upper word of its dword in `$s`, in the order in
-/// which `punpcklbw` and `punpckhbw` leave the pixels.
-macro_rules! word_per_channel {
-    ($low:ident, $high:ident, $s:ident) => {
-        code! {
-            pshufb $high, $s, (table HIGH_WORD_PER_CHANNEL);
-            pshufb $low, $s, (table LOW_WORD_PER_CHANNEL);
         }
     };
 }

@@ -4,24 +4,20 @@
 
 use super::whole_steps;
 
-/// Swaps the bytes of each word if the constant `SWAP` is set.
-macro_rules! reorder {
-    ($v:ident, $scratch:ident) => {
-        code! {
-            if "{SWAP}" {
-                psrlw $scratch, $v, 8;
-                psllw $v, $v, 8;
-                por $v, $v, $scratch;
-            };
-        }
-    };
-}
+fragments! {
+    /// Swaps the bytes of each word if the constant `SWAP` is set.
+    reorder($v:ident, $scratch:ident) {
+        if "{SWAP}" {
+            psrlw $scratch, $v, 8;
+            psllw $v, $v, 8;
+            por $v, $v, $scratch;
+        };
+    }
 
-/// Exchanges the middle quarters of an AVX2 vector, since packing and unpacking work by lane.
-macro_rules! cross_lanes {
-    ($v:ident) => {
-        code! { if "{AVX2}" { permq $v, $v, 0xd8; }; }
-    };
+    /// Exchanges the middle quarters of an AVX2 vector, since packing and unpacking work by lane.
+    cross_lanes($v:ident) {
+        if "{AVX2}" { permq $v, $v, 0xd8; };
+    }
 }
 
 /// A load and [`cross_lanes!`], without the shuffle unit, which conversions keep busy.

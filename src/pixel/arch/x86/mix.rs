@@ -27,29 +27,27 @@ mod key;
 #[macro_use]
 mod words;
 
-/// One step of a mix whose channels are whole bytes.
-macro_rules! mix_bytes {
-    () => {
-        code! {
-            if "{AVX2} && ({GLOBAL} | {LOCAL})" {
-                if "{LOCAL} | {GRAPHICS_KEY} | {VIDEO_KEY}" {
-                    load g, "{behind} + {at} + \\ahead";
-                };
-                expand blend_bytes_avx2;
-            } else {
+fragments! {
+    /// One step of a mix whose channels are whole bytes.
+    mix_bytes() {
+        if "{AVX2} && ({GLOBAL} | {LOCAL})" {
+            if "{LOCAL} | {GRAPHICS_KEY} | {VIDEO_KEY}" {
                 load g, "{behind} + {at} + \\ahead";
-                if "{AVX2} == 0 || ({GRAPHICS_KEY} | {VIDEO_KEY}) == 0" {
-                    load v, "{video} + {at} + \\ahead";
-                };
-                if "{GLOBAL} | {LOCAL}" { expand blend_bytes_sse2; };
             };
-            if "{AVX2} && ({GRAPHICS_KEY} | {VIDEO_KEY})" {
-                expand key_and_store_bytes;
-            } else {
-                expand key_and_store, "{SPARE_BITS} && !({AVX2} && ({GLOBAL} | {LOCAL}))";
+            expand blend_bytes_avx2;
+        } else {
+            load g, "{behind} + {at} + \\ahead";
+            if "{AVX2} == 0 || ({GRAPHICS_KEY} | {VIDEO_KEY}) == 0" {
+                load v, "{video} + {at} + \\ahead";
             };
-        }
-    };
+            if "{GLOBAL} | {LOCAL}" { expand blend_bytes_sse2; };
+        };
+        if "{AVX2} && ({GRAPHICS_KEY} | {VIDEO_KEY})" {
+            expand key_and_store_bytes;
+        } else {
+            expand key_and_store, "{SPARE_BITS} && !({AVX2} && ({GLOBAL} | {LOCAL}))";
+        };
+    }
 }
 
 const NO_KEY: u8 = 0;

@@ -20,75 +20,63 @@ use crate::pixel::{
 // The code below finds the weight in a position's third byte, and negates it within a byte.
 const _: () = assert!(FRACTION == 24 && WEIGHT_BITS == 7);
 
-/// Sets the constants of [`prepare_weights!`] and [`interpolate!`].
-macro_rules! set_constants {
-    () => {
-        code! {
-            if "{AVX2}" {
-                constant mask, "(-255 & 0xffff) * 0x10001";
-                constant whole, "128 * 0x10001";
-                constant rounding, "(-256 & 0xffff) * 0x10001";
-            } else {
-                constant mask, 0x00ff_00ff;
-                constant rounding, "64 * 0x10001";
-            };
-        }
-    };
-}
+fragments! {
+    /// Sets the constants of [`prepare_weights!`] and [`interpolate!`].
+    set_constants() {
+        if "{AVX2}" {
+            constant mask, "(-255 & 0xffff) * 0x10001";
+            constant whole, "128 * 0x10001";
+            constant rounding, "(-256 & 0xffff) * 0x10001";
+        } else {
+            constant mask, 0x00ff_00ff;
+            constant rounding, "64 * 0x10001";
+        };
+    }
 
-/// Readies the weights in the upper words of `w` for [`interpolate!`].
-///
-/// For `pmaddubsw` they become the signed bytes `w - 128` and `-w`: 128 itself would not fit.
-macro_rules! prepare_weights {
-    () => {
-        code! {
-            if "{AVX2}" {
-                pmullw w, w, mask;
-                paddw w, w, whole;
-                expand word_per_channel, w, high_w, w;
-            } else {
-                upper_words w, w;
-            };
-        }
-    };
-}
+    /// Readies the weights in the upper words of `w` for [`interpolate!`].
+    ///
+    /// For `pmaddubsw` they become the signed bytes `w - 128` and `-w`: 128 itself would not fit.
+    prepare_weights() {
+        if "{AVX2}" {
+            pmullw w, w, mask;
+            paddw w, w, whole;
+            // Each channel gets its pixel's weights, in the order of unpacked pixels.
+            pshufb high_w, w, (table HIGH_WORD_PER_CHANNEL);
+            pshufb w, w, (table LOW_WORD_PER_CHANNEL);
+        } else {
+            upper_words w, w;
+        };
+    }
 
-/// Moves the pixels of `a` towards those of `b`.
-macro_rules! interpolate {
-    () => {
-        code! {
-            if "{AVX2}" {
-                punpckhbw t, a, b;
-                punpcklbw a, a, b;
-                pmaddubsw t, t, high_w;
-                pmaddubsw a, a, w;
-                pmulhrsw t, t, rounding;
-                pmulhrsw a, a, rounding;
-                packuswb a, a, t;
-            } else {
-                psrlw t, a, 8;
-                psrlw u, b, 8;
-                pand a, a, mask;
-                pand b, b, mask;
-                expand interpolate_words, t, u;
-                expand interpolate_words, a, b;
-                psllw t, t, 8;
-                por a, a, t;
-            };
-        }
-    };
-}
+    /// Moves the pixels of `a` towards those of `b`.
+    interpolate() {
+        if "{AVX2}" {
+            punpckhbw t, a, b;
+            punpcklbw a, a, b;
+            pmaddubsw t, t, high_w;
+            pmaddubsw a, a, w;
+            pmulhrsw t, t, rounding;
+            pmulhrsw a, a, rounding;
+            packuswb a, a, t;
+        } else {
+            psrlw t, a, 8;
+            psrlw u, b, 8;
+            pand a, a, mask;
+            pand b, b, mask;
+            expand interpolate_words, t, u;
+            expand interpolate_words, a, b;
+            psllw t, t, 8;
+            por a, a, t;
+        };
+    }
 
-macro_rules! interpolate_words {
-    ($a:ident, $b:ident) => {
-        code! {
-            psubw $b, $b, $a;
-            pmullw $b, $b, w;
-            paddw $b, $b, rounding;
-            psraw $b, $b, 7;
-            paddw $a, $a, $b;
-        }
-    };
+    interpolate_words($a:ident, $b:ident) {
+        psubw $b, $b, $a;
+        pmullw $b, $b, w;
+        paddw $b, $b, rounding;
+        psraw $b, $b, 7;
+        paddw $a, $a, $b;
+    }
 }
 
 pub(crate) fn interpolate_rows(
@@ -133,32 +121,28 @@ pub(crate) fn interpolate_rows(
     })
 }
 
-/// Gives each dword of `positions` the low half of its pixel's position, which is enough for
-/// weights and for nearby indices.
-macro_rules! first_positions {
-    () => {
-        code! {
-            splat positions, "{position}";
-            splat t, "{step}";
-            if "{AVX2}" {
-                pmulld t, t, (table COUNT);
-            } else {
-                pslldq t, t, 4;
-                pslldq u, t, 4;
-                paddd t, t, u;
-                pslldq u, u, 4;
-                paddd t, t, u;
-            };
-            paddd positions, positions, t;
-        }
-    };
-}
+fragments! {
+    /// Gives each dword of `positions` the low half of its pixel's position, which is enough for
+    /// weights and for nearby indices.
+    first_positions() {
+        splat positions, "{position}";
+        splat t, "{step}";
+        if "{AVX2}" {
+            pmulld t, t, (table COUNT);
+        } else {
+            pslldq t, t, 4;
+            pslldq u, t, 4;
+            paddd t, t, u;
+            pslldq u, u, 4;
+            paddd t, t, u;
+        };
+        paddd positions, positions, t;
+    }
 
-/// Puts the index of the next pixel's source in `{temp}`.
-macro_rules! next_index {
-    () => {
-        code! { plain "mov {temp}, {position}", "shr {temp}, 24", "add {position}, {step}"; }
-    };
+    /// Puts the index of the next pixel's source in `{temp}`.
+    next_index() {
+        plain "mov {temp}, {position}", "shr {temp}, 24", "add {position}, {step}";
+    }
 }
 
 /// Loads the two sources of each of the next two pixels into the lower lane of `$v`.

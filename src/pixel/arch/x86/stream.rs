@@ -50,26 +50,26 @@ pub(crate) unsafe fn read(ops: &PixelOps, to: *mut u8, from: *const u8, len: usi
     })
 }
 
-/// Marks in `same` the bytes at which both rows agree, in each vector of the step so far.
-macro_rules! compare_next {
-    () => {
-        code! {
-            expand stream_in, v, "{from} + {at} + \\ahead";
-            if "{AVX2} == 0" { load t, "{row} + {at} + \\ahead"; };
-            if "\\ahead" {
-                expand compare_with_row, v;
-                pand same, same, v;
-            } else {
-                expand compare_with_row, same;
-            };
-        }
-    };
-}
+fragments! {
+    /// Marks in `same` the bytes at which both rows agree, in each vector of the step so far.
+    compare_next() {
+        expand stream_in, v, "{from} + {at} + \\ahead";
+        if "{AVX2} == 0" { load t, "{row} + {at} + \\ahead"; };
+        if "\\ahead" {
+            expand compare_with_row, v;
+            pand same, same, v;
+        } else {
+            expand compare_with_row, same;
+        };
+    }
 
-macro_rules! compare_with_row {
-    ($equal:ident) => { code! {
-        if "{AVX2}" { pcmpeqb $equal, v, "[{row} + {at} + \\ahead]"; } else { pcmpeqb $equal, v, t; };
-    }};
+    compare_with_row($equal:ident) {
+        if "{AVX2}" {
+            pcmpeqb $equal, v, "[{row} + {at} + \\ahead]";
+        } else {
+            pcmpeqb $equal, v, t;
+        };
+    }
 }
 
 /// Counts the leading bytes of video memory that equal those of `row`, in steps of four vectors.

@@ -8,60 +8,46 @@ use crate::pixel::arch::{
     PixelOps, //
 };
 
-/// Stores the four 24-bit pixels that `$order` picks from `$v` as 32-bit pixels.
-macro_rules! store_spread {
-    ($address:literal, $v:ident, $order:ident) => {
-        code! {
-            half vpshufb, $v, $v, $order;
-            half vpor, $v, $v, filling;
-            half vmovdqu, (memory $address), $v;
-        }
-    };
-}
+fragments! {
+    /// Stores the four 24-bit pixels that `$order` picks from `$v` as 32-bit pixels.
+    store_spread($address:literal, $v:ident, $order:ident) {
+        half vpshufb, $v, $v, $order;
+        half vpor, $v, $v, filling;
+        half vmovdqu, (memory $address), $v;
+    }
 
-/// Shuffles the eight 32-bit pixels that lie `\ahead` of `{row}` and `{out}`.
-macro_rules! shuffle_step {
-    () => {
-        code! {
-            load p, "{row} + \\ahead * 4";
-            pshufb p, p, sources;
-            if "{TO} == 3" {
-                permd p, first, p;
-                expand store_triples, "{out} + \\ahead * 3", p;
-            } else {
-                por p, p, filling;
-                store "{out} + \\ahead * 4", p;
-            };
-        }
-    };
-}
+    /// Shuffles the eight 32-bit pixels that lie `\ahead` of `{row}` and `{out}`.
+    shuffle_step() {
+        load p, "{row} + \\ahead * 4";
+        pshufb p, p, sources;
+        if "{TO} == 3" {
+            permd p, first, p;
+            expand store_triples, "{out} + \\ahead * 3", p;
+        } else {
+            por p, p, filling;
+            store "{out} + \\ahead * 4", p;
+        };
+    }
 
-/// Packs four vectors of 32-bit pixels into three of 24-bit pixels.
-macro_rules! join_triples {
-    () => {
-        code! {
-            expand place_triples, p, "{row}", first;
-            expand place_triples, q, "{row} + 32", second;
-            pblendd p, p, q, 0xc0;
-            store "{out}", p;
-            expand place_triples, p, "{row} + 64", third;
-            pblendd q, q, p, 0xf0;
-            store "{out} + 32", q;
-            expand place_triples, q, "{row} + 96", fourth;
-            pblendd p, p, q, 0xfc;
-            store "{out} + 64", p;
-        }
-    };
-}
+    /// Packs four vectors of 32-bit pixels into three of 24-bit pixels.
+    join_triples() {
+        expand place_triples, p, "{row}", first;
+        expand place_triples, q, "{row} + 32", second;
+        pblendd p, p, q, 0xc0;
+        store "{out}", p;
+        expand place_triples, p, "{row} + 64", third;
+        pblendd q, q, p, 0xf0;
+        store "{out} + 32", q;
+        expand place_triples, q, "{row} + 96", fourth;
+        pblendd p, p, q, 0xfc;
+        store "{out} + 64", p;
+    }
 
-macro_rules! place_triples {
-    ($v:ident, $address:literal, $order:ident) => {
-        code! {
-            load $v, $address;
-            pshufb $v, $v, sources;
-            permd $v, $order, $v;
-        }
-    };
+    place_triples($v:ident, $address:literal, $order:ident) {
+        load $v, $address;
+        pshufb $v, $v, sources;
+        permd $v, $order, $v;
+    }
 }
 
 /// The order for `pshufb` that converts the four pixels at each lane's byte in `starts`.

@@ -19,33 +19,27 @@ const fn kept(channel: Channel) -> u32 {
     0xff00 >> channel.bits & 0xff
 }
 
-/// Narrows each dword of `$v` to a sign-extended 16-bit pixel.
-///
-/// Green stays in place while one multiplication moves blue and red next to it.
-macro_rules! narrow {
-    ($v:ident) => {
-        code! {
-            pand t, $v, greens;
-            if "{ALPHA}" { pand u, $v, alphas; };
-            pand $v, $v, outer;
-            pmaddwd $v, $v, gains;
-            por $v, $v, t;
-            pslld $v, $v, "{DEPTH} - {DEPTH} / 3";
-            if "{ALPHA}" { por $v, $v, u; };
-            psrad $v, $v, 16;
-        }
-    };
-}
+fragments! {
+    /// Narrows each dword of `$v` to a sign-extended 16-bit pixel.
+    ///
+    /// Green stays in place while one multiplication moves blue and red next to it.
+    narrow($v:ident) {
+        pand t, $v, greens;
+        if "{ALPHA}" { pand u, $v, alphas; };
+        pand $v, $v, outer;
+        pmaddwd $v, $v, gains;
+        por $v, $v, t;
+        pslld $v, $v, "{DEPTH} - {DEPTH} / 3";
+        if "{ALPHA}" { por $v, $v, u; };
+        psrad $v, $v, 16;
+    }
 
-/// Narrows each word of `$v` to a byte of two nibbles.
-macro_rules! narrow_nibbles {
-    ($v:ident) => {
-        code! {
-            pand $v, $v, outer;
-            pmullw $v, $v, gains;
-            psrlw $v, $v, 8;
-        }
-    };
+    /// Narrows each word of `$v` to a byte of two nibbles.
+    narrow_nibbles($v:ident) {
+        pand $v, $v, outer;
+        pmullw $v, $v, gains;
+        psrlw $v, $v, 8;
+    }
 }
 
 pub(crate) fn pack<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
@@ -112,39 +106,35 @@ const fn widening(channel: Channel) -> u64 {
     words((256 + (256 >> channel.bits)) << (16 - channel.shift - channel.bits))
 }
 
-/// Widens the pixels of `$p` to words of green and alpha, and puts their blue and red in `$b`.
-macro_rules! widen {
-    ($p:ident, $b:ident) => {
-        code! {
-            expand reorder, $p, t;
-            if "{DEPTH} == 12" {
-                pand $b, $p, reds;
-                psrlw $p, $p, 4;
-                pand $p, $p, reds;
-                pmullw $b, $b, widen_red;
-                pmullw $p, $p, widen_red;
-            } else {
-                pand t, $p, reds;
-                // Blue goes to the top, which clears the rest.
-                psllw $b, $p, 11;
-                pmulhuw t, t, widen_red;
-                pmulhuw $b, $b, widen_blue;
-                psllw t, t, 8;
-                por $b, $b, t;
-                if "{ALPHA}" { pcmpgtb t, top_bit, $p; };
-                pand $p, $p, greens;
-                pmulhuw $p, $p, widen_green;
-                if "{ALPHA}" { por $p, $p, t; };
-            };
-            if "{ALPHA} == 0" { por $p, $p, opaque; };
-        }
-    };
-}
+fragments! {
+    /// Widens the pixels of `$p` to words of green and alpha, and puts their blue and red in `$b`.
+    widen($p:ident, $b:ident) {
+        expand reorder, $p, t;
+        if "{DEPTH} == 12" {
+            pand $b, $p, reds;
+            psrlw $p, $p, 4;
+            pand $p, $p, reds;
+            pmullw $b, $b, widen_red;
+            pmullw $p, $p, widen_red;
+        } else {
+            pand t, $p, reds;
+            // Blue goes to the top, which clears the rest.
+            psllw $b, $p, 11;
+            pmulhuw t, t, widen_red;
+            pmulhuw $b, $b, widen_blue;
+            psllw t, t, 8;
+            por $b, $b, t;
+            if "{ALPHA}" { pcmpgtb t, top_bit, $p; };
+            pand $p, $p, greens;
+            pmulhuw $p, $p, widen_green;
+            if "{ALPHA}" { por $p, $p, t; };
+        };
+        if "{ALPHA} == 0" { por $p, $p, opaque; };
+    }
 
-macro_rules! store_widened {
-    ($address:literal, $p:ident, $b:ident) => {
-        code! { expand store_interleaved, $address, punpcklbw, punpckhbw, $b, $p, t; }
-    };
+    store_widened($address:literal, $p:ident, $b:ident) {
+        expand store_interleaved, $address, punpcklbw, punpckhbw, $b, $p, t;
+    }
 }
 
 pub(crate) fn unpack<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(

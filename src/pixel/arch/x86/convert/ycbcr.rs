@@ -16,43 +16,41 @@ const fn word_pair(lower: i32, upper: i32) -> u32 {
     (upper as u32) << 16 | lower as u32 & 0xffff
 }
 
-/// Sets the even dwords of `$v` to one value, and the odd ones to another.
-macro_rules! alternate {
-    ($v:ident, $even:literal, $odd:literal) => {
-        code! { constant $v, $even; constant t, $odd; punpckldq $v, $v, t; }
-    };
-}
+fragments! {
+    /// Sets the even dwords of `$v` to one value, and the odd ones to another.
+    alternate($v:ident, $even:literal, $odd:literal) {
+        constant $v, $even;
+        constant t, $odd;
+        punpckldq $v, $v, t;
+    }
 
-/// Turns the pixels of `$v` into words of luma and, in turn, of their pair's Cb and Cr.
-macro_rules! to_ycbcr {
-    ($v:ident) => {
-        code! {
-            if "{AVX2}" {
-                pshufb t, $v, (table GREEN_WORDS);
-            } else {
-                psrlw t, $v, 8;
-                lower_words t, t;
-            };
-            pand $v, $v, low_bytes;
-            // The gains of Cb add up to zero, as do those of Cr. So green can be taken off first.
-            psubw c, $v, t;
-            shuffle_dwords u, c, 0xb1;
-            pmaddwd $v, $v, luma_outer;
-            pmaddwd t, t, luma_green;
-            paddw c, c, u;
-            pmaddwd c, c, chroma_outer;
-            paddd $v, $v, black;
-            paddd $v, $v, t;
-            paddd c, c, grey;
-            psrld $v, $v, 15;
-            if "{AVX2}" {
-                pblendw $v, $v, c, 0xaa;
-            } else {
-                pand c, c, upper_halves;
-                por $v, $v, c;
-            };
-        }
-    };
+    /// Turns the pixels of `$v` into words of luma and, in turn, of their pair's Cb and Cr.
+    to_ycbcr($v:ident) {
+        if "{AVX2}" {
+            pshufb t, $v, (table GREEN_WORDS);
+        } else {
+            psrlw t, $v, 8;
+            lower_words t, t;
+        };
+        pand $v, $v, low_bytes;
+        // The gains of Cb add up to zero, as do those of Cr. So green can be taken off first.
+        psubw c, $v, t;
+        shuffle_dwords u, c, 0xb1;
+        pmaddwd $v, $v, luma_outer;
+        pmaddwd t, t, luma_green;
+        paddw c, c, u;
+        pmaddwd c, c, chroma_outer;
+        paddd $v, $v, black;
+        paddd $v, $v, t;
+        paddd c, c, grey;
+        psrld $v, $v, 15;
+        if "{AVX2}" {
+            pblendw $v, $v, c, 0xaa;
+        } else {
+            pand c, c, upper_halves;
+            por $v, $v, c;
+        };
+    }
 }
 
 pub(crate) fn pack(ops: &PixelOps, uyvy: bool, out: &mut [u8], row: &[u8]) -> usize {
@@ -113,55 +111,46 @@ fn pack_pairs<const LUMA_BYTE: u8>(ops: &PixelOps, out: &mut [u8], row: &[u8]) -
     })
 }
 
-/// Loads pixels, and sets `$y` to their luma term, and `$g` and `$c` to their pairs' chroma terms.
-macro_rules! weigh_pairs {
-    ($address:literal, $y:ident, $c:ident, $g:ident) => {
-        code! {
-            expand load_crossed, $c, $address, $y;
-            if "{LUMA_BYTE}" {
-                pand $y, $c, high_bytes;
-                psllw $c, $c, 8;
-            } else {
-                psllw $y, $c, 8;
-                pand $c, $c, high_bytes;
-            };
-            pxor $c, $c, signs;
-            pmulhuw $y, $y, luma;
-            pmaddwd $g, $c, green;
-            pmulhw $c, $c, outer;
-            paddw $y, $y, offset;
-        }
-    };
-}
+fragments! {
+    /// Loads pixels, and sets `$y` to their luma term, and `$g` and `$c` to their pairs' chroma
+    /// terms.
+    weigh_pairs($address:literal, $y:ident, $c:ident, $g:ident) {
+        expand load_crossed, $c, $address, $y;
+        if "{LUMA_BYTE}" {
+            pand $y, $c, high_bytes;
+            psllw $c, $c, 8;
+        } else {
+            psllw $y, $c, 8;
+            pand $c, $c, high_bytes;
+        };
+        pxor $c, $c, signs;
+        pmulhuw $y, $y, luma;
+        pmaddwd $g, $c, green;
+        pmulhw $c, $c, outer;
+        paddw $y, $y, offset;
+    }
 
-/// Turns those terms into blue in `$y`, green in `$g` and red in `$c`.
-macro_rules! add_terms {
-    ($y:ident, $c:ident, $g:ident) => {
-        code! {
-            lower_words t, $c;
-            upper_words $g, $g;
-            upper_words $c, $c;
-            paddw $g, $g, $y;
-            paddw $c, $c, $y;
-            paddw $y, $y, t;
-            // These shift. On AMD's CPUs, shifts would compete with the shuffles.
-            pmulhw $g, $g, whole;
-            pmulhw $c, $c, whole;
-            pmulhw $y, $y, whole;
-        }
-    };
-}
+    /// Turns those terms into blue in `$y`, green in `$g` and red in `$c`.
+    add_terms($y:ident, $c:ident, $g:ident) {
+        lower_words t, $c;
+        upper_words $g, $g;
+        upper_words $c, $c;
+        paddw $g, $g, $y;
+        paddw $c, $c, $y;
+        paddw $y, $y, t;
+        // These shift. On AMD's CPUs, shifts would compete with the shuffles.
+        pmulhw $g, $g, whole;
+        pmulhw $c, $c, whole;
+        pmulhw $y, $y, whole;
+    }
 
-macro_rules! store_colours {
-    ($address:literal, $b:ident, $r:ident, $g:ident) => {
-        code! {
-            packuswb $g, $g, opaque;
-            packuswb $b, $b, $r;
-            punpckhbw $r, $b, $g;
-            punpcklbw $b, $b, $g;
-            expand store_interleaved, $address, punpcklwd, punpckhwd, $b, $r, $g;
-        }
-    };
+    store_colours($address:literal, $b:ident, $r:ident, $g:ident) {
+        packuswb $g, $g, opaque;
+        packuswb $b, $b, $r;
+        punpckhbw $r, $b, $g;
+        punpcklbw $b, $b, $g;
+        expand store_interleaved, $address, punpcklwd, punpckhwd, $b, $r, $g;
+    }
 }
 
 pub(crate) fn unpack(ops: &PixelOps, uyvy: bool, out: &mut [u8], row: &[u8]) -> usize {
