@@ -84,11 +84,11 @@ fn reorder<const SWAP: bool>(pixel: u32) -> u32 {
     }
 }
 
-/// Exchanges the luma and chroma bytes of a pair of pixels if `format` is UYVY.
-fn as_yuyv(format: PixelFormat, [a, b, c, d]: [u8; 4]) -> [u8; 4] {
-    match format {
-        PixelFormat::Uyvy => [b, a, d, c],
-        _ => [a, b, c, d],
+/// Exchanges the luma and chroma bytes of a pair of pixels if `UYVY`.
+fn as_yuyv<const UYVY: bool>([a, b, c, d]: [u8; 4]) -> [u8; 4] {
+    match UYVY {
+        true => [b, a, d, c],
+        false => [a, b, c, d],
     }
 }
 
@@ -114,22 +114,8 @@ impl PixelOps {
             Argb4444 => self.pack_words::<12, true, false>(out, row),
             Hi240 => map::<4, 1>(out, row, 0, to_hi240),
             Grey => map::<4, 1>(out, row, 0, |pixel| luma(pixel).into()),
-            Yuyv | Uyvy => {
-                let done = vectorised!(convert::ycbcr::pack(self, format == Uyvy, out, row));
-                let mut outs = pixels_mut(out, 2, done);
-                let mut sources = pixels(row, 4, done).map(load);
-                while let (Some(first), Some(left)) = (outs.next(), sources.next()) {
-                    let second = outs.next().zip(sources.next());
-                    let right = second.as_ref().map_or(left, |&(_, right)| right);
-                    let [cb, cr] = chroma(left, right);
-                    let pair =
-                        u32::from_le_bytes(as_yuyv(format, [luma(left), cb, luma(right), cr]));
-                    store(first, pair);
-                    if let Some((second, _)) = second {
-                        store(second, pair >> 16);
-                    }
-                }
-            }
+            Yuyv => self.pack_pairs::<false>(out, row),
+            Uyvy => self.pack_pairs::<true>(out, row),
         }
     }
 
@@ -155,17 +141,8 @@ impl PixelOps {
             Argb4444 => self.unpack_words::<12, true, false>(out, row),
             Hi240 => map::<1, 4>(out, row, 0, from_hi240),
             Grey => map::<1, 4>(out, row, 0, |y| from_ycbcr(y as u8, 128, 128)),
-            Yuyv | Uyvy => {
-                let done = vectorised!(convert::ycbcr::unpack(self, format == Uyvy, out, row));
-                let mut outs = pixels_mut(out, 4, done);
-                for pair in pixels(row, 4, done / 2) {
-                    let [left, cb, right, cr] = as_yuyv(format, load(pair).to_le_bytes());
-                    for y in [left, right] {
-                        let Some(out) = outs.next() else { return };
-                        store(out, from_ycbcr(y, cb, cr));
-                    }
-                }
-            }
+            Yuyv => self.unpack_pairs::<false>(out, row),
+            Uyvy => self.unpack_pairs::<true>(out, row),
         }
     }
 
@@ -214,5 +191,33 @@ impl PixelOps {
             let pixel = reorder::<SWAP>(pixel);
             fill | u32::from_le_bytes(Channel::all(DEPTH).map(|c| c.widened(pixel) as u8))
         });
+    }
+
+    fn pack_pairs<const UYVY: bool>(&self, out: &mut [u8], row: &[u8]) {
+        let done = vectorised!(convert::ycbcr::pack::<UYVY>(self, out, row));
+        let mut outs = pixels_mut(out, 2, done);
+        let mut sources = pixels(row, 4, done).map(load);
+        while let (Some(first), Some(left)) = (outs.next(), sources.next()) {
+            let second = outs.next().zip(sources.next());
+            let right = second.as_ref().map_or(left, |&(_, right)| right);
+            let [cb, cr] = chroma(left, right);
+            let pair = u32::from_le_bytes(as_yuyv::<UYVY>([luma(left), cb, luma(right), cr]));
+            store(first, pair);
+            if let Some((second, _)) = second {
+                store(second, pair >> 16);
+            }
+        }
+    }
+
+    fn unpack_pairs<const UYVY: bool>(&self, out: &mut [u8], row: &[u8]) {
+        let done = vectorised!(convert::ycbcr::unpack::<UYVY>(self, out, row));
+        let mut outs = pixels_mut(out, 4, done);
+        for pair in pixels(row, 4, done / 2) {
+            let [left, cb, right, cr] = as_yuyv::<UYVY>(load(pair).to_le_bytes());
+            for y in [left, right] {
+                let Some(out) = outs.next() else { return };
+                store(out, from_ycbcr(y, cb, cr));
+            }
+        }
     }
 }

@@ -2,8 +2,6 @@
 
 //! Conversion of pixel formats. In these loops `{at}` counts pixels.
 
-use super::whole_steps;
-
 fragments! {
     /// Swaps the bytes of each word if the constant `SWAP` is set.
     reorder($v:ident, $scratch:ident) {
@@ -45,11 +43,29 @@ macro_rules! store_interleaved {
     };
 }
 
+/// A [`vector_asm!`] in the widest vectors that `$ops` allow, which converts the pixels of `$from`
+/// bytes in `$row` to pixels of `$to` bytes in `$out`. Its value is the number of pixels done.
+///
+/// The inputs are `out`, `row` and `end`. Both rows have `end` pixels, a multiple of `{WIDTH} / 2`.
+macro_rules! convert_asm {
+    (
+        ops: $ops:ident,
+        rows: [$out:ident: $to:literal, $row:ident: $from:literal],
+        vectors: $vectors:tt,
+        $($rest:tt)*
+    ) => {
+        widest!($ops, {
+            let pixels = ($out.len() / $to).min($row.len() / $from);
+            let end = crate::pixel::arch::x86::whole_steps(pixels, WIDTH / 2, WIDTH / 2);
+            if end > 0 {
+                let (out, row) = ($out.as_mut_ptr(), $row.as_ptr());
+                vector_asm! { width: WIDTH, vectors: $vectors, inputs: [out, row, end], $($rest)* }
+            }
+            end
+        })
+    };
+}
+
 pub(crate) mod bytes;
 pub(crate) mod words;
 pub(crate) mod ycbcr;
-
-/// The pixels that whole vectors cover in a row of 16-bit pixels and one of 32-bit pixels.
-fn word_pixels(width: usize, narrow: &[u8], wide: &[u8]) -> usize {
-    whole_steps((narrow.len() / 2).min(wide.len() / 4), width / 2, width / 2)
-}

@@ -74,34 +74,34 @@ pub(crate) fn shuffle<const FROM: usize, const TO: usize, const REVERSE: bool>(
     row: &[u8],
     fill: u32,
 ) -> usize {
-    let orders = &const { order(FROM, TO, REVERSE, [0, 16 - 4 * FROM]) };
-    match FROM {
-        3 => from_triples(ops, out, row, orders, fill.into()),
-        _ => from_dwords::<TO>(ops, out, row, orders, fill.into()),
-    }
-}
-
-/// The pixels that whole steps cover in both rows, if any. SSE2 cannot shuffle bytes.
-fn shuffled_pixels<const FROM: usize, const TO: usize>(
-    ops: &PixelOps,
-    out: &[u8],
-    row: &[u8],
-) -> Option<usize> {
     let end = whole_steps((row.len() / FROM).min(out.len() / TO), 8, 8);
-    (ops.set >= InstructionSet::Avx2 && end > 0).then_some(end)
+    // SSE2 cannot shuffle bytes.
+    if ops.set < InstructionSet::Avx2 || end == 0 {
+        return 0;
+    }
+    let orders = &const { order(FROM, TO, REVERSE, [0, 16 - 4 * FROM]) };
+    let (out, row) = (out.as_mut_ptr(), row.as_ptr());
+    // SAFETY: `ops` allow AVX2, and both rows have `end` pixels, a multiple of 8.
+    unsafe {
+        match FROM {
+            3 => from_triples(out, row, end, orders, fill.into()),
+            _ => from_dwords::<TO>(out, row, end, orders, fill.into()),
+        }
+    }
+    end
 }
 
 /// Converts 24-bit pixels to 32 bits.
 ///
 /// The vectors have 128 bits. Wider ones need loads that straddle cache lines, or shuffles across
 /// lanes, and on Zen 1 either costs more than the width gains.
+///
+/// # Safety
+///
+/// There must be [`PixelOps`] that allow AVX2. Both rows must have `end` pixels, a multiple of 8.
 #[inline]
-fn from_triples(ops: &PixelOps, out: &mut [u8], row: &[u8], orders: &[u8; 32], fill: u64) -> usize {
-    let Some(end) = shuffled_pixels::<3, 4>(ops, out, row) else {
-        return 0;
-    };
-    let (out, row, orders) = (out.as_mut_ptr(), row.as_ptr(), orders.as_ptr());
-    // SAFETY: `ops` allow AVX2, and both rows have the `end` pixels that are touched.
+unsafe fn from_triples(out: *mut u8, row: *const u8, end: usize, orders: &[u8; 32], fill: u64) {
+    // SAFETY: The caller vouches for the instructions, and for the `end` pixels that are touched.
     unsafe {
         vector_asm! {
             width: 16,
@@ -136,23 +136,22 @@ fn from_triples(ops: &PixelOps, out: &mut [u8], row: &[u8], orders: &[u8; 32], f
             };
         }
     }
-    end
 }
 
 /// Converts 32-bit pixels to pixels of `TO` bytes.
+///
+/// # Safety
+///
+/// As for [`from_triples`].
 #[inline]
-fn from_dwords<const TO: usize>(
-    ops: &PixelOps,
-    out: &mut [u8],
-    row: &[u8],
+unsafe fn from_dwords<const TO: usize>(
+    out: *mut u8,
+    row: *const u8,
+    end: usize,
     orders: &[u8; 32],
     fill: u64,
-) -> usize {
-    let Some(end) = shuffled_pixels::<4, TO>(ops, out, row) else {
-        return 0;
-    };
-    let (out, row, orders) = (out.as_mut_ptr(), row.as_ptr(), orders.as_ptr());
-    // SAFETY: `ops` allow AVX2, and both rows have the `end` pixels that are touched.
+) {
+    // SAFETY: The caller vouches for the instructions, and for the `end` pixels that are touched.
     unsafe {
         vector_asm! {
             width: 32,
@@ -182,5 +181,4 @@ fn from_dwords<const TO: usize>(
             };
         }
     }
-    end
 }

@@ -4,7 +4,6 @@
 //!
 //! A pixel has `DEPTH` bits of colour, then alpha if `ALPHA`, and is big-endian if `SWAP`.
 
-use super::word_pixels;
 use crate::pixel::{
     arch::{
         x86::words,
@@ -47,58 +46,50 @@ pub(crate) fn pack<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
     out: &mut [u8],
     row: &[u8],
 ) -> usize {
-    widest!(ops, {
-        let end = word_pixels(WIDTH, out, row);
-        if end == 0 {
-            return 0;
-        }
-        let (out, row) = (out.as_mut_ptr(), row.as_ptr());
-        // SAFETY: `ops` allow `WIDTH`, and both rows have the `end` pixels that are touched.
-        unsafe {
-            vector_asm! {
-                width: WIDTH,
-                vectors: [a, b, t, u, outer, greens, alphas, gains],
-                inputs: [out, row, end],
-                tables: [],
-                constants: [
-                    DEPTH = DEPTH,
-                    ALPHA = ALPHA as u8,
-                    SWAP = SWAP as u8,
-                    OUTER = Channel::all(DEPTH)[0].bits,
-                    GREEN = Channel::all(DEPTH)[1].bits,
-                    KEPT_OUTER = words(kept(Channel::all(DEPTH)[0])),
-                    KEPT_GREEN = kept(Channel::all(DEPTH)[1]) << 8,
-                    KEPT_ALPHA = (kept(Channel::all(DEPTH)[3]) << 24) * ALPHA as u32,
-                ],
+    // SAFETY: The loop touches the first `end` pixels of both rows, with instructions of `WIDTH`.
+    unsafe {
+        convert_asm! {
+            ops: ops,
+            rows: [out: 2, row: 4],
+            vectors: [a, b, t, u, outer, greens, alphas, gains],
+            tables: [],
+            constants: [
+                DEPTH = DEPTH,
+                ALPHA = ALPHA as u8,
+                SWAP = SWAP as u8,
+                OUTER = Channel::all(DEPTH)[0].bits,
+                GREEN = Channel::all(DEPTH)[1].bits,
+                KEPT_OUTER = words(kept(Channel::all(DEPTH)[0])),
+                KEPT_GREEN = kept(Channel::all(DEPTH)[1]) << 8,
+                KEPT_ALPHA = (kept(Channel::all(DEPTH)[3]) << 24) * ALPHA as u32,
+            ],
+            if "{DEPTH} == 12" {
+                constant outer, "{KEPT_OUTER} | {KEPT_GREEN} | {KEPT_ALPHA}";
+                constant gains, 0x0011_0011;
+            } else {
+                constant outer, "{KEPT_OUTER}";
+                constant greens, "{KEPT_GREEN}";
+                constant alphas, "{KEPT_ALPHA}";
+                constant gains, "(1 << (24 + {OUTER})) | (1 << (8 - {GREEN}))";
+            };
+            repeat "{WIDTH} / 2" {
+                load a, "{row} + {at} * 4";
+                load b, "{row} + {at} * 4 + {WIDTH}";
                 if "{DEPTH} == 12" {
-                    constant outer, "{KEPT_OUTER} | {KEPT_GREEN} | {KEPT_ALPHA}";
-                    constant gains, 0x0011_0011;
+                    expand narrow_nibbles, a;
+                    expand narrow_nibbles, b;
+                    packuswb a, a, b;
                 } else {
-                    constant outer, "{KEPT_OUTER}";
-                    constant greens, "{KEPT_GREEN}";
-                    constant alphas, "{KEPT_ALPHA}";
-                    constant gains, "(1 << (24 + {OUTER})) | (1 << (8 - {GREEN}))";
+                    expand narrow, a;
+                    expand narrow, b;
+                    packssdw a, a, b;
                 };
-                repeat "{WIDTH} / 2" {
-                    load a, "{row} + {at} * 4";
-                    load b, "{row} + {at} * 4 + {WIDTH}";
-                    if "{DEPTH} == 12" {
-                        expand narrow_nibbles, a;
-                        expand narrow_nibbles, b;
-                        packuswb a, a, b;
-                    } else {
-                        expand narrow, a;
-                        expand narrow, b;
-                        packssdw a, a, b;
-                    };
-                    expand cross_lanes, a;
-                    expand reorder, a, t;
-                    store "{out} + {at} * 2", a;
-                };
-            }
+                expand cross_lanes, a;
+                expand reorder, a, t;
+                store "{out} + {at} * 2", a;
+            };
         }
-        end
-    })
+    }
 }
 
 /// The factor whose product's upper word repeats the bits of `channel` until they fill a byte.
@@ -142,65 +133,57 @@ pub(crate) fn unpack<const DEPTH: u32, const ALPHA: bool, const SWAP: bool>(
     out: &mut [u8],
     row: &[u8],
 ) -> usize {
-    widest!(ops, {
-        let end = word_pixels(WIDTH, row, out);
-        if end == 0 {
-            return 0;
+    // SAFETY: The loop touches the first `end` pixels of both rows, with instructions of `WIDTH`.
+    unsafe {
+        convert_asm! {
+            ops: ops,
+            rows: [out: 4, row: 2],
+            vectors: [p0, p1, p2, p3, b0, b1, b2, b3, t,
+                      opaque, top_bit, reds, greens, widen_red, widen_green, widen_blue],
+            tables: [],
+            constants: [
+                DEPTH = DEPTH,
+                ALPHA = ALPHA as u8,
+                SWAP = SWAP as u8,
+                GREENS = words(Channel::all(DEPTH)[1].mask()),
+                REDS = words(Channel::all(DEPTH)[2].mask()),
+                WIDEN_BLUE = widening(Channel { shift: 11, bits: 5 }),
+                WIDEN_GREEN = widening(Channel::all(DEPTH)[1]),
+                WIDEN_RED = widening(Channel::all(DEPTH)[2]),
+            ],
+            if "{DEPTH} == 12" {
+                // What serves red serves all four channels, two at a time.
+                constant reds, 0x0f0f_0f0f;
+                constant widen_red, 0x0011_0011;
+            } else {
+                constant reds, "{REDS}";
+                constant greens, "{GREENS}";
+                constant widen_red, "{WIDEN_RED}";
+                constant widen_green, "{WIDEN_GREEN}";
+                constant widen_blue, "{WIDEN_BLUE}";
+                // No lower byte is less than this, and an upper one is if its top bit is set.
+                constant top_bit, 0x0080_0080;
+            };
+            constant opaque, 0xff00_ff00;
+            // Stage by stage, four steps are a tenth quicker than one after another.
+            repeat_by_four "{WIDTH} / 2" {
+                expand load_crossed, p0, "{row} + {at} * 2", t;
+                expand load_crossed, p1, "{row} + {at} * 2 + {WIDTH}", t;
+                expand load_crossed, p2, "{row} + {at} * 2 + 2 * {WIDTH}", t;
+                expand load_crossed, p3, "{row} + {at} * 2 + 3 * {WIDTH}", t;
+                expand widen, p0, b0;
+                expand widen, p1, b1;
+                expand widen, p2, b2;
+                expand widen, p3, b3;
+                expand store_widened, "{out} + {at} * 4", p0, b0;
+                expand store_widened, "{out} + {at} * 4 + 2 * {WIDTH}", p1, b1;
+                expand store_widened, "{out} + {at} * 4 + 4 * {WIDTH}", p2, b2;
+                expand store_widened, "{out} + {at} * 4 + 6 * {WIDTH}", p3, b3;
+            } else {
+                expand load_crossed, p0, "{row} + {at} * 2", t;
+                expand widen, p0, b0;
+                expand store_widened, "{out} + {at} * 4", p0, b0;
+            };
         }
-        let (out, row) = (out.as_mut_ptr(), row.as_ptr());
-        // SAFETY: `ops` allow `WIDTH`, and both rows have the `end` pixels that are touched.
-        unsafe {
-            vector_asm! {
-                width: WIDTH,
-                vectors: [p0, p1, p2, p3, b0, b1, b2, b3, t,
-                          opaque, top_bit, reds, greens, widen_red, widen_green, widen_blue],
-                inputs: [out, row, end],
-                tables: [],
-                constants: [
-                    DEPTH = DEPTH,
-                    ALPHA = ALPHA as u8,
-                    SWAP = SWAP as u8,
-                    GREENS = words(Channel::all(DEPTH)[1].mask()),
-                    REDS = words(Channel::all(DEPTH)[2].mask()),
-                    WIDEN_BLUE = widening(Channel { shift: 11, bits: 5 }),
-                    WIDEN_GREEN = widening(Channel::all(DEPTH)[1]),
-                    WIDEN_RED = widening(Channel::all(DEPTH)[2]),
-                ],
-                if "{DEPTH} == 12" {
-                    // What serves red serves all four channels, two at a time.
-                    constant reds, 0x0f0f_0f0f;
-                    constant widen_red, 0x0011_0011;
-                } else {
-                    constant reds, "{REDS}";
-                    constant greens, "{GREENS}";
-                    constant widen_red, "{WIDEN_RED}";
-                    constant widen_green, "{WIDEN_GREEN}";
-                    constant widen_blue, "{WIDEN_BLUE}";
-                    // No lower byte is less than this, and an upper one is if its top bit is set.
-                    constant top_bit, 0x0080_0080;
-                };
-                constant opaque, 0xff00_ff00;
-                // Stage by stage, four steps are a tenth quicker than one after another.
-                repeat_by_four "{WIDTH} / 2" {
-                    expand load_crossed, p0, "{row} + {at} * 2", t;
-                    expand load_crossed, p1, "{row} + {at} * 2 + {WIDTH}", t;
-                    expand load_crossed, p2, "{row} + {at} * 2 + 2 * {WIDTH}", t;
-                    expand load_crossed, p3, "{row} + {at} * 2 + 3 * {WIDTH}", t;
-                    expand widen, p0, b0;
-                    expand widen, p1, b1;
-                    expand widen, p2, b2;
-                    expand widen, p3, b3;
-                    expand store_widened, "{out} + {at} * 4", p0, b0;
-                    expand store_widened, "{out} + {at} * 4 + 2 * {WIDTH}", p1, b1;
-                    expand store_widened, "{out} + {at} * 4 + 4 * {WIDTH}", p2, b2;
-                    expand store_widened, "{out} + {at} * 4 + 6 * {WIDTH}", p3, b3;
-                } else {
-                    expand load_crossed, p0, "{row} + {at} * 2", t;
-                    expand widen, p0, b0;
-                    expand store_widened, "{out} + {at} * 4", p0, b0;
-                };
-            }
-        }
-        end
-    })
+    }
 }

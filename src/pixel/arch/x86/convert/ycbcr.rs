@@ -2,7 +2,6 @@
 
 //! Conversion to and from YUYV and UYVY.
 
-use super::word_pixels;
 use crate::pixel::{
     arch::{
         x86::words,
@@ -53,62 +52,46 @@ fragments! {
     }
 }
 
-pub(crate) fn pack(ops: &PixelOps, uyvy: bool, out: &mut [u8], row: &[u8]) -> usize {
-    match uyvy {
-        true => pack_pairs::<1>(ops, out, row),
-        false => pack_pairs::<0>(ops, out, row),
-    }
-}
-
-/// `LUMA_BYTE` tells which byte of a pixel is its luma.
-fn pack_pairs<const LUMA_BYTE: u8>(ops: &PixelOps, out: &mut [u8], row: &[u8]) -> usize {
+pub(crate) fn pack<const UYVY: bool>(ops: &PixelOps, out: &mut [u8], row: &[u8]) -> usize {
     use bt601::*;
 
     const _: () = assert!(TO_CB[0] + TO_CB[2] == -TO_CB[1] && TO_CR[0] + TO_CR[2] == -TO_CR[1]);
-    widest!(ops, {
-        let end = word_pixels(WIDTH, out, row);
-        if end == 0 {
-            return 0;
+    // SAFETY: The loop touches the first `end` pixels of both rows, with instructions of `WIDTH`.
+    unsafe {
+        convert_asm! {
+            ops: ops,
+            rows: [out: 2, row: 4],
+            vectors: [a, b, c, t, u, low_bytes, upper_halves, black, grey,
+                      luma_outer, luma_green, chroma_outer],
+            tables: [GREEN_WORDS, LOWER_WORDS],
+            constants: [
+                SWAP = UYVY as u8,
+                BLACK = BLACK,
+                GREY = GREY,
+                LUMA_OUTER = word_pair(TO_LUMA[0], TO_LUMA[2]),
+                LUMA_GREEN = word_pair(TO_LUMA[1], 0),
+                CB_OUTER = word_pair(TO_CB[0], TO_CB[2]),
+                CR_OUTER = word_pair(TO_CR[0], TO_CR[2]),
+            ],
+            constant low_bytes, 0x00ff_00ff;
+            constant upper_halves, 0xffff_0000;
+            constant black, "{BLACK}";
+            constant grey, "{GREY}";
+            constant luma_outer, "{LUMA_OUTER}";
+            constant luma_green, "{LUMA_GREEN}";
+            expand alternate, chroma_outer, "{CB_OUTER}", "{CR_OUTER}";
+            repeat "{WIDTH} / 2" {
+                load a, "{row} + {at} * 4";
+                load b, "{row} + {at} * 4 + {WIDTH}";
+                expand to_ycbcr, a;
+                expand to_ycbcr, b;
+                packuswb a, a, b;
+                expand cross_lanes, a;
+                expand reorder, a, t;
+                store "{out} + {at} * 2", a;
+            };
         }
-        let (out, row) = (out.as_mut_ptr(), row.as_ptr());
-        // SAFETY: `ops` allow `WIDTH`, and both rows have the `end` pixels that are touched.
-        unsafe {
-            vector_asm! {
-                width: WIDTH,
-                vectors: [a, b, c, t, u, low_bytes, upper_halves, black, grey,
-                          luma_outer, luma_green, chroma_outer],
-                inputs: [out, row, end],
-                tables: [GREEN_WORDS, LOWER_WORDS],
-                constants: [
-                    SWAP = LUMA_BYTE,
-                    BLACK = BLACK,
-                    GREY = GREY,
-                    LUMA_OUTER = word_pair(TO_LUMA[0], TO_LUMA[2]),
-                    LUMA_GREEN = word_pair(TO_LUMA[1], 0),
-                    CB_OUTER = word_pair(TO_CB[0], TO_CB[2]),
-                    CR_OUTER = word_pair(TO_CR[0], TO_CR[2]),
-                ],
-                constant low_bytes, 0x00ff_00ff;
-                constant upper_halves, 0xffff_0000;
-                constant black, "{BLACK}";
-                constant grey, "{GREY}";
-                constant luma_outer, "{LUMA_OUTER}";
-                constant luma_green, "{LUMA_GREEN}";
-                expand alternate, chroma_outer, "{CB_OUTER}", "{CR_OUTER}";
-                repeat "{WIDTH} / 2" {
-                    load a, "{row} + {at} * 4";
-                    load b, "{row} + {at} * 4 + {WIDTH}";
-                    expand to_ycbcr, a;
-                    expand to_ycbcr, b;
-                    packuswb a, a, b;
-                    expand cross_lanes, a;
-                    expand reorder, a, t;
-                    store "{out} + {at} * 2", a;
-                };
-            }
-        }
-        end
-    })
+    }
 }
 
 fragments! {
@@ -116,7 +99,7 @@ fragments! {
     /// terms.
     weigh_pairs($address:literal, $y:ident, $c:ident, $g:ident) {
         expand load_crossed, $c, $address, $y;
-        if "{LUMA_BYTE}" {
+        if "{UYVY}" {
             pand $y, $c, high_bytes;
             psllw $c, $c, 8;
         } else {
@@ -153,61 +136,46 @@ fragments! {
     }
 }
 
-pub(crate) fn unpack(ops: &PixelOps, uyvy: bool, out: &mut [u8], row: &[u8]) -> usize {
-    match uyvy {
-        true => unpack_pairs::<1>(ops, out, row),
-        false => unpack_pairs::<0>(ops, out, row),
-    }
-}
-
-fn unpack_pairs<const LUMA_BYTE: u8>(ops: &PixelOps, out: &mut [u8], row: &[u8]) -> usize {
-    widest!(ops, {
-        let end = word_pixels(WIDTH, row, out);
-        if end == 0 {
-            return 0;
-        }
-        let (out, row) = (out.as_mut_ptr(), row.as_ptr());
-        // SAFETY: `ops` allow `WIDTH`, and both rows have the `end` pixels that are touched.
-        unsafe {
-            vector_asm! {
-                width: WIDTH,
-                vectors: [y, c, g, next_y, next_c, next_g, t,
-                          high_bytes, signs, opaque, luma, offset, outer, green, whole],
-                inputs: [out, row, end],
-                tables: [LOWER_WORDS, UPPER_WORDS],
-                constants: [
-                    LUMA_BYTE = LUMA_BYTE,
-                    FRACTION = bt601::FRACTION,
-                    LUMA = words(bt601::LUMA as u32),
-                    OFFSET = words(bt601::OFFSET as u32),
-                    OUTER = word_pair(bt601::BLUE_CB, bt601::RED_CR),
-                    GREEN = word_pair(bt601::GREEN_CB, bt601::GREEN_CR),
-                ],
-                constant high_bytes, 0xff00_ff00;
-                constant signs, 0x8000_8000;
-                constant opaque, 0x00ff_00ff;
-                constant luma, "{LUMA}";
-                constant offset, "{OFFSET}";
-                constant outer, "{OUTER}";
-                constant green, "{GREEN}";
-                constant whole, "(0x10000 >> {FRACTION}) * 0x10001";
-                // A step is one long chain. Only two of them, interleaved, keep the CPU busy.
-                repeat_by_four "{WIDTH} / 2" {
-                    each_step "{WIDTH} / 2", 0, 2 {
-                        expand weigh_pairs, "{row} + {at} * 2 + \\ahead * 2", y, c, g;
-                        expand weigh_pairs, "{row} + {at} * 2 + \\ahead * 2 + {WIDTH}", next_y, next_c, next_g;
-                        expand add_terms, y, c, g;
-                        expand add_terms, next_y, next_c, next_g;
-                        expand store_colours, "{out} + {at} * 4 + \\ahead * 4", y, c, g;
-                        expand store_colours, "{out} + {at} * 4 + \\ahead * 4 + 2 * {WIDTH}", next_y, next_c, next_g;
-                    };
-                } else {
-                    expand weigh_pairs, "{row} + {at} * 2", y, c, g;
+pub(crate) fn unpack<const UYVY: bool>(ops: &PixelOps, out: &mut [u8], row: &[u8]) -> usize {
+    // SAFETY: The loop touches the first `end` pixels of both rows, with instructions of `WIDTH`.
+    unsafe {
+        convert_asm! {
+            ops: ops,
+            rows: [out: 4, row: 2],
+            vectors: [y, c, g, next_y, next_c, next_g, t,
+                      high_bytes, signs, opaque, luma, offset, outer, green, whole],
+            tables: [LOWER_WORDS, UPPER_WORDS],
+            constants: [
+                UYVY = UYVY as u8,
+                FRACTION = bt601::FRACTION,
+                LUMA = words(bt601::LUMA as u32),
+                OFFSET = words(bt601::OFFSET as u32),
+                OUTER = word_pair(bt601::BLUE_CB, bt601::RED_CR),
+                GREEN = word_pair(bt601::GREEN_CB, bt601::GREEN_CR),
+            ],
+            constant high_bytes, 0xff00_ff00;
+            constant signs, 0x8000_8000;
+            constant opaque, 0x00ff_00ff;
+            constant luma, "{LUMA}";
+            constant offset, "{OFFSET}";
+            constant outer, "{OUTER}";
+            constant green, "{GREEN}";
+            constant whole, "(0x10000 >> {FRACTION}) * 0x10001";
+            // A step is one long chain. Only two of them, interleaved, keep the CPU busy.
+            repeat_by_four "{WIDTH} / 2" {
+                each_step "{WIDTH} / 2", 0, 2 {
+                    expand weigh_pairs, "{row} + {at} * 2 + \\ahead * 2", y, c, g;
+                    expand weigh_pairs, "{row} + {at} * 2 + \\ahead * 2 + {WIDTH}", next_y, next_c, next_g;
                     expand add_terms, y, c, g;
-                    expand store_colours, "{out} + {at} * 4", y, c, g;
+                    expand add_terms, next_y, next_c, next_g;
+                    expand store_colours, "{out} + {at} * 4 + \\ahead * 4", y, c, g;
+                    expand store_colours, "{out} + {at} * 4 + \\ahead * 4 + 2 * {WIDTH}", next_y, next_c, next_g;
                 };
-            }
+            } else {
+                expand weigh_pairs, "{row} + {at} * 2", y, c, g;
+                expand add_terms, y, c, g;
+                expand store_colours, "{out} + {at} * 4", y, c, g;
+            };
         }
-        end
-    })
+    }
 }
