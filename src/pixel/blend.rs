@@ -130,10 +130,13 @@ pub(super) enum Weight {
 }
 
 /// The rows that one call blends.
-pub(super) struct BlendRows<'a> {
-    pub(super) out: &'a mut [u8],
-    pub(super) video: &'a [u8],
-    pub(super) graphics: &'a [u8],
+pub(crate) struct BlendRows<'a> {
+    pub(crate) out: &'a mut [u8],
+    pub(crate) video: &'a [u8],
+    pub(crate) graphics: &'a [u8],
     /// Whether the video goes over what `out` holds rather than over `graphics`.
-    pub(super) in_place: bool,
+    ///
+    /// If so, only [`Key::Destination`] looks at `graphics`. Local alpha comes from `out`, where
+    /// earlier calls have kept it.
+    pub(crate) in_place: bool,
 }

@@ -32,7 +32,10 @@ use crate::{
             fpu,
             PixelOps, //
         },
-        blend::BlendMode,
+        blend::{
+            BlendMode,
+            BlendRows, //
+        },
         geometry::Rect,
         layout::Layout,
         region::{
@@ -116,11 +119,13 @@ impl Plane {
             let video = self.video.get(layout.bytes_of(column(span.start()))..);
             let video = video.or_warn()?;
             let SavedRow { background, shadow } = save_under.copies(span.start()..span.end(), y)?;
-            if alone.is_some() {
-                ops.blend(format, &self.blend, shadow, video, background);
-            } else {
-                ops.blend_over(format, &self.blend, shadow, video, background);
-            }
+            let rows = &mut BlendRows {
+                out: shadow,
+                video,
+                graphics: background,
+                in_place: alone.is_none(),
+            };
+            ops.blend_rows(format, &self.blend, rows);
         }
         Ok(())
     }

@@ -87,30 +87,14 @@ impl PixelOps {
         self.blend_rows(format, mode, rows);
     }
 
-    /// Like [`Self::blend`], where `out` already holds what lies behind the video.
-    ///
-    /// Only [`Key::Destination`] looks at `graphics`. Local alpha comes from `out`, where earlier
-    /// calls have kept it.
-    #[inline(always)]
-    pub(crate) fn blend_over(
+    /// Like [`Self::blend`], but `rows` tell what lies behind the video.
+    #[inline(never)]
+    pub(crate) fn blend_rows(
         &self,
         format: PixelFormat,
         mode: &BlendMode,
-        out: &mut [u8],
-        video: &[u8],
-        graphics: &[u8],
+        rows: &mut BlendRows<'_>,
     ) {
-        let rows = &mut BlendRows {
-            out,
-            video,
-            graphics,
-            in_place: true,
-        };
-        self.blend_rows(format, mode, rows);
-    }
-
-    #[inline(never)]
-    fn blend_rows(&self, format: PixelFormat, mode: &BlendMode, rows: &mut BlendRows<'_>) {
         const OPAQUE: BlendMode = BlendMode {
             key: Key::None,
             global_alpha: None,

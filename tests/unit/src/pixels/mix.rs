@@ -4,7 +4,7 @@
 
 use super::*;
 use crate::format::any_format;
-use crate::pixel::blend::{BlendMode, Key, LocalAlpha};
+use crate::pixel::blend::{BlendMode, BlendRows, Key, LocalAlpha};
 use kernel::prelude::EINVAL;
 use proptest::sample::select;
 use PixelFormat::*;
@@ -69,15 +69,18 @@ fn check_mix(
             reference(format, mix, video, graphics, behind),
         );
     }
-    let operation = if in_place {
-        PixelOps::blend_over
-    } else {
-        PixelOps::blend
-    };
     rows.check(
         [out, video, graphics],
         &expected,
-        |ops, out, video, graphics| operation(ops, format, mix, out, video, graphics),
+        |ops, out, video, graphics| {
+            let rows = &mut BlendRows {
+                out,
+                video,
+                graphics,
+                in_place,
+            };
+            ops.blend_rows(format, mix, rows)
+        },
     )
 }
 
