@@ -45,15 +45,6 @@ const FENCE_TIMEOUT_MS: u32 = 100;
 /// The same for every CPU access, since udmabuf keeps the direction of the first.
 const CPU_DIRECTION: bindings::dma_data_direction = bindings::dma_data_direction::DMA_BIDIRECTIONAL;
 
-/// Who made a dma-buf.
-#[derive(Clone, Copy)]
-pub(crate) struct Exporter<'a> {
-    /// The name of the DRM driver, or else of the exporting module or heap.
-    pub(crate) name: &'a CStr,
-    /// The buffer is an object of DRM's GEM shmem or DMA helpers, whichever driver uses them.
-    pub(crate) uses_gem_helper: bool,
-}
-
 /// A `struct dma_buf`.
 ///
 /// # Invariants
@@ -106,14 +97,16 @@ impl DmaBuf {
         unsafe { (*self.as_raw()).size }
     }
 
-    pub(crate) fn exporter(&self) -> Exporter<'_> {
+    /// The name of the DRM driver that made the buffer, or else of the exporting module or heap.
+    pub(crate) fn exporter(&self) -> &CStr {
         // SAFETY: The dma-buf is valid. It holds its exporter's module, and so that name.
-        unsafe {
-            Exporter {
-                name: CStr::from_char_ptr(bindings::bt8xx_dma_buf_exporter(self.as_raw())),
-                uses_gem_helper: bindings::bt8xx_dma_buf_uses_gem_helper(self.as_raw()),
-            }
-        }
+        unsafe { CStr::from_char_ptr(bindings::bt8xx_dma_buf_exporter(self.as_raw())) }
+    }
+
+    /// Whether this is an object of DRM's GEM shmem or DMA helpers, whichever driver uses them.
+    pub(crate) fn uses_gem_helper(&self) -> bool {
+        // SAFETY: The dma-buf is valid.
+        unsafe { bindings::bt8xx_dma_buf_uses_gem_helper(self.as_raw()) }
     }
 
     /// Makes the contents visible to the CPU. Fails with `EBUSY` if other devices still use the
@@ -150,7 +143,7 @@ impl Drop for CpuAccess<'_> {
     }
 }
 
-/// A dma-buf's mapping for the CPU. Whether the memory stays behind it is up to the [`Exporter`].
+/// A dma-buf's mapping for the CPU. Whether the memory stays behind it is up to the exporter.
 ///
 /// # Invariants
 ///

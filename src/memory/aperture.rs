@@ -11,7 +11,6 @@ mod lease;
 mod watch;
 
 use self::lease::ApertureLease;
-pub(super) use self::lease::Pinned;
 pub(crate) use self::{
     lease::Leases,
     watch::{
@@ -124,10 +123,10 @@ impl Drop for PeerMapping {
 ///
 /// `start` is a mapping from `ioremap_wc` of the range at `base`.
 pub(super) struct VideoMemory {
-    base: u64,
+    pub(super) base: u64,
     start: NonNull<u8>,
     peer: Option<PeerMapping>,
-    lease: ApertureLease,
+    pub(super) lease: ApertureLease,
 }
 
 impl VideoMemory {
@@ -160,10 +159,6 @@ impl VideoMemory {
         })
     }
 
-    pub(super) fn base(&self) -> u64 {
-        self.base
-    }
-
     /// Where the CPU sees the first byte.
     pub(super) fn start(&self) -> *mut u8 {
         self.start.as_ptr()
@@ -171,19 +166,6 @@ impl VideoMemory {
 
     pub(super) fn bus_map(&self) -> Option<&BusMap> {
         self.peer.as_ref().map(|peer| &peer.bus_map)
-    }
-
-    pub(super) fn is_revoked(&self) -> bool {
-        self.lease.is_revoked()
-    }
-
-    pub(super) fn is_behind_bridge(&self) -> bool {
-        self.lease.is_behind_bridge()
-    }
-
-    /// The CPU may use the memory while the result lives. Fails with `ENODEV` once revoked.
-    pub(super) fn pin(&self) -> Result<Pinned<'_>> {
-        self.lease.pin()
     }
 }
 

@@ -8,10 +8,7 @@
 //! draws a kernel warning. So the CPU maps only the buffers of exporters whose source shows that
 //! they pin the memory. The check comes before any call into the exporter.
 
-use crate::kapi::dma_buf::{
-    DmaBuf,
-    Exporter, //
-};
+use crate::kapi::dma_buf::DmaBuf;
 use kernel::{
     device::Device,
     prelude::*, //
@@ -49,11 +46,8 @@ pub(crate) enum Usage {
 
 /// Fails with `EOPNOTSUPP` unless `buffer` is safe for `usage`. The first refusal is logged.
 pub(crate) fn check(device: &Device, buffer: &DmaBuf, usage: Usage) -> Result {
-    let Exporter {
-        name,
-        uses_gem_helper,
-    } = buffer.exporter();
-    let is_pinned_memory = uses_gem_helper || PINNED_MEMORY.contains(&name);
+    let name = buffer.exporter();
+    let is_pinned_memory = buffer.uses_gem_helper() || PINNED_MEMORY.contains(&name);
     let is_safe = match usage {
         Usage::Draw => is_pinned_memory || name == PINNED_ANYWHERE,
         Usage::Copy => is_pinned_memory,

@@ -9,7 +9,6 @@
 use super::{
     aperture::{
         Leases,
-        Pinned,
         VideoMemory, //
     },
     bus_map::BusMap,
@@ -35,7 +34,8 @@ use kernel::{
     sync::{
         aref::ARef,
         barrier,
-        Arc, //
+        Arc,
+        MutexGuard, //
     }, //
 };
 
@@ -116,7 +116,7 @@ impl Surface {
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         self.length == other.length
             && match (&self.memory, &other.memory) {
-                (Memory::Video(a), Memory::Video(b)) => a.base() == b.base(),
+                (Memory::Video(a), Memory::Video(b)) => a.base == b.base,
                 (Memory::DmaBuf(a), Memory::DmaBuf(b)) => a.starts_like(b),
                 _ => false,
             }
@@ -125,19 +125,19 @@ impl Surface {
     /// The physical address of video memory.
     pub(crate) fn base(&self) -> Option<u64> {
         match &self.memory {
-            Memory::Video(memory) => Some(memory.base()),
+            Memory::Video(memory) => Some(memory.base),
             Memory::DmaBuf(_) => None,
         }
     }
 
     /// Whether this is video memory whose adapter has gone, changed its driver or moved.
     pub(crate) fn is_revoked(&self) -> bool {
-        matches!(&self.memory, Memory::Video(memory) if memory.is_revoked())
+        matches!(&self.memory, Memory::Video(memory) if memory.lease.is_revoked())
     }
 
     /// Whether this is video memory that a hot-plug may move.
     pub(crate) fn is_behind_bridge(&self) -> bool {
-        matches!(&self.memory, Memory::Video(memory) if memory.is_behind_bridge())
+        matches!(&self.memory, Memory::Video(memory) if memory.lease.is_behind_bridge())
     }
 
     /// Begins reading and writing with the CPU. May sleep.
@@ -145,7 +145,7 @@ impl Surface {
     /// Fails with `ENODEV` once revoked, and with `EBUSY` while another device uses a dma-buf.
     pub(crate) fn access(&self) -> Result<Access<'_>> {
         let (pinned, cpu_access) = match &self.memory {
-            Memory::Video(memory) => (Some(memory.pin()?), None),
+            Memory::Video(memory) => (memory.lease.pin()?, None),
             Memory::DmaBuf(memory) => (None, Some(memory.access()?)),
         };
         Ok(Access {
@@ -159,7 +159,7 @@ impl Surface {
 /// Lets the CPU read and write a surface. Its methods never sleep, but dropping it may.
 pub(crate) struct Access<'a> {
     surface: &'a Surface,
-    _pinned: Option<Pinned<'a>>,
+    _pinned: Option<MutexGuard<'a, ()>>,
     _cpu_access: Option<CpuAccess<'a>>,
 }
 

@@ -60,7 +60,7 @@ impl Leases {
 }
 
 /// The proof that a range is video memory, until it is revoked.
-pub(super) struct ApertureLease {
+pub(crate) struct ApertureLease {
     state: Arc<State>,
     all: Arc<Leases>,
 }
@@ -83,7 +83,7 @@ impl ApertureLease {
         Ok(Self { state, all })
     }
 
-    pub(super) fn is_revoked(&self) -> bool {
+    pub(crate) fn is_revoked(&self) -> bool {
         if self.state.adapter.has_moved() {
             self.state.revoked.store(true, Relaxed);
         }
@@ -94,17 +94,20 @@ impl ApertureLease {
         self.state.can_move_silently
     }
 
-    pub(super) fn is_behind_bridge(&self) -> bool {
+    pub(crate) fn is_behind_bridge(&self) -> bool {
         self.state.adapter.is_behind_bridge()
     }
 
-    /// Keeps the memory from moving silently while the result lives. May sleep.
-    pub(super) fn pin(&self) -> Result<Pinned<'_>> {
-        let mut _lock = None;
+    /// The CPU may use the memory while the result lives. That is the adapter's lock, if only the
+    /// lock keeps the memory in place.
+    ///
+    /// May sleep. Fails with `ENODEV` once revoked.
+    pub(crate) fn pin(&self) -> Result<Option<MutexGuard<'_, ()>>> {
+        let mut guard = None;
         if self.can_move_silently() {
             // Sleeping on the lock could deadlock: its holder may be in our notifier, waiting for
             // a lock that our caller holds.
-            _lock = read_poll_timeout(
+            guard = read_poll_timeout(
                 || Ok(self.state.adapter.lock().try_lock()),
                 |lock| lock.is_some() || self.is_revoked(),
                 Delta::from_millis(1),
@@ -114,13 +117,8 @@ impl ApertureLease {
         if self.is_revoked() {
             return Err(ENODEV);
         }
-        Ok(Pinned { _lock })
+        Ok(guard)
     }
-}
-
-/// Holds the adapter's lock, if only that keeps the memory in place.
-pub(crate) struct Pinned<'a> {
-    _lock: Option<MutexGuard<'a, ()>>,
 }
 
 impl Drop for ApertureLease {

@@ -74,7 +74,7 @@ impl WorkItem for HotPlug {
 
 /// # Invariants
 ///
-/// `block` is registered with `bus`, or was refused by it.
+/// `bus` is built in, and so never unregistered. `block` is registered with it, or was refused.
 #[pin_data(PinnedDrop)]
 struct Notifier {
     #[pin]
@@ -92,34 +92,6 @@ unsafe impl Send for Notifier {}
 unsafe impl Sync for Notifier {}
 
 impl Notifier {
-    /// # Safety
-    ///
-    /// `bus` must be registered for as long as the result exists.
-    unsafe fn new(
-        bus: *const bindings::bus_type,
-        hot_plug: Arc<HotPlug>,
-        leases: Arc<Leases>,
-        queue: Arc<OwnedQueue>,
-    ) -> Result<Pin<KBox<Self>>> {
-        let block = Opaque::new(bindings::notifier_block {
-            notifier_call: Some(Self::notify),
-            ..Default::default()
-        });
-        let notifier = KBox::pin(
-            Self {
-                block,
-                bus,
-                hot_plug,
-                leases,
-                queue,
-            },
-            GFP_KERNEL,
-        )?;
-        // SAFETY: The block is pinned, and is unregistered when it is dropped.
-        to_result(unsafe { bindings::bus_register_notifier(bus, notifier.block.get()) })?;
-        Ok(notifier)
-    }
-
     /// Every event counts: each comes before or after a change of driver or of presence.
     extern "C" fn notify(
         block: *mut bindings::notifier_block,
@@ -154,7 +126,8 @@ impl PinnedDrop for Notifier {
 
 /// Tells a [`Watcher`] before an adapter's memory can move or vanish, until it is dropped.
 pub(crate) struct Watch {
-    _notifiers: [Pin<KBox<Notifier>>; 2],
+    _pci: Pin<KBox<Notifier>>,
+    _platform: Pin<KBox<Notifier>>,
 }
 
 impl Watch {
@@ -171,17 +144,27 @@ impl Watch {
             end <- new_work!("bt8xx_overlay hot-plug"),
         });
         let hot_plug = Arc::pin_init(hot_plug, GFP_KERNEL)?;
-        let (pci, platform) = (
-            &raw const bindings::pci_bus_type,
-            &raw const bindings::platform_bus_type,
-        );
-        // SAFETY: Both buses are built in, and are never unregistered.
-        let _notifiers = unsafe {
-            [
-                Notifier::new(pci, hot_plug.clone(), leases.clone(), queue.clone())?,
-                Notifier::new(platform, hot_plug, leases.clone(), queue.clone())?,
-            ]
+
+        let register = |bus| -> Result<_> {
+            let notifier = Notifier {
+                block: Opaque::new(bindings::notifier_block {
+                    notifier_call: Some(Notifier::notify),
+                    ..Default::default()
+                }),
+                bus,
+                hot_plug: hot_plug.clone(),
+                leases: leases.clone(),
+                queue: queue.clone(),
+            };
+            let notifier = KBox::pin(notifier, GFP_KERNEL)?;
+            // SAFETY: Both buses below are built in. The block is pinned, and is unregistered when
+            // it is dropped.
+            to_result(unsafe { bindings::bus_register_notifier(bus, notifier.block.get()) })?;
+            Ok(notifier)
         };
-        Ok(Self { _notifiers })
+        Ok(Self {
+            _pci: register(&raw const bindings::pci_bus_type)?,
+            _platform: register(&raw const bindings::platform_bus_type)?,
+        })
     }
 }
