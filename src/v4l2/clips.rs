@@ -89,18 +89,16 @@ impl Clips {
 
         let bitmap = UserPtr::from_addr(request.bitmap as usize);
         let read_row = |at, row: &mut [u8]| argument::read(bitmap.wrapping_byte_add(at), row);
-        let by_bitmap = match request.bitmap {
-            0 => None,
-            _ if !applied => {
-                window::read_bitmap(request.rect, rules.stride, read_row, |_, _| Ok(()))?;
-                None
-            }
-            _ => Some(window::hidden_by_bitmap(
+        let mut by_bitmap = None;
+        if request.bitmap != 0 && applied {
+            by_bitmap = Some(window::hidden_by_bitmap(
                 request.rect,
                 rules.stride,
                 read_row,
-            )?),
-        };
+            )?);
+        } else if request.bitmap != 0 {
+            window::read_bitmap(request.rect, rules.stride, read_row, |_, _| Ok(()))?;
+        }
 
         Ok(Self {
             abi,

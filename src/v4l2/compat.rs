@@ -82,94 +82,61 @@ pub(crate) fn encode_clip(rect: Rect) -> [u8; RECT_LEN] {
 }
 
 /// A pointer of the application.
-trait Pointer: Copy + From<u32> + Into<u64> + FromBytes + Immutable + IntoBytes {
-    fn truncate(address: u64) -> Self;
-}
+trait Pointer: Copy + From<u32> + FromBytes + Immutable + IntoBytes {}
+impl Pointer for u32 {}
+impl Pointer for u64 {}
 
-impl Pointer for u32 {
-    fn truncate(address: u64) -> Self {
-        address as u32
-    }
-}
-
-impl Pointer for u64 {
-    fn truncate(address: u64) -> Self {
-        address
-    }
+/// Truncates `value` or extends it with zeros: on x86 its low half comes first.
+fn resize<Q: Pointer>(value: impl Pointer) -> Q {
+    read(value.as_bytes())
 }
 
 /// A `struct v4l2_format` that holds a `struct v4l2_window`, with pointers of type `P`.
 ///
-/// C pads a 32-bit word that comes before a 64-bit pointer. Such a word is a `P` here, whose low
-/// half comes first on x86.
-#[derive(FromBytes, Immutable, IntoBytes)]
+/// C pads a 32-bit word that comes before a 64-bit pointer. Such a word is a `P` here, and both
+/// decoding and encoding clear its padding.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromBytes, Immutable, IntoBytes)]
 #[repr(C, packed)]
-struct RawWindow<P> {
-    buffer_type: P,
-    rect: Rect,
-    field: u32,
-    key: u32,
-    clips: P,
-    clip_count: P,
-    bitmap: P,
-    global_alpha: u8,
-}
-
-/// A [`RawWindow`] of either ABI.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct WindowRequest {
-    pub(crate) buffer_type: u32,
+pub(crate) struct WindowRequest<P = u64> {
+    pub(crate) buffer_type: P,
     pub(crate) rect: Rect,
     pub(crate) field: u32,
     pub(crate) key: u32,
     /// The list's address in the application.
-    pub(crate) clips: u64,
-    pub(crate) clip_count: u32,
+    pub(crate) clips: P,
+    pub(crate) clip_count: P,
     /// The bitmap's address in the application.
-    pub(crate) bitmap: u64,
+    pub(crate) bitmap: P,
     pub(crate) global_alpha: u8,
 }
 
 impl WindowRequest {
     pub(crate) fn decode(abi: Abi, bytes: &[u8]) -> Self {
         match abi {
-            Abi::Bits32 => Self::from_raw::<u32>(read(bytes)),
-            Abi::Bits64 => Self::from_raw::<u64>(read(bytes)),
+            Abi::Bits32 => cast_window::<u32, u64>(read(bytes)),
+            Abi::Bits64 => cast_window::<u64, u64>(read(bytes)),
         }
     }
 
     /// Replaces all of `bytes`, with zeros where the window has no field.
-    pub(crate) fn encode(&self, abi: Abi, bytes: &mut [u8]) {
+    pub(crate) fn encode(self, abi: Abi, bytes: &mut [u8]) {
         match abi {
-            Abi::Bits32 => write(self.to_raw::<u32>(), bytes),
-            Abi::Bits64 => write(self.to_raw::<u64>(), bytes),
+            Abi::Bits32 => write(cast_window::<u64, u32>(self), bytes),
+            Abi::Bits64 => write(cast_window::<u64, u64>(self), bytes),
         }
     }
+}
 
-    fn from_raw<P: Pointer>(raw: RawWindow<P>) -> Self {
-        Self {
-            buffer_type: u32::truncate(raw.buffer_type.into()),
-            rect: raw.rect,
-            field: raw.field,
-            key: raw.key,
-            clips: raw.clips.into(),
-            clip_count: u32::truncate(raw.clip_count.into()),
-            bitmap: raw.bitmap.into(),
-            global_alpha: raw.global_alpha,
-        }
-    }
-
-    fn to_raw<P: Pointer>(self) -> RawWindow<P> {
-        RawWindow {
-            buffer_type: self.buffer_type.into(),
-            rect: self.rect,
-            field: self.field,
-            key: self.key,
-            clips: P::truncate(self.clips),
-            clip_count: self.clip_count.into(),
-            bitmap: P::truncate(self.bitmap),
-            global_alpha: self.global_alpha,
-        }
+fn cast_window<P: Pointer, Q: Pointer>(from: WindowRequest<P>) -> WindowRequest<Q> {
+    WindowRequest {
+        buffer_type: resize::<u32>(from.buffer_type).into(),
+        rect: from.rect,
+        field: from.field,
+        key: from.key,
+        clips: resize(from.clips),
+        clip_count: resize::<u32>(from.clip_count).into(),
+        bitmap: resize(from.bitmap),
+        global_alpha: from.global_alpha,
     }
 }
 
@@ -198,7 +165,7 @@ pub(crate) struct FramebufferRequest<P = u64> {
 impl FramebufferRequest {
     pub(crate) fn decode(abi: Abi, bytes: &[u8]) -> Self {
         match abi {
-            Abi::Bits32 => cast::<u32, u64>(read(bytes)),
+            Abi::Bits32 => cast_framebuffer::<u32, u64>(read(bytes)),
             Abi::Bits64 => read(bytes),
         }
     }
@@ -206,17 +173,17 @@ impl FramebufferRequest {
     /// Replaces all of `bytes`.
     pub(crate) fn encode(self, abi: Abi, bytes: &mut [u8]) {
         match abi {
-            Abi::Bits32 => write(cast::<u64, u32>(self), bytes),
+            Abi::Bits32 => write(cast_framebuffer::<u64, u32>(self), bytes),
             Abi::Bits64 => write(self, bytes),
         }
     }
 }
 
-fn cast<P: Pointer, Q: Pointer>(from: FramebufferRequest<P>) -> FramebufferRequest<Q> {
+fn cast_framebuffer<P: Pointer, Q: Pointer>(from: FramebufferRequest<P>) -> FramebufferRequest<Q> {
     FramebufferRequest {
         capability: from.capability,
         flags: from.flags,
-        base: Q::truncate(from.base.into()),
+        base: resize(from.base),
         format: from.format,
     }
 }

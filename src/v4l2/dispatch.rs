@@ -139,7 +139,7 @@ impl<T: OverlayCalls> Call<'_, T> {
         let bytes = &mut [0; MAX_LEN][..self.abi.format_len()];
         argument::read_writable(self.arg, bytes)?;
         let mut wanted = WindowRequest::decode(self.abi, bytes);
-        if wanted.buffer_type != T::BUFFER_TYPE {
+        if wanted.buffer_type != u64::from(T::BUFFER_TYPE) {
             return Err(EINVAL);
         }
         if wanted.clips == 0 {
@@ -162,7 +162,7 @@ impl<T: OverlayCalls> Call<'_, T> {
     /// Writes `window` with the list and the bitmap of `asked`.
     fn answer(&self, window: WindowRequest, asked: &WindowRequest) -> Result {
         let answer = WindowRequest {
-            buffer_type: T::BUFFER_TYPE,
+            buffer_type: T::BUFFER_TYPE.into(),
             clips: asked.clips,
             clip_count: asked.clip_count,
             bitmap: asked.bitmap,

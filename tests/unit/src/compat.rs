@@ -46,12 +46,12 @@ pub fn windows_are_decoded(dice: &mut Dice<'_>) {
     ]);
     let mut raw = Structure::new(dice, len);
     let expected = WindowRequest {
-        buffer_type: raw.word(0),
+        buffer_type: raw.word(0).into(),
         rect: raw.rect(win),
         field: raw.word(win + 16),
         key: raw.word(win + 20),
         clips: raw.field(win + clips, pointer),
-        clip_count: raw.word(win + count),
+        clip_count: raw.word(win + count).into(),
         bitmap: raw.field(win + bitmap, pointer),
         global_alpha: raw.field(win + alpha, 1) as u8,
     };
