@@ -10,7 +10,7 @@ pub(crate) mod arch;
 pub(crate) mod axis;
 pub(crate) mod bilinear;
 pub(crate) mod blend;
-mod colour;
+pub(crate) mod colour;
 pub(crate) mod format;
 pub(crate) mod geometry;
 pub(crate) mod key;

@@ -28,14 +28,14 @@ pub(super) mod bt601 {
 
 /// A field of a pixel.
 #[derive(Clone, Copy)]
-pub(super) struct Channel {
-    pub(super) shift: u32,
-    pub(super) bits: u32,
+pub(crate) struct Channel {
+    pub(crate) shift: u32,
+    pub(crate) bits: u32,
 }
 
 impl Channel {
     /// Blue, green, red and what is left above them, in a pixel with `depth` bits of colour.
-    pub(super) const fn all(depth: u32) -> [Self; 4] {
+    pub(crate) const fn all(depth: u32) -> [Self; 4] {
         const fn at(shift: u32, bits: u32) -> Channel {
             Channel { shift, bits }
         }

@@ -114,6 +114,12 @@ impl PixelFormat {
             .find_map(|&(known, format)| (known == code).then_some(format))
     }
 
+    /// The first of the format's V4L2 codes.
+    pub(crate) fn fourcc(self) -> u32 {
+        let found = Self::FOURCCS.iter().find(|&&(_, format)| format == self);
+        found.map_or(0, |&(code, _)| code)
+    }
+
     /// The size of a pixel; in YUYV and UYVY, of a luma sample and the chroma byte beside it.
     pub(crate) const fn bytes_per_pixel(self) -> usize {
         match self {

@@ -54,7 +54,7 @@ pub(super) fn describe(target: Option<&Target>) -> v4l2_pix_format {
     v4l2_pix_format {
         width: layout.size().width,
         height: layout.size().height,
-        pixelformat: target.map_or(PixelFormat::FOURCCS[0].0, |it| it.fourcc),
+        pixelformat: target.map_or(layout.format().fourcc(), |it| it.fourcc),
         field: V4L2_FIELD_NONE,
         bytesperline: layout.pitch(),
         sizeimage: layout.bytes() as u32,

@@ -2,10 +2,7 @@
 
 //! The OSD's `/dev/fbN`.
 
-use super::modes::{
-    self,
-    OsdMode, //
-};
+use super::modes;
 use crate::{
     bt8xx::standard::Standard,
     display::Display,
@@ -13,7 +10,8 @@ use crate::{
         fbdev,
         frame_timer,
         uapi::fb_var_screeninfo, //
-    }, //
+    },
+    pixel::layout::Layout, //
 };
 use kernel::{
     device::{
@@ -35,22 +33,22 @@ impl Framebuffer {
         let mode = display.change(|state| {
             let output = &mut state.output;
             output.memory = Some(memory.clone());
-            Ok(OsdMode::new(output.standard, output.osd.layout().format()))
+            Ok(modes::two_pages(output.standard, output.osd.layout()))
         })?;
-        fbdev::Registration::new(dev, memory, mode.into(), Self(display.clone()))
+        fbdev::Registration::new(dev, memory, mode, Self(display.clone()))
     }
 
     /// Changes the output's standard, and returns the mode that follows from it.
     pub(super) fn set_standard(&self, standard: &'static Standard) -> Result<fbdev::Mode> {
         self.0.change(|state| {
             let output = &mut state.output;
-            let mode = OsdMode::new(standard, output.osd.layout().format());
+            let layout = Layout::tight(standard.square_size(), output.osd.layout().format());
             if standard.square_size() != output.standard.square_size() {
                 output.hidden = None;
             }
             output.standard = standard;
-            output.osd.set_layout(mode.layout);
-            Ok(mode.into())
+            output.osd.set_layout(layout);
+            Ok(modes::two_pages(standard, layout))
         })
     }
 
@@ -63,15 +61,13 @@ impl fbdev::Operations for Framebuffer {
     const NAME: &'static str = "bt8xx OSD";
 
     fn check_mode(&self, wanted: &fb_var_screeninfo) -> Result<fbdev::Mode> {
-        Ok(OsdMode::decode(self.standard(), wanted)?.into())
+        modes::decode(self.standard(), wanted).map(|(mode, _)| mode)
     }
 
     fn set_mode(&self, mode: &fb_var_screeninfo) -> Result {
         self.0.change(|state| {
-            let output = &mut state.output;
-            output
-                .osd
-                .set_layout(OsdMode::decode(output.standard, mode)?.layout);
+            let (_, layout) = modes::decode(state.output.standard, mode)?;
+            state.output.osd.set_layout(layout);
             Ok(())
         })
     }

@@ -2,10 +2,7 @@
 
 //! The OSD's side of the window and framebuffer ioctls.
 
-use super::{
-    modes,
-    OutputNode, //
-};
+use super::OutputNode;
 use crate::{
     display::{
         osd::Osd,
@@ -92,7 +89,7 @@ impl OverlayCalls for OutputNode {
             base: self.framebuffer.token() as u64,
             format: FramebufferFormat {
                 size: layout.size(),
-                fourcc: modes::fourcc(layout.format()),
+                fourcc: layout.format().fourcc(),
                 field: V4L2_FIELD_NONE,
                 pitch: layout.pitch(),
                 image_len: layout.bytes() as u32,
