@@ -25,7 +25,7 @@ pub(crate) struct Tap {
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(crate) struct Axis {
     pub(super) source_len: u32,
-    target_len: u32,
+    pub(super) target_len: u32,
     pub(super) step: i64,
 }
 
@@ -39,10 +39,6 @@ impl Axis {
             target_len,
             step: step.max(1) as i64,
         }
-    }
-
-    pub(crate) fn target_len(&self) -> u32 {
-        self.target_len
     }
 
     /// The centre of target pixel `x`, from that of source pixel 0. It includes half the unit of

@@ -83,7 +83,7 @@ impl Bilinear {
         sources: [&[u8]; 2],
     ) -> Result {
         let len = out.len();
-        if x as usize + len / 4 > self.columns.target_len() as usize {
+        if x as usize + len / 4 > self.columns.target_len as usize {
             return Err(invariant::broken());
         }
 

@@ -24,7 +24,10 @@ use crate::{
     display::{
         osd::Osd,
         output::{
-            format::FrameFormat,
+            format::{
+                FrameFormat,
+                YUYV, //
+            },
             OutputStream, //
         },
         Display, //
@@ -141,7 +144,7 @@ impl OutputNode {
         let size = display.read(|state| state.output.standard.square_size());
         let state = State {
             frames: OutputFormat {
-                format: FrameFormat::yuyv(size),
+                format: FrameFormat::fit(YUYV, size),
                 field: V4L2_FIELD_NONE,
             },
             variants: V4L2_STD_PAL,

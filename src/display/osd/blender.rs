@@ -13,6 +13,7 @@ use crate::{
         },
         format::PixelFormat,
         geometry::{
+            quotient,
             Rect,
             Size, //
         },
@@ -28,14 +29,12 @@ const COLOUR: u32 = PixelFormat::Argb8888.colour_mask();
 
 /// When `from` pixels are scaled to `to`: the one under the centre of pixel `at`.
 pub(crate) fn nearest(at: u32, from: u32, to: u32) -> u32 {
-    ((2 * at + 1) * from).checked_div(2 * to).unwrap_or(0)
+    quotient((2 * at + 1) * from, 2 * to)
 }
 
 /// The reverse of [`nearest`]: the first pixel whose centre is not before `edge`.
 fn scale_edge(edge: u32, from: u32, to: u32) -> u32 {
-    (2 * edge * to + from - 1)
-        .checked_div(2 * from)
-        .unwrap_or(0)
+    quotient(2 * edge * to + from - 1, 2 * from)
 }
 
 /// Where `part` of `from` goes when that is scaled to `to`. Neither `from` nor `part` is empty.

@@ -13,7 +13,7 @@ use crate::pixel::{
 
 /// Planar 4:2:0, which is what video decoders deliver. It is stored as YUYV.
 const PLANAR: u32 = fourcc(b"YU12");
-const YUYV: u32 = fourcc(b"YUYV");
+pub(crate) const YUYV: u32 = fourcc(b"YUYV");
 
 /// The format of a frame. Its lines have no padding, since ffmpeg asks for a stale line length
 /// and then writes none.
@@ -37,11 +37,6 @@ impl FrameFormat {
         packed
             .filter(|(_, format)| !matches!(format, PixelFormat::Hi240 | PixelFormat::Grey))
             .chain([(PLANAR, PixelFormat::Yuyv)])
-    }
-
-    /// YUYV at the size nearest to `size`.
-    pub(crate) fn yuyv(size: Size) -> Self {
-        Self::fit(YUYV, size)
     }
 
     /// The nearest format. An unknown `code` becomes YUYV.

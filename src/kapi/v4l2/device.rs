@@ -45,16 +45,7 @@ pub(crate) struct BoundDevice<'bound>(Arc<Device>, PhantomData<&'bound ()>);
 
 impl<'bound> BoundDevice<'bound> {
     pub(crate) fn new(parent: &'bound device::Device<Bound>) -> Result<Self> {
-        Ok(Self(Device::new(parent)?, PhantomData))
-    }
-
-    pub(super) fn share(&self) -> Arc<Device> {
-        self.0.clone()
-    }
-}
-
-impl Device {
-    fn new(parent: &device::Device) -> Result<Arc<Self>> {
+        let parent: &device::Device = parent;
         let register = |raw: *mut bindings::v4l2_device| {
             let mut initial = bindings::v4l2_device::default();
             uapi::set_name(&mut initial.name, fmt!("{} {}", MODULE_NAME, parent.name()));
@@ -65,15 +56,19 @@ impl Device {
                 bindings::v4l2_device_register(core::ptr::null_mut(), raw)
             })
         };
-        Arc::pin_init(
-            try_pin_init!(Self {
-                raw <- Opaque::try_ffi_init(register),
-                parent: parent.into(),
-            }),
-            GFP_KERNEL,
-        )
+        let device = try_pin_init!(Device {
+            raw <- Opaque::try_ffi_init(register),
+            parent: parent.into(),
+        });
+        Ok(Self(Arc::pin_init(device, GFP_KERNEL)?, PhantomData))
     }
 
+    pub(super) fn share(&self) -> Arc<Device> {
+        self.0.clone()
+    }
+}
+
+impl Device {
     pub(super) fn as_raw(&self) -> *mut bindings::v4l2_device {
         self.raw.get()
     }

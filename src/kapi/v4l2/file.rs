@@ -50,11 +50,6 @@ impl File {
         unsafe { (*self.handle()).vdev }
     }
 
-    fn mutex(&self) -> &Mutex<()> {
-        // SAFETY: The node's lock is set before it is registered, and lives as long as the node.
-        unsafe { Mutex::from_raw((*self.video_device()).lock) }
-    }
-
     pub(crate) fn id(&self) -> FileId {
         FileId(self.handle().addr())
     }
@@ -68,8 +63,9 @@ impl File {
         if unsafe { bindings::bt8xx_mutex_lock_interruptible((*vdev).lock) } != 0 {
             return Err(ERESTARTSYS);
         }
-        // SAFETY: This thread has just locked the mutex.
-        let guard = unsafe { MutexGuard::new(self.mutex(), ()) };
+        // SAFETY: The node's lock is set before it is registered, and lives as long as the node.
+        // This thread has just locked it.
+        let guard = unsafe { MutexGuard::new(Mutex::from_raw((*vdev).lock), ()) };
         // SAFETY: The node is valid by the invariants.
         let registered = unsafe { bindings::bt8xx_video_is_registered(vdev) };
         registered.then_some(guard).ok_or(ENODEV)
