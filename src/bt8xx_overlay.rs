@@ -15,7 +15,6 @@ mod display;
 mod driver;
 #[allow(unsafe_code)]
 mod kapi;
-#[allow(unsafe_code)]
 mod kunit;
 #[allow(unsafe_code)]
 mod memory;

@@ -7,7 +7,7 @@ mod tests {
     use crate::{
         kapi::{
             binding::Binding,
-            bindings,
+            dma_buf::vmalloc_pfn,
             ratelimit::RateLimit, //
         },
         memory::{
@@ -29,7 +29,8 @@ mod tests {
             Device, //
         },
         faux,
-        prelude::*, //
+        prelude::*,
+        types::Opaque, //
     };
 
     fn new_device() -> Result<faux::Registration> {
@@ -76,9 +77,8 @@ mod tests {
         const LOCAL_APIC: u64 = 0xfee0_0000;
 
         let device = new_device()?;
-        let heap = VBox::new(0u8, GFP_KERNEL)?;
-        // SAFETY: The address is one that vmalloc has mapped.
-        let page = unsafe { bindings::vmalloc_to_pfn(core::ptr::from_ref(&*heap).cast()) };
+        let heap = VBox::new(Opaque::new(0), GFP_KERNEL)?;
+        let page = vmalloc_pfn(&heap).ok_or(EFAULT)?;
         for base in [page as u64 * 4096, 0, LOCAL_APIC, 1 << 62, u64::MAX - 3] {
             let error =
                 Surface::video_memory(bound(&device), &Leases::new()?, base, 4096, true).err();

@@ -143,6 +143,13 @@ impl Drop for CpuAccess<'_> {
     }
 }
 
+/// The number of the physical page that holds `byte`, if that lies in the vmalloc area.
+pub(crate) fn vmalloc_pfn(byte: &Opaque<u8>) -> Option<usize> {
+    let address = byte.get().cast();
+    // SAFETY: The reference shows that the address is mapped, and its area is checked first.
+    unsafe { bindings::is_vmalloc_addr(address).then(|| bindings::vmalloc_to_pfn(address)) }
+}
+
 /// A dma-buf's mapping for the CPU. Whether the memory stays behind it is up to the exporter.
 ///
 /// # Invariants
@@ -174,15 +181,13 @@ impl Vmap {
 
     /// Whether some page is known to lie above 4 GiB, while `device` reaches no such page.
     pub(crate) fn is_beyond_32_bits_for(&self, device: &Device) -> bool {
-        let pages = (0..self.buffer.size()).step_by(PAGE_SIZE);
-        let mut pages = pages.map(|offset| self.as_ptr().wrapping_add(offset).cast());
-        // SAFETY: The device is valid, and only mapped addresses of the vmalloc area are looked up.
-        unsafe {
-            bindings::dma_addressing_limited(raw_device(device))
-                && !self.map.is_iomem
-                && bindings::is_vmalloc_addr(self.as_ptr().cast())
-                && pages.any(|page| bindings::vmalloc_to_pfn(page) >> (32 - PAGE_SHIFT) != 0)
-        }
+        // SAFETY: The device is valid.
+        let is_limited = unsafe { bindings::dma_addressing_limited(raw_device(device)) };
+        let mut pages = (0..self.buffer.size()).step_by(PAGE_SIZE).map_while(|at| {
+            // SAFETY: The whole buffer is mapped.
+            vmalloc_pfn(unsafe { &*self.as_ptr().add(at).cast() })
+        });
+        is_limited && !self.map.is_iomem && pages.any(|page| page >> (32 - PAGE_SHIFT) != 0)
     }
 }
 
