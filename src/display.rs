@@ -10,10 +10,13 @@
 //! 3. The [`Commit`] switches the engine over between two frames, and puts back the graphics that
 //!    are no longer covered. This cannot fail.
 //!
+//! `contention.rs` keeps changes from holding each other up.
+//!
 //! The source's lock for switches comes first, then `active`, then `published`.
 
 mod commit;
 mod compositor;
+mod contention;
 mod dma_overlay;
 mod dma_watch;
 mod frame_events;
@@ -25,11 +28,17 @@ pub(crate) mod state;
 pub(crate) mod target;
 pub(crate) mod window;
 
+pub(crate) use self::compositor::preview::Preview;
+
 use self::{
     commit::Commit,
     compositor::{
         redraw::Redraw,
         row_source::Freshness, //
+    },
+    contention::{
+        Contention,
+        Retiring, //
     },
     dma_watch::Verdict,
     frame_events::FrameEvents,
@@ -42,6 +51,10 @@ use self::{
     target::Target, //
 };
 use crate::{
+    bt8xx::{
+        capture_format::Format,
+        engine::OldClients, //
+    },
     kapi::{
         killable,
         ratelimit::RateLimit,
@@ -79,7 +92,8 @@ use kernel::{
     sync::{
         new_mutex,
         Arc,
-        Mutex, //
+        Mutex,
+        MutexGuard, //
     },
     time::msecs_to_jiffies,
     workqueue::{
@@ -93,7 +107,7 @@ use kernel::{
     }, //
 };
 
-/// Locked for as long as a change or the compositor takes, which includes waiting for the chip.
+/// Locked while a change is made or the compositor draws.
 #[derive(Default)]
 struct Active {
     pipeline: Pipeline,
@@ -108,6 +122,9 @@ struct Published {
     summary: Summary,
 }
 
+/// The end of a change: dropping it waits until the area given up is out of use.
+type Retirement<'a> = Option<(OldClients, Retiring<'a>)>;
+
 /// A handle of a card's views. Methods sleep, unless they say otherwise.
 #[derive(Clone)]
 pub(crate) struct Display(Arc<Inner>);
@@ -121,6 +138,8 @@ struct Inner {
     active: Mutex<Active>,
     #[pin]
     published: Mutex<Published>,
+    #[pin]
+    contention: Contention,
     #[pin]
     compositor: Work<Self>,
     #[pin]
@@ -166,6 +185,7 @@ impl<'bound> Registration<'bound> {
             redraw: Redraw::new()?,
             active <- new_mutex!(Active::default()),
             published <- new_mutex!(published),
+            contention <- Contention::new(),
             compositor <- new_work!("bt8xx_overlay compositor"),
             dma_watch <- new_delayed_work!("bt8xx_overlay DMA watch"),
             log <- RateLimit::new(),
@@ -188,9 +208,10 @@ impl<'bound> Registration<'bound> {
 
     /// Hides the views for good, and lets go of their memory.
     pub(crate) fn close(&self) {
-        let (display, mut active) = (&self.display, self.display.0.active.lock());
+        let (display, mut active) = (&self.display, self.display.lock());
         let empty = DisplayState::new(display.source().selection().standard);
         display.commit(&mut active, empty, Commit::to_nothing(), None);
+        display.0.contention.wait_for_retiring();
         active.closed = true;
     }
 }
@@ -223,6 +244,16 @@ impl Display {
         self.0.published.lock().summary.program_bytes
     }
 
+    /// Whether a view takes turns with a recording, and so costs it frames.
+    pub(crate) fn takes_turns(&self) -> bool {
+        self.0.published.lock().summary.takes_turns
+    }
+
+    /// A place for the pictures of a capture stream, if the compositor can read `format`.
+    pub(crate) fn new_preview(&self, format: Format) -> Result<Option<Arc<Preview>>> {
+        Preview::new(format, &self.0.redraw)
+    }
+
     /// Changes the state whole or not at all. On return, the area given up is out of use.
     pub(crate) fn change<T>(&self, edit: impl FnOnce(&mut DisplayState) -> Result<T>) -> Result<T> {
         self.change_with(None, edit)
@@ -241,10 +272,11 @@ impl Display {
 
     /// Hides `view`. It needs no memory, but fails if the view is another handle's than `file`.
     pub(crate) fn hide(&self, file: FileId, view: u32) -> Result {
-        let mut active = killable::lock(&self.0.active)?;
+        let mut active = self.lock_killably()?;
         let mut state = self.read(DisplayState::clone);
         if state.view_for(file, view)?.owner.take().is_some() {
-            self.force(&mut active, state);
+            let _retirement = self.force(&mut active, state);
+            drop(active);
         }
         Ok(())
     }
@@ -263,10 +295,11 @@ impl Display {
     /// Makes a change that only takes something away, and that must not fail, as when a handle is
     /// closed. `edit` tells whether it has changed anything.
     pub(crate) fn reduce(&self, edit: impl FnOnce(&mut DisplayState) -> bool) {
-        let mut active = self.0.active.lock();
+        let mut active = self.lock();
         let mut state = self.read(DisplayState::clone);
         if edit(&mut state) {
-            self.force(&mut active, state);
+            let _retirement = self.force(&mut active, state);
+            drop(active);
         }
     }
 
@@ -305,12 +338,28 @@ impl Display {
         }
     }
 
+    fn lock(&self) -> MutexGuard<'_, Active> {
+        let active = self.0.contention.queue(|| self.0.active.lock());
+        if active.pipeline.broke_off() {
+            self.redraw();
+        }
+        active
+    }
+
+    fn lock_killably(&self) -> Result<MutexGuard<'_, Active>> {
+        let active = self.0.contention.queue(|| killable::lock(&self.0.active));
+        if !active.as_ref().is_ok_and(|it| !it.pipeline.broke_off()) {
+            self.redraw();
+        }
+        active
+    }
+
     fn change_with<T>(
         &self,
         switch: Option<&Switch<'_>>,
         edit: impl FnOnce(&mut DisplayState) -> Result<T>,
     ) -> Result<T> {
-        let mut active = killable::lock(&self.0.active)?;
+        let mut active = self.lock_killably()?;
         if active.closed {
             return Err(ENODEV);
         }
@@ -328,7 +377,8 @@ impl Display {
         if !commit.pipeline.clients.is_empty() {
             self.0.source.engine.check()?;
         }
-        self.commit(&mut active, state, commit, switch);
+        let _retirement = self.commit(&mut active, state, commit, switch);
+        drop(active);
         Ok(result)
     }
 
@@ -343,13 +393,13 @@ impl Display {
 
     /// Takes on a state that shows less than the current one. Without memory for the views that
     /// remain, it turns those off too rather than fail.
-    fn force(&self, active: &mut Active, state: DisplayState) {
+    fn force(&self, active: &mut Active, state: DisplayState) -> Retirement<'_> {
         let commit = self.prepare(&state, self.0.source.selection(), &active.pipeline);
         let commit = commit.unwrap_or_else(|error| {
             self.warn(fmt!("all views are off until the next change: {error:?}"));
             Commit::to_nothing()
         });
-        self.commit(active, state, commit, None);
+        self.commit(active, state, commit, None)
     }
 
     fn prepare(
@@ -375,14 +425,17 @@ impl Display {
         state: DisplayState,
         mut commit: Commit,
         switch: Option<&Switch<'_>>,
-    ) {
+    ) -> Retirement<'_> {
         for (_, overlay, watch) in commit.pipeline.watched().filter(|_| !active.suspended) {
             watch.start(overlay);
         }
-        match (switch, commit.clients.take()) {
+        let mut old_clients = match (switch, commit.clients.take()) {
             (Some(switch), clients) => switch.apply(clients),
-            (None, Some(clients)) => self.0.source.set_clients(clients),
-            (None, None) => {}
+            (None, clients) => clients.map(|clients| self.0.source.set_clients(clients)),
+        };
+        if commit.touches_screen(&active.pipeline) {
+            old_clients = None;
+            self.0.contention.wait_for_retiring();
         }
 
         self.report(commit.take_over(mem::take(&mut active.pipeline)));
@@ -392,6 +445,7 @@ impl Display {
         let _old = mem::replace(&mut *self.0.published.lock(), Published { state, summary });
         self.draw(active, Freshness::Same);
         self.watch_dma_in(active, dma_watch::PERIOD_MS);
+        old_clients.map(|clients| (clients, self.0.contention.retire()))
     }
 
     fn watch_dma_in(&self, active: &mut Active, delay_ms: u32) {
@@ -421,7 +475,7 @@ impl Display {
         if failed {
             let state = self.read(DisplayState::clone);
             match self.prepare(&state, self.0.source.selection(), &active.pipeline) {
-                Ok(commit) => self.commit(active, state, commit, None),
+                Ok(commit) => drop(self.commit(active, state, commit, None)),
                 Err(error) => self.warn(fmt!("that has to wait for the next change: {error:?}")),
             }
         }
@@ -430,7 +484,8 @@ impl Display {
 
     fn draw(&self, active: &mut Active, least: Freshness) {
         if !active.suspended {
-            self.report(active.pipeline.draw(&self.0.events, least));
+            let must_stop = || self.0.contention.is_any_queued();
+            self.report(active.pipeline.draw(&self.0.events, least, must_stop));
         }
     }
 
@@ -443,11 +498,14 @@ impl Display {
 
 impl Watcher for Display {
     fn revoked(&self) {
-        self.drop_revoked_targets(&mut self.0.active.lock());
+        let mut active = self.lock();
+        self.drop_revoked_targets(&mut active);
+        self.0.contention.wait_for_retiring();
     }
 
     fn set_bridges_moving(&self, moving: bool) {
-        let mut active = self.0.active.lock();
+        let mut active = self.lock();
+        self.0.contention.wait_for_retiring();
         let was_moving = mem::replace(&mut self.0.published.lock().state.bridges_moving, moving);
         let state = self.read(DisplayState::clone);
         if moving != was_moving && state.targets().any(Target::is_behind_bridge) {

@@ -22,7 +22,8 @@ use crate::{
     bt8xx::{
         engine::{
             DmaClients,
-            Engine, //
+            Engine,
+            OldClients, //
         },
         standard::Standard,
         Decoder, //
@@ -146,9 +147,10 @@ impl Source {
         })
     }
 
-    /// Gives the engine the display's new clients. On return the old ones are out of use.
-    pub(crate) fn set_clients(&self, clients: DmaClients) {
-        self.engine.set_clients(clients, self.selection().input);
+    /// Gives the engine the display's new clients.
+    pub(crate) fn set_clients(&self, clients: DmaClients) -> OldClients {
+        self.engine
+            .set_clients(Some(clients), self.selection().input)
     }
 }
 
@@ -195,7 +197,7 @@ impl Switch<'_> {
     }
 
     /// Switches the chip over, together with the display's `clients` if those are new.
-    pub(crate) fn apply(&self, clients: Option<DmaClients>) {
+    pub(crate) fn apply(&self, clients: Option<DmaClients>) -> Option<OldClients> {
         let (source, new) = (self.source, self.new);
         let old = mem::replace(&mut source.state.lock().selection, new);
         dev_dbg!(
@@ -207,11 +209,8 @@ impl Switch<'_> {
         if new.standard != old.standard {
             source.decoder.set_standard(new.standard);
         }
-        match clients {
-            Some(clients) => source.set_clients(clients),
-            None if new.input != old.input => source.engine.set_input(new.input),
-            None => {}
-        }
+        let is_new = clients.is_some() || new.input != old.input;
+        is_new.then(|| source.engine.set_clients(clients, new.input))
     }
 
     /// Lets the tuner and the sound follow. I2C is slow, so the display is unlocked by now.

@@ -152,7 +152,7 @@ impl FieldOrder {
         }
     }
 
-    fn fields_per_buffer(self) -> u32 {
+    pub(crate) fn fields_per_buffer(self) -> u32 {
         match self {
             Self::Interlaced | Self::Sequential => 2,
             _ => 1,
@@ -281,6 +281,29 @@ impl Format {
         }
     }
 
+    /// The offset in a buffer of `line` of `field`. A planar format also has so many pixels for each
+    /// chroma sample, and the offsets of the Cb and Cr that serve the line.
+    pub(crate) fn line(self, field: Field, line: usize) -> (usize, Option<(usize, usize, usize)>) {
+        let (pitch, height) = (self.pitch() as usize, self.size.height as usize);
+        let row = |line: usize| match (self.field_order, field) {
+            (FieldOrder::Interlaced, _) => field as usize + 2 * line,
+            (FieldOrder::Sequential, Field::Bottom) => height / 2 + line,
+            _ => line,
+        };
+        let Packing::Planar { block, cr_first } = self.info.packing else {
+            return (row(line) * pitch, None);
+        };
+
+        let (ratio, rows) = (block.width.max(1) as usize, block.height.max(1) as usize);
+        let second = pitch * height + row(line / rows) * pitch / ratio;
+        let third = second + pitch * height / ratio / rows;
+        let chroma = match cr_first {
+            true => (ratio, third, second),
+            false => (ratio, second, third),
+        };
+        (row(line) * pitch, Some(chroma))
+    }
+
     /// The program that writes `field` to the buffer at `map`, without its last `omitted` lines.
     pub(crate) fn assemble(
         self,
@@ -289,37 +312,24 @@ impl Format {
         field: Field,
         omitted: usize,
     ) -> Result {
-        let (pitch, height) = (self.pitch() as usize, self.size.height as usize);
-        let lines = height / self.field_order.fields_per_buffer() as usize;
-        let (first, step) = match (self.field_order, field) {
-            (FieldOrder::Interlaced, _) => (field as usize, 2),
-            (FieldOrder::Sequential, Field::Bottom) => (lines, 1),
-            _ => (0, 1),
-        };
-        let row = |line: usize| first + line * step;
-        let mut lines = 0..lines.saturating_sub(omitted);
-
-        let Packing::Planar { block, cr_first } = self.info.packing else {
-            builder.begin_packed()?;
-            return lines.try_for_each(|line| builder.packed_line(map, row(line) * pitch, pitch));
-        };
-
-        let (ratio, rows) = (block.width.max(1) as usize, block.height.max(1) as usize);
-        let second = pitch * height;
-        let third = second + second / ratio / rows;
-        let (cb, cr) = if cr_first {
-            (third, second)
-        } else {
-            (second, third)
-        };
+        let rows = match self.info.packing {
+            Packing::Packed { .. } => builder.begin_packed().and(Ok(1))?,
+            Packing::Planar { block, .. } => builder.begin_planar().and(Ok(block.height.max(1)))?,
+        } as usize;
         // The fields of a frame keep the chroma of different lines, which spreads it evenly.
-        let kept = first * rows / 2;
+        let kept = match self.field_order {
+            FieldOrder::Interlaced => field as usize * rows / 2,
+            _ => 0,
+        };
 
-        builder.begin_planar()?;
-        lines.try_for_each(|line| {
-            let at = row(line / rows) * pitch / ratio;
-            let offsets = (line % rows == kept).then_some((cb + at, cr + at));
-            builder.planar_line(map, row(line) * pitch, pitch, Chroma { ratio, offsets })
+        let pitch = self.pitch() as usize;
+        let lines = quotient(self.size.height, self.field_order.fields_per_buffer()) as usize;
+        (0..lines.saturating_sub(omitted)).try_for_each(|line| match self.line(field, line) {
+            (at, None) => builder.packed_line(map, at, pitch),
+            (at, Some((ratio, cb, cr))) => {
+                let offsets = (line % rows == kept).then_some((cb, cr));
+                builder.planar_line(map, at, pitch, Chroma { ratio, offsets })
+            }
         })
     }
 }

@@ -77,6 +77,7 @@ pub(crate) struct Decoder {
     board: &'static Board,
     /// The only crystal, if the PLL has to make the other clock.
     crystal: Option<Clock>,
+    can_align_fields: bool,
     /// Taken before `settings`.
     #[pin]
     pll: Mutex<Pll>,
@@ -98,6 +99,7 @@ impl Decoder {
                 gpio,
                 board,
                 crystal: board.crystal.filter(|_| has_pll),
+                can_align_fields: identity.revision.is_second_generation(),
                 pll <- new_mutex!(Pll::Off),
                 settings <- new_spinlock_irq!(Settings {
                     input: 0,
@@ -295,7 +297,8 @@ impl Decoder {
         };
         let vscale_high = VSCALE_HI::zeroed()
             .with_chroma_comb(chroma_comb)
-            .with_interlaced(true)
+            .with_interlaced(!scaling.aligns_fields)
+            .with_align_fields(scaling.aligns_fields && self.can_align_fields)
             .with_value(low_bits(vscale_high));
         let crop = CROP::zeroed()
             .with_hactive(low_bits(hactive_high))

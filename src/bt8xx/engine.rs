@@ -180,17 +180,12 @@ impl Engine {
         Ok(Arc::new(program, GFP_KERNEL)?)
     }
 
-    /// Replaces the clients and the current input. On return the old clients are out of use.
-    pub(crate) fn set_clients(&self, clients: DmaClients, input: u32) {
+    /// Replaces the current input, and the clients if there are new ones.
+    pub(crate) fn set_clients(&self, clients: Option<DmaClients>, input: u32) -> OldClients {
         self.change(|schedule| {
             schedule.scheduler.set_current_input(input);
-            schedule.set_clients(clients)
-        });
-    }
-
-    /// Replaces the current input alone.
-    pub(crate) fn set_input(&self, input: u32) {
-        self.change(|schedule| schedule.scheduler.set_current_input(input));
+            clients.map(|clients| schedule.set_clients(clients))
+        })
     }
 
     /// After each switch of inputs, drops at least so many `fields` besides the wait for lock.
@@ -319,17 +314,15 @@ impl Engine {
         edited.ok_or(ENODEV)?.map(drop)
     }
 
-    /// Changes the schedule, and drops what `edit` took out of it once the chip is done with that.
-    fn change<T>(&self, edit: impl FnOnce(&mut Schedule) -> T) {
+    /// Changes the schedule, and returns what `edit` took out of it.
+    fn change<T>(&self, edit: impl FnOnce(&mut Schedule) -> T) -> Retired<T> {
         let changed = self.with(|sequencer| {
             let frames = sequencer.frames_armed();
             let old = edit(&mut sequencer.schedule);
             sequencer.reschedule();
             (old, frames)
         });
-        if let Some((_old, frames)) = changed {
-            self.wait_for_end(frames);
-        }
+        Retired(self.clone(), changed)
     }
 
     /// Waits until so many `frames` have ended. The ticks bound that, and a fatal signal cuts it
@@ -353,6 +346,21 @@ impl Engine {
                 sequencer.abandon_frames();
             }
         });
+    }
+}
+
+/// What a change has taken out of the schedule, and the frames that may still use it.
+///
+/// Dropping it waits for those to end.
+pub(crate) struct Retired<T>(Engine, Option<(T, u64)>);
+
+pub(crate) type OldClients = Retired<Option<DmaClients>>;
+
+impl<T> Drop for Retired<T> {
+    fn drop(&mut self) {
+        if let Some((_, frames)) = self.1 {
+            self.0.wait_for_end(frames);
+        }
     }
 }
 

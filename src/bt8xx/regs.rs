@@ -176,6 +176,8 @@ register! {
     }
 
     pub(crate) VSCALE_HI(u32)[2, stride = 0x80] @ 0x04c {
+        /// VSFLDALIGN, from the Bt878 on. Earlier chips have their luma comb here.
+        7:7 align_fields => bool;
         6:6 chroma_comb => bool;
         5:5 interlaced => bool;
         4:0 value;

@@ -40,6 +40,8 @@ pub(crate) struct Scaling {
     /// Half-lines before the first of them.
     pub(crate) vdelay: u16,
     pub(crate) vscale: u16,
+    /// The two fields are to lie on the same rows, and not between each other's.
+    pub(crate) aligns_fields: bool,
 }
 
 impl Scaling {
@@ -80,6 +82,7 @@ impl Scaling {
             vactive: crop.height as u16,
             vdelay: standard.vertical_delay(crop) as u16,
             vscale: (V_UNIT.wrapping_sub(v_ratio) & VSCALE_MASK) as u16,
+            aligns_fields: false,
         }
     }
 
@@ -93,6 +96,7 @@ impl Scaling {
             // CAST: A field has fewer than 512 lines.
             vdelay: 2 * line as u16,
             vscale: 0,
+            aligns_fields: false,
         }
     }
 

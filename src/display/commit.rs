@@ -46,12 +46,12 @@ impl Commit {
         }
 
         let (ours, theirs) = (&pipeline.clients, &old.clients);
-        let same = |(a, b): (&DmaClient, &DmaClient)| Arc::ptr_eq(&a.consumer, &b.consumer);
+        let same = |(a, b): (&DmaClient, &DmaClient)| {
+            Arc::ptr_eq(&a.consumer, &b.consumer) && a.stands_in == b.stands_in
+        };
         let mut clients = None;
         if ours.len() != theirs.len() || !ours.iter().zip(theirs).all(same) {
-            let mut copy = KVec::new();
-            copy.extend_from_slice(ours, GFP_KERNEL_ACCOUNT)?;
-            clients = Some(DmaClients::new(copy)?);
+            clients = Some(DmaClients::new(ours)?);
         }
         Ok(Self {
             pipeline,
@@ -60,7 +60,13 @@ impl Commit {
         })
     }
 
-    /// Hands the screen over from `old`, which the chip must have stopped writing for.
+    /// Whether the CPU reads or writes the screen in this step or after it.
+    pub(super) fn touches_screen(&self, old: &Pipeline) -> bool {
+        !(old.save_unders.is_empty() && self.pipeline.save_unders.is_empty())
+    }
+
+    /// Hands the screen over from `old`. If that [touches it](Self::touches_screen), the chip must
+    /// have stopped writing for `old`.
     ///
     /// It goes on after an error, which only a dma-buf's exporter can cause, and returns the first.
     pub(super) fn take_over(&mut self, mut old: Pipeline) -> Result {

@@ -14,6 +14,7 @@
 
 pub(super) mod blend_group;
 pub(super) mod frame_ring;
+pub(super) mod preview;
 pub(super) mod redraw;
 pub(super) mod row_source;
 pub(super) mod save_under;

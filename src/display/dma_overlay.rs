@@ -8,7 +8,10 @@
 
 use super::{
     frame_events::FrameEvents,
-    planner::ScalerRequest,
+    planner::{
+        ScalerRequest,
+        Scan, //
+    },
     target::Target, //
 };
 use crate::{
@@ -49,7 +52,7 @@ use kernel::{
             Relaxed, //
         },
         Arc, //
-    },
+    }, //
 };
 
 /// A picture from the chip, and the place in a buffer where it goes.
@@ -65,24 +68,44 @@ impl DmaJob {
     /// The RISC programs and scaler settings that fill the buffer at `map`.
     pub(super) fn field_jobs(&self, engine: &Engine, map: &BusMap) -> Result<FieldJobs> {
         let ScalerRequest {
-            crop, fields, size, ..
+            crop,
+            fields,
+            scan,
+            size,
+            ..
         } = self.request;
+        let is_woven = fields == Fields::Both && scan == Scan::Frame;
         let setup = FieldSetup {
-            scaling: Scaling::new(self.standard, crop, size, fields == Fields::Both),
+            scaling: Scaling {
+                aligns_fields: scan == Scan::AlignedField,
+                ..Scaling::new(self.standard, crop, size, is_woven)
+            },
             format: self.request.format.chip().or_warn()?,
         };
+        // A field that is a picture by itself fills every row.
+        let rows = if is_woven { fields } else { Fields::Top };
 
         let mut field_jobs = FieldJobs::default();
         for (field, job) in Field::ALL.into_iter().zip(&mut field_jobs) {
             if fields.contains(field) {
                 let program = engine.build(|program| {
-                    program.window(map, self.layout, self.window, &self.visible, fields, field)
+                    program.window(map, self.layout, self.window, &self.visible, rows, field)
                 })?;
                 *job = Some(FieldJob { setup, program });
             }
         }
         Ok(field_jobs)
     }
+}
+
+/// The jobs of a frame with this `scan`. `next` gives those of the next buffer to fill.
+pub(super) fn frame_jobs<'a>(
+    scan: Scan,
+    mut next: impl FnMut() -> Option<&'a FieldJobs>,
+) -> Option<FieldJobs> {
+    let first = next()?;
+    let second = if scan == Scan::Frame { first } else { next()? };
+    Some([first[0].clone(), second[1].clone()])
 }
 
 /// The DMA memory that the RISC programs of `field_jobs` take.
@@ -160,7 +183,8 @@ impl DmaOverlay {
 
 impl Consumer for DmaOverlay {
     fn begin(&self) -> Option<FieldJobs> {
-        self.field_jobs.get(self.target.lend(self.view)).cloned()
+        let next = || self.field_jobs.get(self.target.lend(self.view));
+        frame_jobs(self.job.request.scan, next)
     }
 
     fn finish(&self, outcome: Outcome) {
@@ -168,6 +192,10 @@ impl Consumer for DmaOverlay {
         if outcome.whole {
             self.events.send(self.view, buffer);
         }
+    }
+
+    fn ends_by_field(&self) -> bool {
+        self.job.request.scan != Scan::Frame
     }
 
     fn has_run(&self, overrun: bool) {

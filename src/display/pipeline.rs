@@ -13,10 +13,12 @@ use super::{
             Plane, //
         },
         frame_ring::FrameRing,
+        preview::Preview,
         redraw::Redraw,
         row_source::{
             self,
             Freshness,
+            Newer,
             RowSource, //
         },
         save_under::{
@@ -36,10 +38,12 @@ use super::{
         Live,
         Path,
         Placement,
-        ScalerRequest, //
+        ScalerRequest,
+        Scan, //
     },
     state::{
         DisplayState,
+        Recording,
         Tracking,
         View,
         ViewSource,
@@ -60,7 +64,10 @@ use crate::{
             Key, //
         },
         format::PixelFormat,
-        geometry::Rect,
+        geometry::{
+            Fields,
+            Rect, //
+        },
         region::Region, //
     },
     source::Selection, //
@@ -79,6 +86,8 @@ pub(super) struct Summary {
     /// For each view that is shown.
     pub(super) paths: [Option<Path>; ALL_VIEWS],
     pub(super) program_bytes: usize,
+    /// A view costs the recording frames.
+    pub(super) takes_turns: bool,
 }
 
 /// The default shows nothing, and takes no memory.
@@ -102,12 +111,21 @@ impl Pipeline {
     }
 
     /// Draws the blend groups that have a picture at least as fresh as `least`.
-    pub(super) fn draw(&mut self, events: &FrameEvents, least: Freshness) -> Result {
+    pub(super) fn draw(
+        &mut self,
+        events: &FrameEvents,
+        least: Freshness,
+        must_stop: impl Fn() -> bool,
+    ) -> Result {
         let mut result = Ok(());
         for group in &mut self.groups {
-            result = result.and(group.draw(&mut self.save_unders, events, least));
+            result = result.and(group.draw(&mut self.save_unders, events, least, &must_stop));
         }
         result
+    }
+
+    pub(super) fn broke_off(&self) -> bool {
+        self.groups.iter().any(|group| group.broke_off)
     }
 }
 
@@ -119,6 +137,8 @@ struct ActiveView<'a> {
     window: Rect,
     blend: BlendMode,
     live: Option<Live>,
+    /// The captured pictures from which it is drawn, if the recording has its fields.
+    preview: Option<&'a Arc<Preview>>,
     has_osd: bool,
     dma_has_failed: bool,
     /// Where the graphics hold a destination key that is not read again.
@@ -144,7 +164,10 @@ impl ActiveView<'_> {
             stack: stack.unwrap_or_default(),
             order: self.view.order,
             layout: self.target.layout,
-            reachable: self.target.is_reachable() && !self.has_osd && !self.dma_has_failed,
+            reachable: self.target.is_reachable()
+                && !self.has_osd
+                && !self.dma_has_failed
+                && self.preview.is_none(),
             window: self.window,
             hidden: self.view.clipping.hidden.as_deref().unwrap_or(nothing),
             exact: self.view.clipping.exact,
@@ -217,6 +240,11 @@ impl<'a> Builder<'a> {
                     .push(view.memcg.charge(build)?, GFP_KERNEL_ACCOUNT)?;
             }
         }
+        if let Some(recording) = &state.recording {
+            let turns = new.clients.iter().filter(|it| !it.stands_in);
+            let mut rivals = turns.filter(|it| it.input == self.selection.input);
+            new.summary.takes_turns = rivals.any(|it| it.fields.overlaps(recording.fields));
+        }
         Ok(new)
     }
 
@@ -233,10 +261,17 @@ impl<'a> Builder<'a> {
             window: state.window(view),
             blend: view.blend_mode()?,
             live: state.live(view, self.selection),
+            preview: None,
             has_osd: view.source == ViewSource::Output && !state.output.osd.blanked,
             dma_has_failed: self.old.watches.get(index).is_some_and(|it| it.failed),
             latched_key: None,
         };
+
+        if let Some((live, recording)) = active.live.as_mut().zip(state.recording.as_ref()) {
+            if live.input == self.selection.input {
+                active.preview = make_way(live, active.window.height, recording);
+            }
+        }
 
         // A destination key that is read only once is just a region, which the chip can fill.
         let key_alone = BlendMode {
@@ -272,7 +307,7 @@ impl<'a> Builder<'a> {
             _ => DmaOverlay::new(self.engine, self.events, view.index, view.target, job)?,
         };
         new.summary.program_bytes += overlay.program_bytes();
-        add_client(new, request, overlay.clone())?;
+        add_client(new, request, overlay.clone(), false)?;
         *new.dma_overlays.get_mut(view.index).or_warn()? = Some(overlay);
 
         if let Some((_, screen)) = view.latched_key.as_ref().zip(view.only_screen()) {
@@ -285,14 +320,30 @@ impl<'a> Builder<'a> {
     /// Chains the steps that make the view's rows: its video, the OSD, scaling and conversion.
     fn plane(&self, new: &mut Pipeline, view: &ActiveView<'_>, at: Placement) -> Result<Plane> {
         let (output, size) = (&self.state.output, view.window.size());
+        let format = match view.has_osd {
+            true => PixelFormat::Xrgb8888,
+            false => view.target.layout.format(),
+        };
         let mut rows = match at.request {
             Some(request) if view.has_osd => {
-                let format = PixelFormat::Xrgb8888;
-                self.live_rows(new, view.index, ScalerRequest { format, ..request })?
+                self.live_rows(new, view, ScalerRequest { format, ..request })?
             }
-            Some(request) => self.live_rows(new, view.index, request)?,
+            Some(request) => self.live_rows(new, view, request)?,
             None => output.own_video(self.redraw, size)?,
         };
+        if let Some((preview, request)) = view.preview.zip(at.request) {
+            // Captured frames come whole, so at field rate only the later field is shown.
+            let fields = match request.scan {
+                Scan::Frame => request.fields,
+                _ => Fields::Bottom,
+            };
+            let captured = Preview::rows(preview, request.input, fields)?;
+            let newer = Newer {
+                shown: row_source::converted(captured, size, format)?,
+                other: row_source::converted(rows, size, format)?,
+            };
+            rows = KBox::new(newer, GFP_KERNEL_ACCOUNT)?;
+        }
         if view.has_osd {
             rows = output.with_osd(rows, size)?;
         }
@@ -305,25 +356,52 @@ impl<'a> Builder<'a> {
     fn live_rows(
         &self,
         new: &mut Pipeline,
-        view: usize,
+        view: &ActiveView<'_>,
         request: ScalerRequest,
     ) -> Result<KBox<dyn RowSource>> {
         let standard = self.selection.standard;
-        let buffer = match self.old.buffers.get(view) {
+        let buffer = match self.old.buffers.get(view.index) {
             Some(Some(old)) if old.delivers(standard, request) => old.clone(),
             _ => FrameRing::new(self.engine, self.redraw, standard, request)?,
         };
         new.summary.program_bytes += buffer.program_bytes();
-        add_client(new, request, buffer.clone())?;
-        FrameRing::rows(new.buffers.get_mut(view).or_warn()?.insert(buffer))
+        add_client(new, request, buffer.clone(), view.preview.is_some())?;
+        FrameRing::rows(new.buffers.get_mut(view.index).or_warn()?.insert(buffer))
     }
 }
 
-fn add_client(new: &mut Pipeline, request: ScalerRequest, consumer: Arc<dyn Consumer>) -> Result {
+/// Keeps a view of `height` off the fields of `recording`. Returns the pictures that it is to be
+/// drawn from, unless it can have a field of its own or has to take turns.
+fn make_way<'a>(
+    live: &mut Live,
+    height: u32,
+    recording: &'a Recording,
+) -> Option<&'a Arc<Preview>> {
+    let wanted = live.fields_for(height);
+    if live.fields.is_none() && wanted != Fields::Both {
+        live.fields = match recording.fields {
+            Fields::Top => Some(Fields::Bottom),
+            _ => Some(Fields::Top),
+        };
+    }
+    let clashes = live.fields_for(height).overlaps(recording.fields);
+    recording
+        .preview
+        .as_ref()
+        .filter(|_| clashes && live.crop == recording.crop)
+}
+
+fn add_client(
+    new: &mut Pipeline,
+    request: ScalerRequest,
+    consumer: Arc<dyn Consumer>,
+    stands_in: bool,
+) -> Result {
     let client = DmaClient {
         input: request.input,
         fields: request.fields,
         consumer,
+        stands_in,
     };
     Ok(new.clients.push(client, GFP_KERNEL_ACCOUNT)?)
 }

@@ -44,12 +44,14 @@ pub(crate) struct Live {
     pub(crate) crop: Rect,
     /// `None` leaves the choice to the planner.
     pub(crate) fields: Option<Fields>,
+    /// Unless one field is named, each is shown by itself as it arrives.
+    pub(crate) field_rate: bool,
 }
 
 impl Live {
     /// The fields for a picture of `height` lines, if no other view has taken the top one.
     pub(crate) fn fields_for(self, height: u32) -> Fields {
-        let by_height = if height > self.crop.height / 2 {
+        let by_height = if self.field_rate || height > self.crop.height / 2 {
             Fields::Both
         } else {
             Fields::Top
@@ -89,12 +91,24 @@ pub(crate) enum Path {
     },
 }
 
+/// What makes one picture of a layer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scan {
+    /// All the fields that it takes from a frame.
+    Frame,
+    /// Each field, which the chip puts on the same rows as the other.
+    AlignedField,
+    /// Each field as it is. The compositor puts it in its place while it enlarges it.
+    Field,
+}
+
 /// The picture that the chip is to deliver for a layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ScalerRequest {
     pub(crate) input: u32,
     pub(crate) crop: Rect,
     pub(crate) fields: Fields,
+    pub(crate) scan: Scan,
     pub(crate) size: Size,
     /// One that the chip can write.
     pub(crate) format: PixelFormat,
@@ -106,7 +120,13 @@ impl ScalerRequest {
     /// What the CPU has to scale or convert comes in 32-bit pixels.
     pub(crate) fn new(live: Live, size: Size, format: PixelFormat) -> Self {
         let fields = live.fields_for(size.height);
-        let (least, greatest) = Scaling::limits(live.crop, fields == Fields::Both);
+        let scan = match live.field_rate && fields == Fields::Both {
+            false => Scan::Frame,
+            true if size.height <= live.crop.height / 2 => Scan::AlignedField,
+            true => Scan::Field,
+        };
+        let is_woven = fields == Fields::Both && scan == Scan::Frame;
+        let (least, greatest) = Scaling::limits(live.crop, is_woven);
         let possible = size.within(least, greatest);
         let as_asked = possible == size && format.chip().is_some();
 
@@ -114,6 +134,7 @@ impl ScalerRequest {
             input: live.input,
             crop: live.crop,
             fields,
+            scan,
             size: possible,
             format: if as_asked {
                 format

@@ -7,6 +7,7 @@
 //! change can edit a copy of it and be given up at no cost.
 
 use super::{
+    compositor::preview::Preview,
     output::Output,
     planner::Live,
     target::{
@@ -126,10 +127,22 @@ impl View {
     }
 }
 
+/// A capture stream that wants over half of the frames, and so cannot take turns without loss.
+#[derive(Clone)]
+pub(crate) struct Recording {
+    pub(crate) crop: Rect,
+    pub(crate) fields: Fields,
+    /// `None` if its pictures cannot be read.
+    pub(crate) preview: Option<Arc<Preview>>,
+}
+
 /// Cloning it allocates nothing.
 #[derive(Clone)]
 pub(crate) struct DisplayState {
     pub(crate) tracking: Tracking,
+    /// Views that name no single field show each by itself.
+    pub(crate) field_rate: bool,
+    pub(crate) recording: Option<Recording>,
     /// The target of views that have none of their own.
     pub(crate) framebuffer: Option<Arc<Target>>,
     pub(crate) views: [View; VIEWS],
@@ -142,6 +155,8 @@ impl DisplayState {
     pub(super) fn new(standard: &Standard) -> Self {
         Self {
             tracking: Tracking::Live,
+            field_rate: false,
+            recording: None,
             framebuffer: None,
             views: core::array::from_fn(|index| View::new(index, standard)),
             output: Output::new(),
@@ -154,6 +169,10 @@ impl DisplayState {
         if !new.crops_like(old) {
             for view in &mut self.views {
                 view.crop = new.default_crop();
+            }
+            // Capture's is reset in the same way.
+            if let Some(recording) = &mut self.recording {
+                recording.crop = new.default_crop();
             }
         }
     }
@@ -197,6 +216,7 @@ impl DisplayState {
             input,
             crop,
             fields: view.fields,
+            field_rate: self.field_rate,
         })
     }
 

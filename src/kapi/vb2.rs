@@ -413,6 +413,11 @@ impl<T: QueueOps> Queue<T> {
     extern "C" fn start(raw: *mut bindings::vb2_queue, _queued: c_uint) -> c_int {
         // SAFETY: vb2 calls a queue's operations with that queue.
         let (this, node) = unsafe { Self::parts(raw) };
+        // SAFETY: The queue is valid and locked, and its kind of memory stays while it streams.
+        unsafe {
+            let imports = (*raw).memory == bindings::VB2_MEMORY_DMABUF;
+            this.buffers.set_readable(!imports || this.maps_for_cpu());
+        }
         let started = node.start(&this.buffers);
         if started.is_err() {
             this.buffers.return_all(bindings::VB2_BUF_STATE_QUEUED);

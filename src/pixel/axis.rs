@@ -50,8 +50,14 @@ impl Axis {
 
     /// The source pixels that make target pixel `x`. Edge pixels repeat beyond the source.
     pub(crate) fn tap(&self, x: u32) -> Tap {
+        self.shifted_tap(x, 0)
+    }
+
+    /// The same, so many `quarters` of a source pixel further on.
+    pub(super) fn shifted_tap(&self, x: u32, quarters: i8) -> Tap {
         let last = i64::from(self.source_len - 1) << FRACTION;
-        let position = self.position(x).min(last).max(0);
+        let position = self.position(x) + (i64::from(quarters) << (FRACTION - 2));
+        let position = position.min(last).max(0);
         let index = (position >> FRACTION) as usize;
         let weight = (position >> (FRACTION - WEIGHT_BITS)) as u8 % WHOLE;
         Tap {

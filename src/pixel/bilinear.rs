@@ -8,7 +8,10 @@ use super::{
         Axis,
         Tap, //
     },
-    geometry::Size, //
+    geometry::{
+        Field,
+        Size, //
+    }, //
 };
 use crate::kapi::invariant::{
     self,
@@ -60,8 +63,11 @@ impl Bilinear {
     }
 
     /// The source rows that make target row `y`.
-    pub(crate) fn tap(&self, y: u32) -> Tap {
-        self.rows.tap(y)
+    ///
+    /// If they are one `field` of a frame, each lies in the upper or the lower half of its place.
+    pub(crate) fn tap(&self, y: u32, field: Option<Field>) -> Tap {
+        let quarters = field.map_or(0, |field| [1, -1][field as usize]);
+        self.rows.shifted_tap(y, quarters)
     }
 
     /// Must be called when the source changes.

@@ -116,6 +116,10 @@ impl Fields {
             (Self::Top, Field::Bottom) | (Self::Bottom, Field::Top)
         )
     }
+
+    pub(crate) fn overlaps(self, other: Self) -> bool {
+        self == other || self == Self::Both || other == Self::Both
+    }
 }
 
 /// `dividend / divisor` for a divisor that is never zero, though the compiler cannot see that.

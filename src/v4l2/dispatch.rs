@@ -31,7 +31,8 @@ use kernel::{
     }, //
 };
 
-/// A node's overlay of either kind. All but [`Self::clip_rules`] run with the node locked.
+/// A node's overlay of either kind. All but [`Self::clip_rules`] and [`Self::set_window`] run with
+/// the node locked. That one waits for a frame, which must hold up no other call.
 pub(super) trait OverlayCalls {
     /// The `V4L2_BUF_TYPE_*` of its windows.
     const BUFFER_TYPE: u32;
@@ -148,13 +149,12 @@ impl<T: OverlayCalls> Call<'_, T> {
 
         // A page fault may take any time, so user memory is read before the node is locked.
         let mut clips = Clips::read(self.abi, &wanted, self.overlay.clip_rules(), apply)?;
-        let window = self.locked(|| {
-            if !apply {
-                return Ok(self.overlay.try_window(&wanted));
-            }
-            self.file.check_priority()?;
-            self.overlay.set_window(self.file, &wanted, &mut clips)
-        })?;
+        let window = if apply {
+            self.file.admit()?;
+            self.overlay.set_window(self.file, &wanted, &mut clips)?
+        } else {
+            self.locked(|| Ok(self.overlay.try_window(&wanted)))?
+        };
         clips.write_back();
         self.answer(window, &wanted)
     }

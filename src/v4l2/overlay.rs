@@ -112,7 +112,7 @@ impl Overlay {
         }
     }
 
-    pub(super) fn controls() -> [Control; 5] {
+    pub(super) fn controls() -> [Control; 7] {
         let origin = i32::from(module_parameters::clip_origin.value() != 0);
         let origins = &[c"Framebuffer", c"Window"];
         let (strides, tracking) = (&[c"Packed", c"Width"], &[c"Live", c"Latched"]);
@@ -128,6 +128,13 @@ impl Overlay {
             ),
             Control::button(BT8XX_CID_LATCH_GRAPHICS, c"Latch Graphics"),
             Control::menu(BT8XX_CID_OVERLAY_PATH, c"Overlay Path", paths, 0).read_only(),
+            Control::menu(
+                BT8XX_CID_DEINTERLACE,
+                c"Deinterlace",
+                &[c"Off", c"Field Rate"],
+                0,
+            ),
+            Control::boolean(BT8XX_CID_TAKING_TURNS, c"Taking Turns", false).read_only(),
         ]
     }
 
@@ -153,6 +160,10 @@ impl Overlay {
                 };
                 Ok(())
             }),
+            BT8XX_CID_DEINTERLACE => self.display.change(|state| {
+                state.field_rate = value == BT8XX_DEINTERLACE_FIELD_RATE;
+                Ok(())
+            }),
             // Every change reads the graphics.
             BT8XX_CID_LATCH_GRAPHICS => self.display.change(|_| Ok(())),
             _ => return None,
@@ -162,6 +173,7 @@ impl Overlay {
     pub(super) fn read_control(&self, id: u32) -> Result<i32> {
         match id {
             BT8XX_CID_OVERLAY_PATH => Ok(path_code(self.display.path(0)) as i32),
+            BT8XX_CID_TAKING_TURNS => Ok(self.display.takes_turns().into()),
             _ => Err(EINVAL),
         }
     }

@@ -78,6 +78,16 @@ fn require_zeroes(words: &[u32]) -> Result {
     require(words.iter().all(|&word| word == 0))
 }
 
+/// Reads a request from `arg`, and puts the answer of `ioctl` in its place.
+pub(super) fn exchange<T: Default + AsBytes + FromBytes>(
+    arg: UserPtr,
+    ioctl: impl FnOnce(&T) -> Result<T>,
+) -> Result {
+    let mut request = T::default();
+    argument::read_writable(arg, request.as_bytes_mut())?;
+    argument::write(arg, ioctl(&request)?.as_bytes())
+}
+
 /// One call.
 pub(super) struct ViewCall<'a> {
     pub(super) overlay: &'a Overlay,
@@ -90,11 +100,11 @@ impl ViewCall<'_> {
         Some(match command {
             VIDIOC_ENUM_VIEWMODE => self.run(arg, Self::describe),
             VIDIOC_G_VIEWMODE => self.run(arg, Self::mode),
-            VIDIOC_S_VIEWMODE => self.run(arg, Self::set_mode),
+            VIDIOC_S_VIEWMODE => self.run_unlocked(arg, Self::set_mode),
             VIDIOC_G_VIEWFBUF => self.run(arg, Self::buffers),
             VIDIOC_S_VIEWFBUF => self.run(arg, Self::set_buffers),
             VIDIOC_G_VIEWWIN => self.run(arg, Self::window),
-            VIDIOC_S_VIEWWIN => self.run(arg, Self::set_window),
+            VIDIOC_S_VIEWWIN => self.run_unlocked(arg, Self::set_window),
             _ => return None,
         })
     }
@@ -104,10 +114,23 @@ impl ViewCall<'_> {
         arg: UserPtr,
         ioctl: fn(&Self, &T) -> Result<T>,
     ) -> Result {
-        let mut request = T::default();
-        argument::read_writable(arg, request.as_bytes_mut())?;
-        let answer = self.file.lock().and_then(|_node| ioctl(self, &request))?;
-        argument::write(arg, answer.as_bytes())
+        exchange(arg, |request| {
+            self.file.lock().and_then(|_node| ioctl(self, request))
+        })
+    }
+
+    /// For a call that waits for a frame, and that needs nothing of the card but the display.
+    fn run_unlocked<T: Default + AsBytes + FromBytes>(
+        &self,
+        arg: UserPtr,
+        ioctl: fn(&Self, &T) -> Result<T>,
+    ) -> Result {
+        exchange(arg, |request| {
+            self.file
+                .lock()
+                .map(drop)
+                .and_then(|()| ioctl(self, request))
+        })
     }
 
     fn change<T>(&self, edit: impl FnOnce(&mut DisplayState) -> Result<T>) -> Result<T> {

@@ -46,6 +46,14 @@
 /* Integer: the fields that are dropped after a change of input, once the decoder has line lock. */
 #define BT8XX_CID_SETTLE_FIELDS		(BT8XX_CID_BASE + 6)
 
+/* Menu: how views that name no single field show interlaced video. */
+#define BT8XX_CID_DEINTERLACE		(BT8XX_CID_BASE + 7)
+#define BT8XX_DEINTERLACE_OFF		0	/* a picture for each frame */
+#define BT8XX_DEINTERLACE_FIELD_RATE	1	/* a picture for each field */
+
+/* Read-only switch: a view takes turns with capture, which therefore loses frames. */
+#define BT8XX_CID_TAKING_TURNS		(BT8XX_CID_BASE + 8)
+
 /* Views */
 
 #define BT8XX_VIEWS			4

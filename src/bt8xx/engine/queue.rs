@@ -130,12 +130,16 @@ impl Queue {
         }
         let gate = self.gate.after(self.len());
         MainLoop(hardware).prepare(gate, frame.last_field(), frame.steady, frame.skips);
+        let reports_top = frame.reports_top();
+        if reports_top {
+            MainLoop(hardware).report_top(gate);
+        }
         if let Some(place) = self.frames.iter_mut().find(|it| it.is_none()) {
             *place = Some(Armed {
                 has_repeated: frame.steady,
                 frame,
                 opened_ns: 0,
-                reports_top: false,
+                reports_top,
                 open: [false; 2],
             });
         }
@@ -154,6 +158,12 @@ impl Queue {
     /// The frames that have ended for good.
     pub(super) fn ended_frames(&self) -> usize {
         self.ended / 2
+    }
+
+    /// The first frame, if only its top field has ended for good.
+    pub(super) fn half_ended(&mut self) -> Option<&mut Frame> {
+        let is_half = self.ended == 1;
+        self.frames().next().filter(|_| is_half)
     }
 
     /// Takes in where the engine is. Returns `false` if it needs a later look to confirm that.

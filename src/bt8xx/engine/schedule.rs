@@ -52,6 +52,9 @@ pub(crate) struct Outcome {
     /// When the last field whose picture anybody took ended. Without any, that is the top field.
     pub(crate) timestamp_ns: u64,
     pub(crate) last_field: Field,
+    /// The source sends the same lines in every field, as a games console does.
+    pub(crate) is_progressive: bool,
+    pub(crate) input: u32,
     /// For capture, whether it had a job for the top and for the bottom field.
     pub(crate) captured: [bool; 2],
     /// `false` if most of the picture may be missing. A few lost pixels or lines do not count.
@@ -67,6 +70,12 @@ pub(crate) trait Consumer: Send + Sync {
 
     /// Ends the oldest frame that [`Self::begin`] accepted. The engine has let go of its programs.
     fn finish(&self, outcome: Outcome);
+
+    /// Whether it is to hear of each field that it takes as soon as that has ended.
+    /// [`Self::finish`] is then called once for each, with that one as the last field.
+    fn ends_by_field(&self) -> bool {
+        false
+    }
 
     /// Tells a view that the chip has run its jobs, once or more, and whether its FIFO overran.
     fn has_run(&self, _overrun: bool) {}
@@ -88,6 +97,9 @@ pub(crate) struct DmaClient {
     pub(crate) input: u32,
     pub(crate) fields: Fields,
     pub(crate) consumer: Arc<dyn Consumer>,
+    /// It is drawn from captured pictures, and so takes no turn. It gets frames only while capture
+    /// has no buffers.
+    pub(crate) stands_in: bool,
 }
 
 /// Clients, arranged in time slots.
@@ -98,8 +110,15 @@ pub(crate) struct DmaClients {
 }
 
 impl DmaClients {
-    pub(crate) fn new(clients: KVec<DmaClient>) -> Result<Self> {
-        let slots = TimeSlot::arrange(clients.iter().map(|client| (client.input, client.fields)))?;
+    pub(crate) fn new(all: &[DmaClient]) -> Result<Self> {
+        let mut clients = KVec::new();
+        for stands_in in [false, true] {
+            for client in all.iter().filter(|it| it.stands_in == stands_in) {
+                clients.push(client.clone(), GFP_KERNEL_ACCOUNT)?;
+            }
+        }
+        let turns = clients.iter().take_while(|client| !client.stands_in);
+        let slots = TimeSlot::arrange(turns.map(|client| (client.input, client.fields)))?;
         Ok(Self { clients, slots })
     }
 }
@@ -111,7 +130,13 @@ struct Capture {
     sequence: Option<u32>,
     /// What is left over of the missed frames at a reduced rate, in parts of `demand.rate`.
     missed_parts: u64,
+    /// The frames in a row for which it has had no buffer.
+    declined: usize,
 }
+
+/// After so many of those, views stand in. Earlier they would take the frames for which a buffer is
+/// queued at the last moment.
+const STAND_IN_AFTER: usize = 2;
 
 struct Vbi {
     consumer: Arc<dyn Consumer>,
@@ -138,6 +163,8 @@ pub(super) struct Frame {
     /// The frames after it that nobody wants.
     pub(super) skips: u32,
     pub(super) damaged: bool,
+    /// For each field, the view that is told when it has ended. One that takes a frame whole is
+    /// entered for the bottom field alone.
     shown: [Option<Arc<dyn Consumer>>; 2],
     /// Capture's consumer, and the fields that it has taken.
     captured: Option<(Arc<dyn Consumer>, [bool; 2])>,
@@ -185,10 +212,57 @@ impl Frame {
         (unused.count() as u64).min(if self.vbi.is_some() { 1 } else { 2 })
     }
 
+    /// Whether anybody is to hear of the top field before the frame has ended.
+    pub(super) fn reports_top(&self) -> bool {
+        let capture = self.captured.as_ref().filter(|(_, fields)| fields[0]);
+        let takers = [
+            self.shown[0].as_ref(),
+            capture.map(|(consumer, _)| consumer),
+        ];
+        let is_awaited = takers.into_iter().flatten().any(|it| it.ends_by_field());
+        is_awaited && !self.steady && self.last_field() == Field::Bottom
+    }
+
+    fn outcome(&self, timestamp_ns: u64, is_progressive: bool) -> Outcome {
+        Outcome {
+            sequence: 0,
+            timestamp_ns,
+            last_field: self.last_picture(),
+            is_progressive,
+            input: self.input,
+            captured: [false; 2],
+            whole: !self.damaged,
+        }
+    }
+
     /// Tells the views that the frame has run. Beside capture an overrun may not be theirs.
     pub(super) fn report_run(&self, overrun: bool) {
-        for consumer in self.shown.iter().flatten() {
+        let [top, bottom] = self.shown.each_ref().map(Option::as_ref);
+        let is_other = |top: &&Arc<_>| !bottom.is_some_and(|bottom| Arc::ptr_eq(top, bottom));
+        for consumer in [top.filter(is_other), bottom].into_iter().flatten() {
             consumer.has_run(overrun && self.captured.is_none() && self.vbi.is_none());
+        }
+    }
+
+    fn is_free(&self, fields: Fields) -> bool {
+        let mut jobs = Field::ALL.into_iter().zip(&self.field_jobs);
+        jobs.all(|(field, job)| job.is_none() || !fields.contains(field))
+    }
+
+    /// Offers the frame to a view.
+    fn show(&mut self, client: &DmaClient) {
+        let (consumer, field_jobs) = (&client.consumer, client.consumer.begin());
+        self.steady &= field_jobs.is_some() && consumer.is_steady();
+        let Some(field_jobs) = field_jobs else {
+            return;
+        };
+        self.add(field_jobs, client.fields);
+        let told = match client.fields {
+            Fields::Both if !consumer.ends_by_field() => Fields::Bottom,
+            fields => fields,
+        };
+        for field in Field::ALL.into_iter().filter(|&it| told.contains(it)) {
+            self.shown[field as usize] = Some(consumer.clone());
         }
     }
 
@@ -246,6 +320,7 @@ impl Schedule {
             demand,
             sequence: None,
             missed_parts: 0,
+            declined: 0,
         });
         mem::replace(&mut self.capture, new).map(|old| old.consumer)
     }
@@ -282,13 +357,21 @@ impl Schedule {
 
         let [top, bottom] = step.slot.map_or([None; 2], |slot| slot.clients);
         let indices = [top, bottom.filter(|_| bottom != top)];
-        frame.shown = indices.map(|index| {
-            let client = self.clients.get(index?)?;
-            let field_jobs = client.consumer.begin();
-            frame.steady &= field_jobs.is_some() && client.consumer.is_steady();
-            frame.add(field_jobs?, client.fields);
-            Some(client.consumer.clone())
-        });
+        for client in indices.into_iter().filter_map(|it| self.clients.get(it?)) {
+            frame.show(client);
+        }
+
+        let declined = self.capture.as_ref().map_or(0, |it| it.declined);
+        if frame.capture_declined && declined >= STAND_IN_AFTER {
+            // They begin with another in each frame, so that those of one field take turns.
+            let all = self.clients.iter().filter(|it| it.stands_in);
+            let count = all.clone().count();
+            for client in all.cycle().skip(declined % count.max(1)).take(count) {
+                if client.input == frame.input && frame.is_free(client.fields) {
+                    frame.show(client);
+                }
+            }
+        }
 
         for (setup, job) in self.setups.iter_mut().zip(&frame.field_jobs) {
             *setup = job.as_ref().map(|it| it.setup).or(*setup);
@@ -321,10 +404,7 @@ impl Schedule {
 
     /// Whether capture had no buffer for `frame`, and no view has its fields.
     fn has_room_for_capture(&self, frame: &Frame) -> bool {
-        let is_free = |capture: &Capture| {
-            let mut jobs = Field::ALL.into_iter().zip(&frame.field_jobs);
-            jobs.all(|(field, job)| job.is_none() || !capture.demand.fields.contains(field))
-        };
+        let is_free = |capture: &Capture| frame.is_free(capture.demand.fields);
         frame.capture_declined && self.capture.as_ref().is_some_and(is_free)
     }
 
@@ -350,25 +430,48 @@ impl Schedule {
         }
     }
 
-    /// Tells those who had a part in `frame` how it went.
-    pub(super) fn finish(&mut self, frame: Frame, timestamp_ns: u64) {
+    /// Tells whoever [waits for it](Consumer::ends_by_field) that the top field of `frame` has ended.
+    pub(super) fn finish_top(&self, frame: &mut Frame, timestamp_ns: u64, is_progressive: bool) {
         let mut outcome = Outcome {
-            sequence: 0,
-            timestamp_ns,
-            last_field: frame.last_picture(),
-            captured: [false; 2],
-            whole: !frame.damaged,
+            last_field: Field::Top,
+            ..frame.outcome(timestamp_ns, is_progressive)
         };
-        // A consumer may free its programs as soon as it has been told.
-        drop((frame.field_jobs, frame.vbi_jobs));
-        for consumer in frame.shown.into_iter().flatten() {
+        let consumer = match &mut frame.captured {
+            Some((consumer, [top @ true, _])) if consumer.ends_by_field() => {
+                (*top, outcome.captured, outcome.sequence) =
+                    (false, [true, false], self.sequence());
+                Some(consumer.clone())
+            }
+            _ => frame.shown[0].take_if(|it| it.ends_by_field()),
+        };
+        if let Some(consumer) = consumer {
+            frame.field_jobs[0] = None;
             consumer.finish(outcome);
         }
+    }
 
-        let running = self.capture.as_ref().and_then(|it| it.sequence);
-        let first = running
-            .or(self.vbi.as_ref().and_then(|it| it.sequence))
-            .unwrap_or(0);
+    /// The next frame's sequence number for video capture, or else for VBI capture.
+    fn sequence(&self) -> u32 {
+        let video = self.capture.as_ref().and_then(|it| it.sequence);
+        let vbi = self.vbi.as_ref().and_then(|it| it.sequence);
+        video.or(vbi).unwrap_or(0)
+    }
+
+    /// Tells those who had a part in `frame` how it went.
+    pub(super) fn finish(&mut self, frame: Frame, timestamp_ns: u64, is_progressive: bool) {
+        let mut outcome = frame.outcome(timestamp_ns, is_progressive);
+        // A consumer may free its programs as soon as it has been told.
+        drop((frame.field_jobs, frame.vbi_jobs));
+        for (last_field, consumer) in Field::ALL.into_iter().zip(frame.shown) {
+            if let Some(consumer) = consumer {
+                consumer.finish(Outcome {
+                    last_field,
+                    ..outcome
+                });
+            }
+        }
+
+        let first = self.sequence();
         if let Some(vbi) = self.vbi.as_mut().filter(|_| frame.vbi_wanted) {
             outcome.sequence = count_frame(&mut vbi.sequence, frame.vbi.as_ref().map(|_| first));
         }
@@ -379,6 +482,10 @@ impl Schedule {
         if let Some(capture) = self.capture.as_mut().filter(|_| frame.capture_wanted) {
             let first = frame.captured.as_ref().map(|_| first);
             outcome.sequence = count_frame(&mut capture.sequence, first);
+            capture.declined = match frame.capture_declined {
+                true => capture.declined.wrapping_add(1),
+                false => 0,
+            };
         }
         if let Some((consumer, captured)) = frame.captured {
             consumer.finish(Outcome {

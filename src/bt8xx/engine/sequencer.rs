@@ -400,6 +400,11 @@ impl<H: Hardware> Sequencer<H> {
             self.end_frame(next_has_run || self.position.phase.is_late());
             self.trouble = Trouble::default();
         }
+        let is_progressive = self.queue.only_field().is_some();
+        if let Some(frame) = self.queue.half_ended() {
+            self.schedule
+                .finish_top(frame, self.hardware.now_ns(), is_progressive);
+        }
         self.arm_frames()
     }
 
@@ -476,7 +481,9 @@ impl<H: Hardware> Sequencer<H> {
             frame.report_run(self.trouble.overrun);
         }
         self.schedule.count_missed_frames(missed);
-        self.schedule.finish(frame, end - rest_of_frame);
+        let is_progressive = self.queue.only_field().is_some();
+        self.schedule
+            .finish(frame, end - rest_of_frame, is_progressive);
     }
 
     /// Answers a bad instruction or a parity error in a fetch, which has `disabled` the engine.

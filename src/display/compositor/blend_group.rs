@@ -144,6 +144,8 @@ pub(crate) struct BlendGroup {
     first_save_under: usize,
     /// Room for a span that is read from the screen.
     seen: KVVec<u8>,
+    /// The last picture was not drawn to its end.
+    pub(crate) broke_off: bool,
 }
 
 impl BlendGroup {
@@ -172,16 +174,24 @@ impl BlendGroup {
             planes,
             region,
             first_save_under,
+            broke_off: false,
         })
     }
 
     /// Fills the next buffer, if a picture is at least as fresh as `least`.
+    ///
+    /// Once `must_stop` says so it breaks off, and starts over at the next call.
     pub(crate) fn draw(
         &mut self,
         save_unders: &mut [SaveUnder],
         frame_events: &FrameEvents,
         least: Freshness,
+        must_stop: &impl Fn() -> bool,
     ) -> Result {
+        let least = match core::mem::take(&mut self.broke_off) {
+            true => Freshness::Same,
+            false => least,
+        };
         for plane in &mut self.planes {
             plane.freshness = plane.source.advance();
         }
@@ -201,6 +211,10 @@ impl BlendGroup {
         let (mut rows, mut spans) = (region.rows(), region.descend());
         let rows_at_once = (SECTION_LEN / self.seen.len().max(1)).max(1);
         while !rows.is_empty() {
+            if must_stop() {
+                self.broke_off = true;
+                return Ok(());
+            }
             fpu::with(|ops| {
                 let draw = |y| self.draw_row(ops, &access, save_under, y, spans.rows_from(y).0);
                 rows.by_ref().take(rows_at_once).try_for_each(draw)

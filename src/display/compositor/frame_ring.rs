@@ -3,7 +3,8 @@
 //! Frames that the chip writes to RAM for the compositor.
 //!
 //! The chip and the compositor never work on the same frame, so the screen never shows half of one.
-//! A third waits between them, and a fourth is armed for the chip to fill next.
+//! A third waits between them, and a fourth is armed for the chip to fill next. At field rate each
+//! holds one field, and the chip has four.
 //! A frame is made of small DMA allocations, which succeed even when memory is fragmented.
 
 use super::{
@@ -28,7 +29,10 @@ use crate::{
             self,
             DmaJob, //
         },
-        planner::ScalerRequest, //
+        planner::{
+            ScalerRequest,
+            Scan, //
+        }, //
     },
     kapi::invariant::OrWarn,
     memory::{
@@ -39,6 +43,8 @@ use crate::{
         arch::PixelOps,
         geometry::{
             quotient,
+            Field,
+            Fields,
             Rect, //
         },
         layout::Layout,
@@ -56,9 +62,9 @@ use kernel::{
     }, //
 };
 
-/// One for the compositor, one that is whole and waits for it, and two for the chip: the engine
-/// arms the next frame while it fills one.
-const FRAMES: usize = 4;
+/// The most that the chip has: the engine arms the next frame while it fills one, and each field
+/// may have its own.
+const MOST_FILLING: usize = 4;
 
 /// The most bytes in one allocation.
 const CHUNK_LEN: u32 = 16 << 10;
@@ -91,13 +97,20 @@ impl DmaFrame {
     }
 }
 
+#[derive(Clone, Copy)]
+struct Picture {
+    index: usize,
+    /// See [`RowSource::field`].
+    field: Option<Field>,
+}
+
 /// The frames that the chip is to fill, the one that waits, and the one that the compositor reads.
 #[derive(Default)]
 struct Indices {
     /// The older first.
-    filling: [Option<usize>; 2],
-    whole: Option<usize>,
-    read: Option<usize>,
+    filling: [Option<usize>; MOST_FILLING],
+    whole: Option<Picture>,
+    read: Option<Picture>,
 }
 
 /// The compositor always gets the latest whole frame. Those that it is too slow for are dropped.
@@ -133,7 +146,12 @@ impl FrameRing {
         let rows_per_chunk = NonZeroU32::new(quotient(CHUNK_LEN, layout.pitch()));
         let rows_per_chunk = rows_per_chunk.unwrap_or(NonZeroU32::MIN);
         let mut frames = KVec::new();
-        for _ in 0..FRAMES {
+        let filling = match request.scan {
+            Scan::Frame => MOST_FILLING / 2,
+            _ => MOST_FILLING,
+        };
+        // One more is for the compositor, and one is whole and waits for it.
+        for _ in 0..filling + 2 {
             let frame = DmaFrame::new(engine, &job, rows_per_chunk)?;
             frames.push(frame, GFP_KERNEL_ACCOUNT)?;
         }
@@ -161,7 +179,7 @@ impl FrameRing {
     pub(crate) fn rows(this: &Arc<Self>) -> Result<KBox<dyn RowSource>> {
         let reader = FrameReader {
             frames: this.clone(),
-            index: None,
+            picture: None,
         };
         Ok(KBox::new(reader, GFP_KERNEL_ACCOUNT)?)
     }
@@ -170,27 +188,35 @@ impl FrameRing {
 impl Consumer for FrameRing {
     fn begin(&self) -> Option<FieldJobs> {
         let mut indices = self.indices.lock();
-        let taken = [indices.whole, indices.read, indices.filling[0]];
-        let free = (0..FRAMES).find(|&index| !taken.contains(&Some(index)))?;
-        let field_jobs = self.frames.get(free)?.field_jobs.clone();
-        *indices.filling.iter_mut().find(|it| it.is_none())? = Some(free);
-        Some(field_jobs)
+        dma_overlay::frame_jobs(self.request.scan, || {
+            let shown = [indices.whole, indices.read].map(|it| Some(it?.index));
+            let is_free = |it| !shown.contains(&it) && !indices.filling.contains(&it);
+            let free = (0..self.frames.len()).find(|&index| is_free(Some(index)))?;
+            *indices.filling.iter_mut().find(|it| it.is_none())? = Some(free);
+            Some(&self.frames.get(free)?.field_jobs)
+        })
     }
 
     fn finish(&self, outcome: Outcome) {
         let mut indices = self.indices.lock();
         let filled = indices.filling[0].take();
-        indices.filling.swap(0, 1);
+        indices.filling.rotate_left(1);
         if outcome.whole {
-            indices.whole = filled;
+            let is_offset = self.request.scan == Scan::Field && !outcome.is_progressive;
+            let field = is_offset.then_some(outcome.last_field);
+            indices.whole = filled.map(|index| Picture { index, field });
             self.redraw.request();
         }
+    }
+
+    fn ends_by_field(&self) -> bool {
+        self.request.fields != Fields::Both || self.request.scan != Scan::Frame
     }
 }
 
 struct FrameReader {
     frames: Arc<FrameRing>,
-    index: Option<usize>,
+    picture: Option<Picture>,
 }
 
 impl RowSource for FrameReader {
@@ -202,17 +228,21 @@ impl RowSource for FrameReader {
         let mut indices = self.frames.indices.lock();
         let new = indices.whole.take();
         indices.read = new.or(indices.read);
-        self.index = indices.read;
+        self.picture = indices.read;
 
-        match (new, self.index) {
+        match (new, self.picture) {
             (Some(_), _) => Freshness::New,
             (None, Some(_)) => Freshness::Same,
             (None, None) => Freshness::Missing,
         }
     }
 
+    fn field(&self) -> Option<Field> {
+        self.picture?.field
+    }
+
     fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
-        let frame = self.index.and_then(|index| self.frames.frames.get(index));
+        let frame = self.picture.and_then(|it| self.frames.frames.get(it.index));
         let (layout, rows) = (self.frames.layout, self.frames.rows_per_chunk);
         let chunk = frame.and_then(|frame| frame.chunks.get((y / rows) as usize));
         chunk

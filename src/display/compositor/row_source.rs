@@ -11,7 +11,10 @@ use crate::{
         arch::PixelOps,
         bilinear::Bilinear,
         format::PixelFormat,
-        geometry::Size,
+        geometry::{
+            Field,
+            Size, //
+        },
         layout::Layout, //
     }, //
 };
@@ -30,6 +33,11 @@ pub(crate) trait RowSource: Send {
 
     /// Moves on to the latest whole frame, which then stays as it is until the next call.
     fn advance(&mut self) -> Freshness;
+
+    /// The field of an interlaced picture that the rows are, if scaling has to allow for that.
+    fn field(&self) -> Option<Field> {
+        None
+    }
 
     /// Fills `out` with the pixels of row `y` from column `x` on. It must not sleep.
     ///
@@ -61,6 +69,30 @@ pub(crate) fn converted(
         scaled: row(size.width)?,
     };
     Ok(KBox::new(converted, GFP_KERNEL_ACCOUNT)?)
+}
+
+/// Whichever of two pictures with the same layout has moved last.
+pub(crate) struct Newer {
+    pub(crate) shown: KBox<dyn RowSource>,
+    pub(crate) other: KBox<dyn RowSource>,
+}
+
+impl RowSource for Newer {
+    fn layout(&self) -> Layout {
+        self.shown.layout()
+    }
+
+    fn advance(&mut self) -> Freshness {
+        let (shown, other) = (self.shown.advance(), self.other.advance());
+        if other > shown {
+            core::mem::swap(&mut self.shown, &mut self.other);
+        }
+        shown.max(other)
+    }
+
+    fn read(&mut self, ops: &PixelOps, x: u32, y: u32, out: &mut [u8]) -> Result {
+        self.shown.read(ops, x, y, out)
+    }
 }
 
 /// The bytes of a pixel while it is scaled.
@@ -133,7 +165,7 @@ impl RowSource for Converted {
             return Ok(());
         }
 
-        let tap = self.scaler.tap(y);
+        let tap = self.scaler.tap(y, self.source.picture.field());
         self.source.fetch(ops, tap.index)?;
         self.source.fetch(ops, tap.next)?;
         let rows = [tap.index, tap.next].map(|y| self.source.get(y));

@@ -71,6 +71,11 @@ impl File {
         registered.then_some(guard).ok_or(ENODEV)
     }
 
+    /// Makes the core's checks for an ioctl that changes the card, but keeps no lock.
+    pub(crate) fn admit(&self) -> Result {
+        self.lock().and_then(|_node| self.check_priority())
+    }
+
     /// Takes the oldest event, and unless the file is non-blocking sleeps until there is one.
     ///
     /// Fails with `ENODEV` once the node is unregistered, which the core's own wait would outlast.

@@ -71,6 +71,18 @@ impl BounceBuffer {
         self.table
     }
 
+    /// # Safety
+    ///
+    /// `buffer` must be the buffer that this was made for, and prepared.
+    pub(super) unsafe fn picture(&self, buffer: *mut bindings::vb2_buffer) -> Payload<'_> {
+        // SAFETY: The caller vouches for the buffer, and the invariants for this memory, which the
+        // result borrows.
+        unsafe {
+            bindings::bt8xx_dma_sync_sgtable_for_cpu((*(*buffer).vb2_queue).dev, self.table);
+            Payload::at(self.start, self.len)
+        }
+    }
+
     /// Copies the picture to the buffer that this stands in for.
     ///
     /// # Safety
@@ -79,9 +91,8 @@ impl BounceBuffer {
     pub(super) unsafe fn deliver(&self, buffer: *mut bindings::vb2_buffer) {
         // SAFETY: The caller vouches for the buffer, and the invariants for this memory.
         unsafe {
-            bindings::bt8xx_dma_sync_sgtable_for_cpu((*(*buffer).vb2_queue).dev, self.table);
             match Payload::of(buffer) {
-                Ok(payload) => payload.fill(self.start, self.len),
+                Ok(payload) => payload.fill(&self.picture(buffer)),
                 Err(_) => (*buffer).state = bindings::VB2_BUF_STATE_ERROR,
             }
         }

@@ -54,12 +54,25 @@ impl<D> Default for Kept<D> {
     }
 }
 
+/// A filled buffer that has not gone back yet.
+#[derive(Clone, Copy)]
+struct Held {
+    buffer: *mut bindings::vb2_v4l2_buffer,
+    completion: Completion,
+    /// `None` if it only waits for those before it.
+    tag: Option<u32>,
+}
+
 /// # Invariants
 ///
-/// The first `len` entries of `queued` are buffers that the driver owns, oldest first.
+/// The first `len` entries of `queued`, and all of `held`, are buffers that the driver owns, oldest
+/// first. `held` has room for every buffer.
 struct List<D> {
     queued: [*mut bindings::vb2_v4l2_buffer; CAPACITY],
     len: usize,
+    held: KVec<Held>,
+    /// Whether the CPU may read what the device has written.
+    is_readable: bool,
     /// By buffer index.
     kept: KVec<Kept<D>>,
 }
@@ -101,7 +114,7 @@ unsafe fn give_back(buffer: *mut bindings::vb2_v4l2_buffer, completion: Completi
 pub(crate) struct Buffers<D> {
     #[pin]
     list: SpinLockIrq<List<D>>,
-    /// Held while a buffer is out of the list to be read.
+    /// Locked while a buffer is read.
     #[pin]
     reading: Mutex<()>,
 }
@@ -112,11 +125,14 @@ impl<D: Send + Unpin> Buffers<D> {
         for _ in 0..CAPACITY {
             kept.push(Kept::default(), GFP_KERNEL)?;
         }
+        let held = KVec::with_capacity(CAPACITY, GFP_KERNEL)?;
         Arc::pin_init(
             pin_init!(Self {
                 list <- new_spinlock_irq!(List {
                     queued: [ptr::null_mut(); CAPACITY],
                     len: 0,
+                    held,
+                    is_readable: false,
                     kept,
                 }),
                 reading <- new_mutex!(()),
@@ -136,11 +152,65 @@ impl<D: Send + Unpin> Buffers<D> {
 
     /// Gives the oldest buffer back, from any context.
     pub(crate) fn complete(&self, completion: Completion) {
-        let mut list = self.list.lock();
-        if let Some(buffer) = list.pop() {
+        self.hold(completion, None);
+    }
+
+    /// The same, but with a `tag` the buffer waits for [`Self::release_held`]. So does any behind it.
+    pub(crate) fn hold(&self, completion: Completion, tag: Option<u32>) {
+        let list = &mut *self.list.lock();
+        let Some(buffer) = list.pop() else {
+            return;
+        };
+        let (tag, is_behind) = (tag.filter(|_| list.is_readable), !list.held.is_empty());
+        let held = Held {
+            buffer,
+            completion,
+            tag,
+        };
+        if !(tag.is_some() || is_behind) || list.held.push_within_capacity(held).is_err() {
             // SAFETY: The buffer was in the list. `return_all` waits for the lock that we hold.
             unsafe { give_back(buffer, completion) };
         }
+    }
+
+    /// Gives the held capture buffers back. `read`, which may sleep, first sees the newest and its tag.
+    pub(crate) fn release_held(&self, read: impl Fn(&Payload<'_>, u32)) {
+        let _reading = self.reading.lock();
+        let oldest = || {
+            let list = self.list.lock();
+            Some((*list.held.first()?, list.held.len() == 1))
+        };
+        while let Some((held, is_newest)) = oldest() {
+            if let Some(tag) = held.tag.filter(|_| is_newest) {
+                let buffer = held.buffer.cast::<bindings::vb2_buffer>();
+                // SAFETY: The driver owns the buffer, and `return_all` waits for the mutex that we
+                // hold. The path was found for it, and it got its tag because it is readable.
+                unsafe {
+                    self.with_kept((*buffer).index, |kept| {
+                        if let Ok(payload) = kept.path.picture(buffer) {
+                            read(&payload, tag);
+                        }
+                    });
+                }
+            }
+            let mut list = self.list.lock();
+            if list.held.remove(0).is_ok() {
+                // SAFETY: The buffer was in the list, and the payload is gone.
+                unsafe { give_back(held.buffer, held.completion) };
+            }
+        }
+    }
+
+    /// Whether [`Self::release_held`] can read the buffers of the stream that is starting.
+    pub(crate) fn is_readable(&self) -> bool {
+        self.list.lock().is_readable
+    }
+
+    /// # Safety
+    ///
+    /// If it `is_readable`, no buffer may be a dma-buf that was accepted only for the device.
+    pub(super) unsafe fn set_readable(&self, is_readable: bool) {
+        self.list.lock().is_readable = is_readable;
     }
 
     /// Lets `read`, which may sleep, see the oldest output buffer, and then gives that back.
@@ -177,6 +247,10 @@ impl<D: Send + Unpin> Buffers<D> {
         while let Some(buffer) = list.pop() {
             // SAFETY: The buffer was in the list.
             unsafe { bindings::vb2_buffer_done(buffer.cast(), state) };
+        }
+        for held in list.held.drain_all() {
+            // SAFETY: As above.
+            unsafe { bindings::vb2_buffer_done(held.buffer.cast(), state) };
         }
     }
 

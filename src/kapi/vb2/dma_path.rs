@@ -8,7 +8,8 @@
 
 use super::{
     bounce::BounceBuffer,
-    mapping::Mapping, //
+    mapping::Mapping,
+    Payload, //
 };
 use crate::kapi::bindings;
 use kernel::{
@@ -66,6 +67,25 @@ impl DmaPath {
                 Self::Bounced(bounce) => bounce.table(),
             }))
         }
+    }
+
+    /// The picture that the card has written for `buffer`, wherever that is.
+    ///
+    /// # Safety
+    ///
+    /// `buffer` must be the one of this path, and stay prepared until the result is dropped.
+    pub(super) unsafe fn picture(
+        &mut self,
+        buffer: *mut bindings::vb2_buffer,
+    ) -> Result<Payload<'_>> {
+        match self {
+            Self::Direct => {}
+            Self::Mapped(mapping) => mapping.sync(),
+            // SAFETY: The caller keeps the same promise to us.
+            Self::Bounced(bounce) => return Ok(unsafe { bounce.picture(buffer) }),
+        }
+        // SAFETY: As above.
+        unsafe { Payload::of(buffer) }
     }
 
     /// Makes the picture that the card has written appear in `buffer`.

@@ -32,6 +32,18 @@ impl Payload<'_> {
         _access: None,
     };
 
+    /// # Safety
+    ///
+    /// `len` bytes must be mapped at `start` for as long as the result lives, with no reference.
+    pub(super) unsafe fn at(start: *const u8, len: usize) -> Self {
+        // INVARIANT: The caller vouches for it.
+        Self {
+            start: start.cast_mut(),
+            len,
+            _access: None,
+        }
+    }
+
     /// May sleep.
     ///
     /// # Safety
@@ -65,14 +77,14 @@ impl Payload<'_> {
         Some(())
     }
 
-    /// Replaces the picture by as much as fits of the `len` bytes at `from`.
+    /// Replaces the picture by as much as fits of another.
     ///
     /// # Safety
     ///
-    /// The buffer must be one for capture, and `len` bytes of other memory readable at `from`.
-    pub(super) unsafe fn fill(&self, from: *const u8, len: usize) {
-        // SAFETY: The caller vouches for the source, and vb2 maps capture buffers for writing.
-        unsafe { bindings::memcpy(self.start.cast(), from.cast(), len.min(self.len)) };
+    /// The buffer must be one for capture, and `from` must be other memory.
+    pub(super) unsafe fn fill(&self, from: &Payload<'_>) {
+        // SAFETY: Both have the bytes, and vb2 maps capture buffers for writing.
+        unsafe { bindings::memcpy(self.start.cast(), from.start.cast(), from.len.min(self.len)) };
     }
 
     /// Replaces the last four bytes by `word`.
