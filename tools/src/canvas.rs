@@ -55,6 +55,20 @@ impl Canvas {
         }
     }
 
+    /// As `draw` for an opaque picture.
+    pub fn copy(&mut self, picture: &Canvas, x: i32, y: i32) {
+        let inside = picture.size.at(x, y).intersection(self.size.at(0, 0));
+        let inside = inside.unwrap_or_default();
+        let width = inside.width as usize;
+        for row in inside.rows() {
+            let (to, from) = (
+                self.index(inside.x, row),
+                picture.index(inside.x - x, row - y),
+            );
+            self.pixels[to..][..width].copy_from_slice(&picture.pixels[from..][..width]);
+        }
+    }
+
     /// This picture if it fits in `room`, and else the largest copy of its shape that does.
     pub fn shrunk_to(&self, room: Size) -> Canvas {
         if self.size.fits_in(room) {

@@ -7,7 +7,7 @@ use crate::{
     channels::Table,
     geometry::{Point, Rect, Window},
     pixel::Colour,
-    screen, typed, vbi,
+    screen, typed, vbi, wall,
 };
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use std::{path::PathBuf, time::Duration};
@@ -146,6 +146,18 @@ pub struct Show {
     #[arg(short, long, conflicts_with_all = ["input", "clips"])]
     pub grid: bool,
 
+    /// With --grid, a wall of up to 16 cameras with labels and a clock: [CARD/]INPUT[=LABEL]
+    ///
+    /// CARD is as for --device. INPUT is a number, a name, a range such as 0-3, or `all`, which
+    /// without a card means those of every card. The keys 1 to 9, Left and Right enlarge one camera.
+    #[arg(
+        value_name = "CAMERA",
+        requires = "grid",
+        value_delimiter = ',',
+        conflicts_with_all = ["input", "clips", "key", "source_key", "alpha", "frequency", "channel", "subtitles"]
+    )]
+    pub cameras: Vec<wall::camera::Choice>,
+
     /// Show video only where the screen has this colour
     #[arg(short, long, value_name = "RRGGBB")]
     pub key: Option<Colour>,
@@ -254,6 +266,9 @@ mod tests {
         use ErrorKind::*;
         for (line, kind) in [
             ("show --grid --input 1", ArgumentConflict),
+            ("show --grid 0,1 --alpha 9", ArgumentConflict),
+            ("show 0 --input 1", ArgumentConflict),
+            ("show 0", MissingRequiredArgument),
             ("show --grid --clip 1x1+0+0", ArgumentConflict),
             ("show --key 000000 --source-key 000000", ArgumentConflict),
             ("show --subtitles --grid", ArgumentConflict),

@@ -8,6 +8,7 @@ pub mod osd;
 pub mod setup;
 pub mod show;
 pub mod status;
+pub mod wall;
 mod watch;
 
 use crate::failure::{Failure, Result};

@@ -12,10 +12,12 @@ mod keys;
 mod patch;
 mod player;
 mod server;
+mod wall;
 mod wayland;
 mod x11;
 
 use crate::{
+    aspect::Aspect,
     card::Card,
     cli::{Osd, Show, Video},
     command::print,
@@ -27,6 +29,7 @@ use crate::{
     remote::Remote,
     source::SourceSelector,
     television::Television,
+    wall::{Wall, camera},
 };
 use feed::Source;
 use player::{Player, Programme};
@@ -37,6 +40,7 @@ use std::{env, path::Path, time::Instant};
 const SCREEN: &str = "desktop";
 /// What a window of the default size leaves of the screen's height, for panels and its title.
 const MARGIN: i32 = 96;
+const HINT: &str = "Ctrl-C stops. Press h for the keys.";
 
 fn is_set(variable: &str) -> bool {
     env::var_os(variable).is_some_and(|value| !value.is_empty())
@@ -91,6 +95,9 @@ pub fn show(device: Option<&Path>, options: &Show) -> Result {
         ("--alpha", options.alpha != 0),
         ("--clip", !options.clips.is_empty()),
     ])?;
+    if !options.cameras.is_empty() {
+        return run_wall(device, options);
+    }
     run(device, &options.video, options.grid, None)
 }
 
@@ -98,11 +105,55 @@ pub fn osd(device: Option<&Path>, options: &Osd) -> Result {
     run(device, &options.video, false, Some(options))
 }
 
-fn run(device: Option<&Path>, video: &Video, grid: bool, osd: Option<&Osd>) -> Result {
+fn begin(video: &Video) -> Result<(Box<dyn Server>, EventLoop)> {
     refuse(&[("--no-plane", video.choice.no_plane)])?;
     // Before signals are caught, so that Ctrl-C ends the wait for a server that does not answer.
-    let mut server = connect()?;
-    let events = EventLoop::new()?;
+    Ok((connect()?, EventLoop::new()?))
+}
+
+/// Opens the window for a picture whose own size is `natural`.
+fn open(server: &mut dyn Server, title: &str, natural: Size, video: &Video) -> Result {
+    let screen = server.screen_size();
+    let usable = Size::new(
+        screen.width,
+        (screen.height - MARGIN).max(screen.height / 2),
+    );
+    let size = match video.window {
+        None | Some(Window::Full) => geometry::place(None, natural, usable),
+        window => geometry::place(window, natural, screen),
+    };
+    server.open(&Request {
+        title,
+        size: size.size(),
+        position: match video.window {
+            Some(Window::At(at)) => Some(Point { x: at.x, y: at.y }),
+            _ => None,
+        },
+        full_screen: video.window == Some(Window::Full),
+    })
+}
+
+fn run_wall(device: Option<&Path>, options: &Show) -> Result {
+    let video = &options.video;
+    let (mut server, events) = begin(video)?;
+    let (cards, cameras) = camera::find(device, &options.cameras)?;
+    let mut wall = Wall::new(&cards, &cameras, &events, options)?;
+    let (aspect, subject) = (video.aspect.unwrap_or(Aspect::Standard), wall.describe());
+    open(
+        &mut *server,
+        &subject,
+        aspect.widen(wall.natural_size()?),
+        video,
+    )?;
+    print(format_args!(
+        "Showing {subject} in {}. {HINT}",
+        server.describe()
+    ))?;
+    wall.run(&mut wall::Window::new(server, &events, aspect))
+}
+
+fn run(device: Option<&Path>, video: &Video, grid: bool, osd: Option<&Osd>) -> Result {
+    let (mut server, events) = begin(video)?;
     let content = Content::load(osd, &events)?;
     let card = Card::find(device)?;
     let selector = SourceSelector::new(&card, &events)?;
@@ -123,27 +174,10 @@ fn run(device: Option<&Path>, video: &Video, grid: bool, osd: Option<&Osd>) -> R
     let graphics = Graphics::new(content, standard.size())?;
 
     let natural = television.aspect().widen(source.natural_size(&card)?);
-    let screen = server.screen_size();
-    let usable = Size::new(
-        screen.width,
-        (screen.height - MARGIN).max(screen.height / 2),
-    );
-    let size = match video.window {
-        None | Some(Window::Full) => geometry::place(None, natural, usable),
-        window => geometry::place(window, natural, screen),
-    };
-    server.open(&Request {
-        title: &card.name,
-        size: size.size(),
-        position: match video.window {
-            Some(Window::At(at)) => Some(Point { x: at.x, y: at.y }),
-            _ => None,
-        },
-        full_screen: video.window == Some(Window::Full),
-    })?;
+    open(&mut *server, &card.name, natural, video)?;
     let (name, window) = (&standard.name, server.describe());
     print(format_args!(
-        "Showing {subject} ({name}) in {window}. Ctrl-C stops. Press h for the keys."
+        "Showing {subject} ({name}) in {window}. {HINT}"
     ))?;
 
     television.play_sound();

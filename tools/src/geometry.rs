@@ -118,15 +118,24 @@ impl Rect {
         spans
     }
 
-    /// Up to four equal tiles, two in a row.
+    /// How many of `count` tiles lie in a row.
+    pub fn tiles_across(count: usize) -> i32 {
+        count.saturating_sub(1).isqrt() as i32 + 1
+    }
+
+    /// Equal tiles of this rectangle's shape, in rows that are centred from top to bottom.
     pub fn tiles(self, count: usize) -> Vec<Rect> {
-        if count == 1 {
-            return vec![self];
-        }
-        let tile = Size::new(self.width / 2, self.height / 2);
-        let top = self.y + if count == 2 { tile.height / 2 } else { 0 };
+        let across = Self::tiles_across(count);
+        let tile = Size::new(self.width / across, self.height / across);
+        let spare_rows = (across * across - count as i32) / across;
+        let top = self.y + spare_rows * tile.height / 2;
         (0..count as i32)
-            .map(|n| tile.at(self.x + n % 2 * tile.width, top + n / 2 * tile.height))
+            .map(|n| {
+                tile.at(
+                    self.x + n % across * tile.width,
+                    top + n / across * tile.height,
+                )
+            })
             .collect()
     }
 }
@@ -321,6 +330,9 @@ mod tests {
             ["320x240+10+20", "320x240+330+20", "320x240+10+260"]
         );
         assert_eq!(window.tiles(4)[3], rect("320x240+330+260"));
+        assert_eq!(window.tiles(6)[5], rect("213x160+436+260"));
+        assert_eq!(window.tiles(9)[8], rect("213x160+436+340"));
+        assert_eq!(window.tiles(16)[15], rect("160x120+490+380"));
     }
 
     #[test]

@@ -61,6 +61,14 @@ pub fn note_picture(text: &str, room: Size) -> Result<Canvas> {
     Ok(Canvas::from_text(&text, NOTE_ROOM)?.shrunk_to(room))
 }
 
+/// The local time, and when it next changes.
+pub fn clock() -> (String, Instant) {
+    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let next_second = Instant::now() + (Duration::from_secs(now.as_secs() + 1) - now);
+    let [.., hour, minute, second] = sys::local_time(now.as_secs());
+    (format!("{hour:02}:{minute:02}:{second:02}"), next_second)
+}
+
 pub struct Graphics {
     /// The picture and the caption.
     still: Canvas,
@@ -98,10 +106,9 @@ impl Graphics {
         let room = within_margins(canvas.size);
         let mut next_second = None;
         if self.clock {
-            let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-            next_second = Some(Instant::now() + (Duration::from_secs(now.as_secs() + 1) - now));
-            let [.., hour, minute, second] = sys::local_time(now.as_secs());
-            let clock = Canvas::from_text(&format!("{hour:02}:{minute:02}:{second:02}"), room)?;
+            let (time, next) = clock();
+            next_second = Some(next);
+            let clock = Canvas::from_text(&time, room)?;
             canvas.draw(&clock, MARGIN + room.width - clock.size.width, MARGIN);
         }
         if let Some(page) = &notes.subtitles {

@@ -25,6 +25,7 @@ mod keyboard;
 mod pixel;
 mod player;
 mod remote;
+mod ring;
 mod screen;
 mod shadow;
 mod sound;
@@ -36,6 +37,7 @@ mod text;
 mod typed;
 mod vbi;
 mod viewer;
+mod wall;
 
 use clap::Parser;
 use cli::{Cli, Command};
@@ -47,6 +49,9 @@ fn main() -> ExitCode {
     let result = match command {
         Command::Show(options) if desktop::is_wanted(device, &options.video) => {
             desktop::show(device, &options)
+        }
+        Command::Show(options) if !options.cameras.is_empty() => {
+            command::wall::run(device, &options)
         }
         Command::Show(options) => command::show::run(device, &options),
         Command::Osd(options) if desktop::is_wanted(device, &options.video) => {

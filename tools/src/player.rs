@@ -9,7 +9,7 @@
 use crate::{
     card::Card,
     console::{Console, Request},
-    event_loop::{EventLoop, Wake},
+    event_loop::{EventLoop, Source, Wake},
     failure::{Result, Unexpected},
     geometry::Size,
     key::Key,
@@ -25,13 +25,13 @@ use std::{
 };
 
 /// How often a card that sends no frames is asked whether it still shows the video.
-const POLL_INTERVAL: Duration = Duration::from_millis(500);
+pub const POLL_INTERVAL: Duration = Duration::from_millis(500);
 /// How often the screen is tried for on return. Its last user may take a moment to let go.
 const TRIES: u32 = 20;
 
 #[derive(PartialEq)]
 pub enum Event {
-    /// A frame has been presented.
+    /// A frame has been presented, or one of the caller's sources is ready.
     Frame,
     /// The screen has been given up. It is taken again in a later wait.
     Released,
@@ -148,8 +148,21 @@ impl<'a> Player<'a> {
         }
     }
 
+    /// How the user ends the program, and finds the keys if there are any.
+    pub fn hint(&self) -> &'static str {
+        match self.keyboard.source() {
+            Some(_) => "Ctrl-C stops. Press h for the keys.",
+            None => "Ctrl-C stops.",
+        }
+    }
+
     /// Keeps the video going until something happens.
     pub fn wait(&mut self, deadline: Option<Instant>) -> Result<Event> {
+        self.wait_with(&[], deadline)
+    }
+
+    /// As `wait`, for a caller that has `more` sources of frames.
+    pub fn wait_with(&mut self, more: &[Source<'_>], deadline: Option<Instant>) -> Result<Event> {
         loop {
             let mut sources = self.console.sources();
             let keys = sources.len();
@@ -160,9 +173,12 @@ impl<'a> Player<'a> {
             if self.viewer.is_some() {
                 sources.push((self.card.file.as_fd(), libc::POLLPRI));
             }
+            let first_of_more = sources.len();
+            sources.extend(more);
             let until = deadline.map_or(self.next_poll, |time| time.min(self.next_poll));
             match (self.events.wait(&sources, Some(until))?, &mut self.viewer) {
                 (Wake::Signal, _) => return Ok(Event::Quit),
+                (Wake::Ready(source), _) if source >= first_of_more => return Ok(Event::Frame),
                 (Wake::Ready(source), Some(viewer)) if source == frames => {
                     viewer.present()?;
                     return Ok(Event::Frame);

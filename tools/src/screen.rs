@@ -70,6 +70,13 @@ pub trait Screen {
     /// Draws in `rect`, where no view is drawing, and returns the pixels that were there.
     fn swap(&mut self, rect: Rect, pixels: &[u8]) -> Result<Vec<u8>>;
 
+    /// Draws in `rect` of a plan without views. That may not show before `flush`.
+    fn write(&mut self, rect: Rect, pixels: &[u8]) -> Result;
+
+    fn flush(&mut self) -> Result {
+        Ok(())
+    }
+
     /// The pixels of `rect`, which lies within the plan's area.
     fn read(&mut self, rect: Rect) -> Result<Vec<u8>>;
 }

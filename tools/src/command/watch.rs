@@ -35,6 +35,11 @@ impl Placement {
         }
     }
 
+    /// Returns whether the video is to fill the screen now.
+    pub fn toggle_full_screen(&self) -> bool {
+        !self.is_full.replace(!self.is_full.get())
+    }
+
     pub fn place(&self, natural: Size, screen: Size) -> Rect {
         let window = if self.is_full.get() {
             Some(Window::Full)
@@ -60,11 +65,10 @@ impl Watch<'_> {
     fn act(&mut self, action: Action, update: Update<'_>) -> Result {
         match (action, &mut self.player.viewer) {
             (Action::FullScreen, _) => {
-                let was_full = self.placement.is_full.get();
-                self.placement.is_full.set(!was_full);
+                let is_full = self.placement.toggle_full_screen();
                 self.player.rearrange()?;
                 self.television
-                    .say(if was_full { "Window" } else { "Full screen" });
+                    .say(if is_full { "Full screen" } else { "Window" });
             }
             (Action::Freeze | Action::Snapshot, Some(viewer)) => {
                 let notes = self.television.notes()?.0;
@@ -110,12 +114,10 @@ impl Watch<'_> {
         self.player.keyboard.listen();
         self.player.remote = Remote::open(self.card);
         self.television.play_sound();
+        let hint = self.player.hint();
         if let Some(viewer) = &mut self.player.viewer {
             let screen = viewer.screen.describe();
-            let mut message = format!("Showing {subject} on {screen}. Ctrl-C stops.");
-            if self.player.keyboard.source().is_some() {
-                message += " Press h for the keys.";
-            }
+            let mut message = format!("Showing {subject} on {screen}. {hint}");
             if let Some(reason) = viewer.screen.copy_reason() {
                 message += &format!("\nEach frame is copied, because {reason}.");
             }

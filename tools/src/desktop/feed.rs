@@ -46,7 +46,7 @@ pub enum Source {
 }
 
 /// `size`, or else the largest of its shape that the driver allocates a buffer for.
-fn limited(size: Size) -> Size {
+pub fn limited(size: Size) -> Size {
     let excess = buffer::bytes(size) as f64 / MAX_BUFFER_BYTES;
     let shrink = |side| (f64::from(side) / excess.max(1.0).sqrt()) as i32;
     Size::new(shrink(size.width), shrink(size.height))

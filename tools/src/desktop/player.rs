@@ -35,9 +35,9 @@ use std::{
 };
 
 /// How long the server may be unready before the player sleeps.
-const SLEEP_AFTER: Duration = Duration::from_secs(2);
+pub const SLEEP_AFTER: Duration = Duration::from_secs(2);
 /// How long a new size must last before the card follows it. The server scales meanwhile.
-const RESIZE_DELAY: Duration = Duration::from_millis(200);
+pub const RESIZE_DELAY: Duration = Duration::from_millis(200);
 /// The chip makes lines of whole multiples of this, and two fields of equal height.
 const STEP: Size = Size::new(4, 2);
 
@@ -82,7 +82,7 @@ pub struct Player<'a> {
 }
 
 /// The largest place of the shape `aspect` in `room` that the chip can fill exactly.
-fn fit(aspect: Aspect, room: Size) -> Rect {
+pub fn fit(aspect: Aspect, room: Size) -> Rect {
     let Size { width, height } = aspect.ratio().stretched_to(room);
     let round = |side: i32, step: i32| (side - side % step).max(step);
     Size::new(round(width, STEP.width), round(height, STEP.height)).centred_in(room)

@@ -129,10 +129,14 @@ impl Screen for Destructive {
 
     fn swap(&mut self, rect: Rect, pixels: &[u8]) -> Result<Vec<u8>> {
         let old = self.device.read(rect)?;
+        self.write(rect, pixels).and(Ok(old))
+    }
+
+    fn write(&mut self, rect: Rect, pixels: &[u8]) -> Result {
         if !self.spoilt {
             self.device.write(rect, pixels, &[])?;
         }
-        Ok(old)
+        Ok(())
     }
 
     fn read(&mut self, rect: Rect) -> Result<Vec<u8>> {

@@ -59,6 +59,8 @@ pub struct Kms {
     /// The buffer on the screen, and the one of the card's whose frame that holds.
     front: usize,
     newest: usize,
+    /// The parts of the buffer on the screen that the display has not been told of.
+    written: Vec<Rect>,
 }
 
 struct Buffer {
@@ -121,6 +123,7 @@ impl Kms {
             video: Rect::default(),
             front: 0,
             newest: 0,
+            written: Vec::new(),
         };
         // Only a trial: until `attach`, nothing would give the display up on a console switch.
         kms.become_master()?;
@@ -223,11 +226,14 @@ impl Kms {
         self.device.receive_events().map(drop)
     }
 
-    fn mark_dirty(&self, buffer: framebuffer::Handle) -> io::Result<()> {
-        let video = self.video.relative_to(self.covered);
-        let (x, y) = (video.columns(), video.rows());
-        let damage = ClipRect::new(x.start as u16, y.start as u16, x.end as u16, y.end as u16);
-        match self.device.dirty_framebuffer(buffer, &[damage]) {
+    fn mark_dirty(&self, buffer: framebuffer::Handle, parts: &[Rect]) -> io::Result<()> {
+        let clip = |part: &Rect| {
+            let part = part.relative_to(self.covered);
+            let (x, y) = (part.columns(), part.rows());
+            ClipRect::new(x.start as u16, y.start as u16, x.end as u16, y.end as u16)
+        };
+        let damage: Vec<_> = parts.iter().map(clip).collect();
+        match self.device.dirty_framebuffer(buffer, &damage) {
             // A display that scans out of the buffer itself needs no telling.
             Err(error) if error.raw_os_error() == Some(libc::ENOSYS) => Ok(()),
             result => result,
@@ -295,6 +301,9 @@ impl Screen for Kms {
             let front = self.buffers[self.front].handle;
             self.partial_flip = PartialFlip::new(&self.device, front, self.video);
         }
+        if plan.views.is_empty() {
+            return Ok(self.covered);
+        }
         if self.copy_reason.is_none() {
             let Err(error) = self.lend_buffers(card, plan.views) else {
                 return Ok(self.covered);
@@ -323,7 +332,7 @@ impl Screen for Kms {
         }
         let handle = self.buffers[buffer].handle;
         let shown = if buffer == self.front {
-            self.mark_dirty(handle)
+            self.mark_dirty(handle, &[self.video])
         } else {
             self.flip(handle)
         };
@@ -352,6 +361,21 @@ impl Screen for Kms {
             write_rows(memory, pitch, rect, pixels);
         }
         self.present(self.newest).and(Ok(old))
+    }
+
+    fn write(&mut self, rect: Rect, pixels: &[u8]) -> Result {
+        self.buffers[self.front].write(rect.relative_to(self.covered), pixels);
+        self.written.push(rect);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result {
+        let written = std::mem::take(&mut self.written);
+        if written.is_empty() {
+            return Ok(());
+        }
+        (self.mark_dirty(self.buffers[self.front].handle, &written))
+            .or_report(format_args!("show a frame on {}", self.path.display()))
     }
 
     fn read(&mut self, rect: Rect) -> Result<Vec<u8>> {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the program itself draws among the video: a note, and a frozen picture.
+//! What the program itself draws among the video: a note, a frozen picture, and the wall.
 //!
 //! It draws only where no view does. A note gets a clip of view 0, and a frozen picture has all
 //! views hidden. Each keeps the pixels that it covers, and puts them back before the video returns:
@@ -179,6 +179,23 @@ impl Viewer<'_> {
             self.area.size(),
             self.screen.format().convert(pixels, Format::XRGB8888),
         ))
+    }
+
+    pub fn window_size(&self) -> Size {
+        self.layout.window.size()
+    }
+
+    /// Draws an opaque picture at (`x`, `y`) of a window that has no views.
+    pub fn draw(&mut self, picture: &Canvas, x: i32, y: i32) -> Result {
+        let window = self.layout.window;
+        let place = picture.size.at(window.x + x, window.y + y);
+        let Some(visible) = place.intersection(self.area) else {
+            return Ok(());
+        };
+        let mut part = Canvas::transparent(visible.size());
+        part.copy(picture, place.x - visible.x, place.y - visible.y);
+        let pixels = Format::XRGB8888.convert(part.pixels.into_flattened(), self.screen.format());
+        self.screen.write(visible, &pixels)
     }
 
     /// For when the views are hidden.

@@ -2,34 +2,26 @@
 
 //! Frames by views: for a grid, beside another program's capture, and enlarged by the driver.
 //!
-//! A view fills its ring of buffers in turn and waits for nobody, so no server may read them. Each
-//! finished picture is copied out, and counts only if the view has not come round to it meanwhile.
+//! A view waits for nobody, so no server may read its buffers. Each picture is copied out.
 
 use super::Feed;
 use crate::{
     card::Card,
     desktop::buffer::{self, Buffer},
     failure::Result,
-    geometry::{Rect, Size},
+    geometry::Size,
     pixel::Format,
-    shadow,
-    sys::{self, buffers::Mapping, streaming, uapi::*},
-    viewer::{self, Tile},
+    ring::{Ring, SAFE_EVENTS},
+    sys::{buffers::Mapping, streaming},
+    viewer::Tile,
 };
-use std::{os::fd::AsFd, rc::Rc};
-
-const RING: usize = 4;
-/// A buffer is written again from the third event after its own, which may come a moment late.
-const SAFE_EVENTS: u32 = RING as u32 - 3;
+use std::rc::Rc;
 
 struct View {
-    /// Its window is its part of the frame.
-    tile: Tile,
-    ring: Vec<shadow::Buffer>,
+    /// Its tile's window is its part of the frame.
+    ring: Ring,
     /// The newest buffer of the ring, until it is copied.
     finished: Option<usize>,
-    /// The mode and the window to put back.
-    found: (v4l2_viewmode, Rect),
 }
 
 pub struct Views<'a> {
@@ -43,26 +35,12 @@ pub struct Views<'a> {
 }
 
 impl View {
-    fn show(&self, card: &Card) -> Result {
-        let (view, size) = (self.tile.view, self.tile.window.size());
-        let ring: Vec<_> = self.ring.iter().map(|it| it.file.as_fd()).collect();
-        card.set_view_mode(viewer::plain_mode(&self.tile))?;
-        (card.lend_buffers(&[view], size, buffer::pitch(size), &ring))
-            .map_err(|error| card.failure("give a view its buffers", &error))?;
-        let event = viewer::frame_event(view);
-        card.call("subscribe to frames", sys::SUBSCRIBE_EVENT, event)?;
-        if view == 0 {
-            card.set_clips(size.at(0, 0), &[])?;
-        }
-        card.set_view_window(view, size.at(0, 0), true)
-    }
-
     /// Copies the finished picture, if there is one, into a frame with lines of `pitch` bytes.
     fn copy(&mut self, frame: &mut [u8], pitch: usize) {
-        let Some(picture) = self.finished.take().map(|index| &self.ring[index].memory) else {
+        let Some(picture) = self.finished.take().map(|index| self.ring.picture(index)) else {
             return;
         };
-        let place = self.tile.window;
+        let place = self.ring.tile.window;
         let corner = place.y as usize * pitch + place.x as usize * Format::XRGB8888.bytes;
         let lines = picture.chunks_exact(buffer::pitch(place.size()));
         for (to, from) in frame[corner..].chunks_mut(pitch).zip(lines) {
@@ -76,10 +54,8 @@ impl<'a> Views<'a> {
     pub fn start(card: &'a Card, size: Size, tiles: Vec<Tile>) -> Result<Self> {
         let prepare = |tile: Tile| {
             Ok(View {
-                ring: shadow::allocate(card, buffer::bytes(tile.window.size()), RING)?,
+                ring: Ring::new(card, tile)?,
                 finished: None,
-                found: (card.view_mode(tile.view)?, card.view_window(tile.view)?.0),
-                tile,
             })
         };
         let this = Self {
@@ -89,7 +65,9 @@ impl<'a> Views<'a> {
             sequence: 0,
             frames: Vec::new(),
         };
-        this.views.iter().try_for_each(|view| view.show(card))?;
+        this.views
+            .iter()
+            .try_for_each(|view| view.ring.show(card))?;
         Ok(this)
     }
 
@@ -98,7 +76,7 @@ impl<'a> Views<'a> {
             .map_err(|error| self.card.failure("go on showing video", &error))?;
         for event in events {
             self.sequence = event.sequence;
-            for view in (self.views.iter_mut()).filter(|view| view.tile.view == event.view) {
+            for view in (self.views.iter_mut()).filter(|view| view.ring.tile.view == event.view) {
                 view.finished = Some(event.buffer);
             }
         }
@@ -149,18 +127,6 @@ impl Feed for Views<'_> {
 
 impl Drop for Views<'_> {
     fn drop(&mut self) {
-        // These fail only on a card that has gone, and has stopped writing with that.
-        let card = self.card;
-        for &View {
-            found: (mode, window),
-            ..
-        } in &self.views
-        {
-            let event = viewer::frame_event(mode.index);
-            let _ = card.set_view_window(mode.index, window, false);
-            let _ = sys::ioctl(&card.file, sys::UNSUBSCRIBE_EVENT, event);
-            let _ = card.release_view_buffers(mode.index);
-            let _ = card.set_view_mode(mode);
-        }
+        (self.views.iter()).for_each(|view| view.ring.restore(self.card));
     }
 }
