@@ -14,6 +14,7 @@ mod src {
         pub(crate) mod risc;
         pub(crate) mod scaler;
         pub(crate) mod standard;
+        pub(crate) mod vbi;
     }
 
     pub(crate) mod display {

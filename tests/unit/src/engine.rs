@@ -112,9 +112,9 @@ impl Engine<'_> {
 
 /// Links and runs `program` on a field of `lines` lines of `line_len` bytes for each FIFO.
 ///
-/// Returns what each byte of `buffer` has received.
+/// A fork after those lines ends it. Returns what each byte of `buffer` has received.
 pub(crate) fn run(
-    program: RiscBuilder,
+    mut program: RiscBuilder,
     buffer: &Buffer,
     lines: usize,
     line_len: [usize; 3],
@@ -127,7 +127,13 @@ pub(crate) fn run(
         pieces.push(piece.to_vec());
         Ok(pieces.len() as u32 * PIECE_DISTANCE)
     };
+    let forks = program.take_forks();
     let mut counter = program.link(EXIT, store).unwrap();
+    for (line, fork) in forks.iter().enumerate() {
+        let number = pieces.len() - fork.piece;
+        let next = number as u32 * PIECE_DISTANCE + 4 * (fork.word as u32 + 1);
+        pieces[number - 1][fork.word] = if line < lines { next } else { EXIT };
+    }
 
     let written = vec![None; buffer.len];
     let mut engine = Engine {
@@ -143,7 +149,7 @@ pub(crate) fn run(
         let words = &piece[(counter % PIECE_DISTANCE / 4) as usize..];
         if words[0] == 0x7 << 28 {
             jumps += 1;
-            assert!(jumps <= pieces.len(), "a loop");
+            assert!(jumps <= pieces.len() + forks.len(), "a loop");
             counter = words[1];
         } else if synchronised {
             counter += 4 * engine.take_pixels(words) as u32;

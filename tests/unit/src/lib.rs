@@ -46,6 +46,7 @@ pub mod scaler;
 pub mod sequencer;
 #[cfg(test)]
 mod storm;
+pub mod vbi;
 pub mod window;
 
 pub use dice::{check_one_of, Dice, Property};

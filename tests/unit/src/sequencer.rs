@@ -25,6 +25,7 @@ mod schedule;
 #[allow(clippy::module_inception)]
 #[path = "../../../src/bt8xx/engine/sequencer.rs"]
 mod sequencer;
+pub mod vbi;
 
 use self::card::{Bus, Card, FIELD_LINES};
 use self::schedule::{Consumer, DmaClient, DmaClients, FieldJob, FieldJobs, Outcome, Schedule};
@@ -54,15 +55,16 @@ const HARMLESS_LATENCY: u64 = FIELD_LINES;
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Capture,
+    Vbi,
     View,
     SteadyView,
 }
 
-/// A view or a capture stream.
+/// A view, or a stream of video or VBI.
 struct Viewer {
     input: u32,
     fields: Fields,
-    steady: bool,
+    kind: Kind,
     state: Mutex<ViewerState>,
 }
 
@@ -106,7 +108,8 @@ impl Consumer for Viewer {
             let runs = job.program.take_back();
             for run in &runs {
                 assert!(run.parity.is_none_or(|it| it == field));
-                assert!(run.setup == Some(job.setup), "another's scaling");
+                let is_scaled = self.kind == Kind::Vbi || run.setup == Some(job.setup);
+                assert!(is_scaled, "another's scaling");
                 assert_eq!(run.input, Some(self.input));
             }
             fields.push(Vec::from_iter(runs.iter().map(|run| run.field)));
@@ -135,7 +138,7 @@ impl Consumer for Viewer {
     }
 
     fn is_steady(&self) -> bool {
-        self.steady
+        self.kind == Kind::SteadyView
     }
 }
 
@@ -151,6 +154,7 @@ struct Machine {
     interrupts: u64,
     views: Vec<Arc<Viewer>>,
     capture: Option<Arc<Viewer>>,
+    vbi: Option<Arc<Viewer>>,
 }
 
 impl Machine {
@@ -166,6 +170,7 @@ impl Machine {
             interrupts: 0,
             views: Vec::new(),
             capture: None,
+            vbi: None,
         }
     }
 
@@ -180,14 +185,16 @@ impl Machine {
         fields: Fields,
         kind: Kind,
     ) -> Arc<Viewer> {
-        let (steady, is_view) = (kind == Kind::SteadyView, kind != Kind::Capture);
         let size = Size::new(dice.pick(&[160, 320]), 120);
         let setup = FieldSetup {
-            scaling: Scaling::new(&PAL, PAL.default_crop(), size, false),
+            scaling: match kind {
+                Kind::Vbi => Scaling::one_line(20),
+                _ => Scaling::new(&PAL, PAL.default_crop(), size, false),
+            },
             format: ChipFormat::RGB32,
         };
         let mut state = ViewerState {
-            is_screen: steady || (is_view && dice.any()),
+            is_screen: kind == Kind::SteadyView || (kind == Kind::View && dice.any()),
             ..Default::default()
         };
         for _ in 0..2 {
@@ -203,7 +210,7 @@ impl Machine {
         Arc::new(Viewer {
             input,
             fields,
-            steady,
+            kind,
             state: Mutex::new(state),
         })
     }
@@ -314,9 +321,25 @@ impl Machine {
         self.capture = capture;
     }
 
+    fn switch_vbi(&mut self, dice: &mut Dice<'_>, on: bool, killed: bool) {
+        if let Some(old) = self.vbi.take() {
+            self.change(killed, |it| it.set_vbi(None));
+            assert_let_go(&old);
+        }
+        if on {
+            let vbi = self.viewer(dice, 0, Fields::Both, Kind::Vbi);
+            self.sequencer.schedule.set_vbi(Some(vbi.clone()));
+            self.sequencer.reschedule();
+            self.vbi = Some(vbi);
+        }
+    }
+
     fn change_anything(&mut self, dice: &mut Dice<'_>) {
         let killed = dice.one_in(8);
-        if dice.any() {
+        if dice.one_in(4) {
+            let on = !dice.one_in(3);
+            self.switch_vbi(dice, on, killed);
+        } else if dice.any() {
             let views = dice.list(3, |dice| {
                 let (input, fields) = (dice.roll(0..=1), dice.pick(&FIELDS));
                 let kind = dice.pick(&[Kind::View, Kind::SteadyView]);
@@ -335,7 +358,11 @@ impl Machine {
 
     /// Lets capture keep its buffers, or has it queue those that it has kept.
     fn hoard(&mut self, on: bool) {
-        let mut state = self.recording();
+        self.let_hoard(&self.capture.clone().unwrap(), on);
+    }
+
+    fn let_hoard(&mut self, stream: &Viewer, on: bool) {
+        let mut state = stream.state.lock().unwrap();
         let kept = std::mem::replace(&mut state.hoard, on.then(Vec::new));
         state.free.extend(kept.into_iter().flatten());
         drop(state);
@@ -367,6 +394,11 @@ pub fn any_timing_is_safe(dice: &mut Dice<'_>) {
                 0..=2 => machine.card().fail(),
                 3 => machine.card().lose_registers(),
                 4..=12 if machine.capture.is_some() => machine.hoard(dice.any()),
+                13..=17 => {
+                    if let Some(vbi) = machine.vbi.clone() {
+                        machine.let_hoard(&vbi, dice.any());
+                    }
+                }
                 _ => {}
             }
         }

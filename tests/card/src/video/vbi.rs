@@ -123,7 +123,7 @@ fn vps(source: u8) -> Pulses {
     const NO_PROGRAMME_TYPE: u64 = 0xff;
 
     let (country, network) = (0x1, u64::from(source));
-    let label = TIMER_CONTROL << 18 | country << 14 | network << 8 | NO_PROGRAMME_TYPE;
+    let label = (TIMER_CONTROL << 18) | (country << 14) | (network << 8) | NO_PROGRAMME_TYPE;
     let data = [false; 64].into_iter().chain(high_bit_first(label, 40));
     let elements = high_bit_first(0xaaaa_8a99, 32).chain(data.flat_map(|bit| [bit, !bit]));
     Pulses::new(12.5e-6, 5e6, 0.71, elements)
@@ -131,7 +131,7 @@ fn vps(source: u8) -> Pulses {
 
 fn wss(aspect: usize) -> Pulses {
     let parity = u64::from(aspect.count_ones() % 2 == 0);
-    let data = low_bit_first(aspect as u64 | parity << 3, 14);
+    let data = low_bit_first(aspect as u64 | (parity << 3), 14);
     let elements = high_bit_first(0x1f1c_71c7, 29)
         .chain(high_bit_first(0x1e_3c1f, 24))
         .chain(data.flat_map(|bit| [bit, bit, bit, !bit, !bit, !bit]));

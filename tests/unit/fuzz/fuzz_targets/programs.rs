@@ -12,4 +12,5 @@ const PROPERTIES: &[Property] = &[
     risc::windows_land_where_visible,
     risc::strays_are_refused,
     capture::fields_fill_their_rows,
+    vbi::lines_fill_their_rows,
 ];

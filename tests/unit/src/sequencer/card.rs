@@ -16,7 +16,9 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Weak};
 
 pub(super) const FIELD_LINES: u64 = 12;
-/// The scaler's registers are latched on line 0. The picture runs between these two.
+/// The registers are latched on this line, which also stands for all VBI lines.
+const VBI_LINE: u64 = 0;
+/// The picture runs between these two.
 const PICTURE_START: u64 = 1;
 const PICTURE_END: u64 = 9;
 const SYNC_LINE: u64 = 10;
@@ -55,6 +57,7 @@ pub(super) struct Card {
     exit: u32,
     setups: [Option<FieldSetup>; 2],
     latched: Option<FieldSetup>,
+    vbi: [bool; 2],
     input: u32,
     locked_from: u64,
 }
@@ -112,9 +115,9 @@ impl Card {
         self.line += 1;
         let parity = self.parity() as usize;
         self.code = match self.line % FIELD_LINES {
-            0 => {
+            VBI_LINE => {
                 self.latched = self.setups[parity];
-                None
+                self.vbi[parity].then_some(0x6)
             }
             PICTURE_START => Some(0x6),
             SYNC_LINE => Some([0xc, 0x4][parity]),
@@ -154,7 +157,11 @@ impl Card {
         let program = program.upgrade().expect("a program that has been freed");
         assert!(program.is_lent(), "a program that has been given back");
 
-        let parity = self.parity();
+        let (parity, line) = (self.parity(), self.line % FIELD_LINES);
+        let [first_line, last_line] = match program.vbi_lines() {
+            Some(_) => [VBI_LINE; 2],
+            None => [PICTURE_START, PICTURE_END],
+        };
         let Some(run) = &mut self.running else {
             self.running = (self.code.take() == Some(0x6)).then(|| Run {
                 field: self.field(),
@@ -165,12 +172,17 @@ impl Card {
             self.exit = program.exit();
             return self.running.is_some();
         };
+        assert!(line >= first_line, "VBI lines taken for a picture");
+        assert!(line <= last_line, "a picture taken for VBI lines");
+        if let Some(lines) = program.vbi_lines() {
+            assert_eq!(lines, self.latched.unwrap().scaling.first_line());
+        }
         // Whether the registers act at once is not known, so they must hold for the whole field.
         run.setup = run
             .setup
             .filter(|&it| self.setups[parity as usize] == Some(it));
         run.input = run.input.filter(|_| self.line >= self.locked_from);
-        if self.line % FIELD_LINES != PICTURE_END {
+        if line != last_line {
             return false;
         }
         program.record(*run);
@@ -264,11 +276,16 @@ impl Hardware for Bus {
     fn stop(&mut self) -> bool {
         let card = &mut *self.access();
         (card.enabled, card.interrupted, card.opcode_error) = (false, false, false);
+        card.vbi = [false; 2];
         true
     }
 
     fn set_field(&mut self, field: Field, setup: &FieldSetup) {
         self.access().setups[field as usize] = Some(*setup);
+    }
+
+    fn set_vbi(&mut self, field: Field, on: bool) {
+        self.access().vbi[field as usize] = on;
     }
 
     fn select_input(&mut self, input: u32) {

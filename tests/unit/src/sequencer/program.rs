@@ -23,6 +23,8 @@ pub(super) struct Run {
 pub(crate) struct RiscProgram {
     start: u32,
     exit: AtomicU32,
+    /// For a VBI program, the lines after which it ends.
+    vbi_lines: Mutex<Option<u32>>,
     /// For how many frames the engine has the right to run it.
     loans: AtomicU32,
     runs: Mutex<Vec<Run>>,
@@ -46,6 +48,15 @@ impl RiscProgram {
 
     pub(super) fn set_exit(&self, exit: u32) {
         self.exit.store(exit, Relaxed);
+    }
+
+    pub(super) fn set_exit_after(&self, lines: u32, exit: u32) {
+        *self.vbi_lines.lock().unwrap() = Some(lines);
+        self.set_exit(exit);
+    }
+
+    pub(super) fn vbi_lines(&self) -> Option<u32> {
+        *self.vbi_lines.lock().unwrap()
     }
 
     pub(super) fn lend(&self) {

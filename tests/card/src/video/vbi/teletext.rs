@@ -45,11 +45,11 @@ pub fn line(line: u32, source: u8, subtitle: &str) -> Pulses {
 
 fn header(page: u32, control: u32) -> Vec<u8> {
     let text = format!("BT878 MODEL {page:X}         12:00:00");
-    packet(page >> 8 & 7, &[(page & 0xff, 2), (control, 6)], &text)
+    packet((page >> 8) & 7, &[(page & 0xff, 2), (control, 6)], &text)
 }
 
 fn row(magazine: u32, row: u32, text: &str) -> Vec<u8> {
-    packet(magazine & 7 | row << 3, &[], text)
+    packet((magazine & 7) | (row << 3), &[], text)
 }
 
 /// `fields` are values and their lengths in nibbles. Spaces fill what `text` leaves.

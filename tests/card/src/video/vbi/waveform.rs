@@ -86,14 +86,14 @@ pub fn sample(standard: &Standard, pulses: &[Pulses], sampling: Sampling) -> Vec
 }
 
 pub fn low_bit_first(value: u64, bits: u32) -> impl Iterator<Item = bool> {
-    (0..bits).map(move |bit| value >> bit & 1 != 0)
+    (0..bits).map(move |bit| (value >> bit) & 1 != 0)
 }
 
 pub fn high_bit_first(value: u64, bits: u32) -> impl Iterator<Item = bool> {
-    (0..bits).rev().map(move |bit| value >> bit & 1 != 0)
+    (0..bits).rev().map(move |bit| (value >> bit) & 1 != 0)
 }
 
 /// A seven-bit character as it is sent.
 pub fn with_odd_parity(character: u8) -> u8 {
-    character | u8::from(character.count_ones() % 2 == 0) << 7
+    character | (u8::from(character.count_ones() % 2 == 0) << 7)
 }
