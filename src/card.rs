@@ -25,6 +25,10 @@ use crate::{
         MODULE_NAME, //
     },
     memory::aperture::Leases,
+    parameters::{
+        Parameters,
+        Positions, //
+    },
     source::{
         monitor::Monitor,
         Source,
@@ -35,7 +39,8 @@ use crate::{
         output::{
             Framebuffer,
             OutputNode, //
-        }, //
+        },
+        vbi::VbiNode, //
     }, //
 };
 use kernel::{
@@ -59,6 +64,8 @@ pub(crate) struct Shared {
     debugfs: debugfs::Dir,
     #[pin]
     crosspoints: Mutex<Crosspoints>,
+    #[pin]
+    positions: Mutex<Positions>,
     leases: Arc<Leases>,
     /// For work that may outlive its card.
     queue: Arc<OwnedQueue>,
@@ -69,6 +76,7 @@ impl Shared {
         let this = try_pin_init!(Self {
             debugfs: debugfs::Dir::new(MODULE_NAME),
             crosspoints <- new_mutex!(Crosspoints::default()),
+            positions <- new_mutex!(Positions::default()),
             leases: Leases::new()?,
             queue: Arc::new(OwnedQueue::new()?, GFP_KERNEL)?,
         });
@@ -79,6 +87,7 @@ impl Shared {
 /// Fields are dropped in their order: first what applications can reach, last the device itself.
 pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
+    _vbi: v4l2::Registration<'bound, VbiNode>,
     _output: v4l2::Registration<'bound, OutputNode>,
     _osd: fbdev::Registration<'bound, Framebuffer>,
     _node: v4l2::Registration<'bound, CaptureNode>,
@@ -96,6 +105,8 @@ pub(crate) struct Card<'bound> {
 impl<'bound> Card<'bound> {
     pub(crate) fn new(pdev: &'bound pci::Device<Core<'_>>, shared: &Shared) -> Result<Self> {
         let dev = pdev.as_ref();
+        let position = shared.positions.lock().of(dev)?;
+        let parameters = Parameters::read(dev, position)?;
         let enabled = Enabled::new(pdev)?;
         let regs = Registers::map(pdev)?;
         regs.write(regs::INT_MASK::zeroed());
@@ -142,7 +153,8 @@ impl<'bound> Card<'bound> {
         let status = status.publish(&shared.debugfs, dev.name())?;
 
         let node = CaptureNode::new(display, chipset, &shared.leases)?;
-        let node = v4l2::Registration::new(&v4l2, node.info(), events, node)?;
+        let node =
+            v4l2::Registration::numbered(&v4l2, node.info(), parameters.video_nr, events, node)?;
         let osd = Framebuffer::register(dev, display)?;
         let output = OutputNode::new(display, &osd)?;
         let info = OutputNode::info(&node.info());
@@ -157,8 +169,15 @@ impl<'bound> Card<'bound> {
             osd.device().number()
         );
 
+        // After the video nodes, whose places among the card's nodes make their by-path names.
+        let vbi = VbiNode::new(display.source().clone(), node.sibling(), parameters.vbibufs)?;
+        let (info, events) = (vbi.info(), v4l2::Events::new()?);
+        let vbi = v4l2::Registration::numbered(&v4l2, info, parameters.vbi_nr, events, vbi)?;
+        dev_info!(dev, "its VBI is vbi{}\n", vbi.number());
+
         Ok(Self {
             _status: status,
+            _vbi: vbi,
             _output: output,
             _osd: osd,
             _node: node,

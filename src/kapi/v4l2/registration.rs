@@ -9,7 +9,8 @@ use super::{
     node::NodeInfo,
     node_data::NodeData,
     Events,
-    Node, //
+    Node,
+    Sibling, //
 };
 use crate::kapi::{
     bindings,
@@ -24,9 +25,10 @@ use core::{
 use kernel::{
     error::to_result,
     prelude::*,
+    static_lock_class,
     sync::{
-        new_mutex,
-        Arc, //
+        Arc,
+        Mutex, //
     },
     types::Opaque, //
 };
@@ -71,11 +73,28 @@ impl<'bound, T: Node> Registration<'bound, T> {
         events: Arc<Events>,
         node: T,
     ) -> Result<Self> {
+        Self::numbered(device, info, None, events, node)
+    }
+
+    /// Like [`Self::new`], and asks for the N of `/dev/videoN` or its like. If that is taken, the
+    /// core logs it and gives the next free one.
+    pub(crate) fn numbered(
+        device: &BoundDevice<'bound>,
+        info: NodeInfo,
+        number: Option<u16>,
+        events: Arc<Events>,
+        node: T,
+    ) -> Result<Self> {
         let device = device.share();
+        // A node without a picture format locks its sibling while it holds its own lock.
+        let class = match T::HAS_FORMAT {
+            true => static_lock_class!(),
+            false => static_lock_class!(),
+        };
         let data = Arc::pin_init(
             try_pin_init!(NodeData {
                 vdev: Opaque::zeroed(),
-                lock <- new_mutex!(()),
+                lock <- Mutex::new((), c"bt8xx_overlay node", class),
                 queue <- T::Queue::new(),
                 controls <- Handler::new(),
                 device,
@@ -113,7 +132,7 @@ impl<'bound, T: Node> Registration<'bound, T> {
         vdev.release = Some(NodeData::<T>::release);
         vdev.lock = lock;
         vdev.queue = queue;
-        vdev.ctrl_handler = data.controls.as_raw();
+        vdev.ctrl_handler = data.controls().as_raw();
         for (capability, commands) in OPTIONAL_IOCTLS {
             if !has(capability) {
                 for &command in commands {
@@ -128,9 +147,10 @@ impl<'bound, T: Node> Registration<'bound, T> {
             (_, true) => bindings::VFL_TYPE_RADIO,
             _ => bindings::VFL_TYPE_VIDEO,
         };
+        let number = number.map_or(-1, c_int::from);
         // SAFETY: `vdev` is complete, and all that it points to lives as long as `data`.
         to_result(unsafe {
-            bindings::__video_register_device(raw, kind, -1, 0, Tables::<T>::FILE.owner)
+            bindings::__video_register_device(raw, kind, number, 1, Tables::<T>::FILE.owner)
         })?;
         // INVARIANT: This is the reference that `vdev` owns. The core cannot release a node that
         // is still registered.
@@ -143,6 +163,10 @@ impl<'bound, T: Node> Registration<'bound, T> {
             events,
             _bound: PhantomData,
         })
+    }
+
+    pub(crate) fn sibling(&self) -> Sibling<T> {
+        Sibling(self.data.clone())
     }
 
     /// The N of `/dev/videoN` or its like.
