@@ -30,7 +30,9 @@ FIXTURE_SETUP(both)
 	video.w = RECT(40, 24, 176, 128);
 	video.field = variant->shown;
 	capture.fd = variant->one_handle ? fd : node_open();
-	require(!capture_format(&capture, V4L2_PIX_FMT_YUV420, 208, 160, variant->captured));
+	/* No view can be drawn from Y41P, so those that want its fields have to take turns. */
+	require(!capture_format(&capture, variant->period == 1 ? V4L2_PIX_FMT_YUV420 : V4L2_PIX_FMT_Y41P,
+				208, 160, variant->captured));
 
 	if (variant->capture_first)
 		capture_start(&capture, V4L2_MEMORY_MMAP, FRAMES);
@@ -50,6 +52,8 @@ TEST_F(both, share_the_frames_and_stop_apart)
 	struct v4l2_buffer buffers[FRAMES];
 	struct card_stats card;
 	int first, last;
+
+	EXPECT_EQ(variant->period > 1, control_get(fd, BT8XX_CID_TAKING_TURNS));
 
 	/* While capture has no buffer. */
 	for (int i = 0; i < FRAMES; i++)
@@ -78,6 +82,7 @@ TEST_F(both, share_the_frames_and_stop_apart)
 
 	picture_next_still();
 	capture_stop(&capture);
+	EXPECT_EQ(0, control_get(fd, BT8XX_CID_TAKING_TURNS));
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));
 	EXPECT_TRUE(card_works_alone());
 

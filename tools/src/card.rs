@@ -358,6 +358,12 @@ impl Card {
         )
     }
 
+    /// Has views and capture go by fields or by frames, until the result is dropped.
+    pub fn hold_field_rate(&self, on: bool) -> Result<Held<'_>> {
+        let mode = if on { BT8XX_DEINTERLACE_FIELD_RATE } else { BT8XX_DEINTERLACE_OFF };
+        self.hold_control(BT8XX_CID_DEINTERLACE, mode as i32)
+    }
+
     /// Sends the input out of this output node until the new handle is closed, even by SIGKILL.
     pub fn hold_loop_through(&self) -> Result<Self> {
         let handle = self.reopen()?;

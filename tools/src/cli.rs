@@ -5,7 +5,7 @@
 use crate::{
     aspect::Aspect,
     channels::Table,
-    geometry::{Point, Rect, Window},
+    geometry::{Point, Rect, Size, Window},
     pixel::Colour,
     screen, typed, vbi, wall,
 };
@@ -90,6 +90,10 @@ pub struct Video {
     #[arg(long, value_name = "W:H")]
     pub aspect: Option<Aspect>,
 
+    /// Show each field as it arrives, 50 or 60 a second, so that what moves has no combs
+    #[arg(long, value_name = "WHEN", num_args = 0..=1, default_value = "auto", default_missing_value = "on", ignore_case = true)]
+    pub deinterlace: Deinterlace,
+
     /// The input's number or name [default: the current one, or else one with a signal]
     #[arg(short, long)]
     pub input: Option<String>,
@@ -130,6 +134,21 @@ pub struct Video {
     pub choice: screen::Choice,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Deinterlace {
+    /// If the picture is enlarged
+    Auto,
+    On,
+    Off,
+}
+
+impl Deinterlace {
+    /// Whether video of the size `natural` is shown at field rate in a place of the size `shown`.
+    pub fn applies(self, natural: Size, shown: Size) -> bool {
+        self == Self::On || (self == Self::Auto && shown.height > natural.height)
+    }
+}
+
 #[derive(Args)]
 #[command(group = ArgGroup::new("arrangement")
     .args(["grid", "key", "source_key", "alpha", "clips"])
@@ -143,7 +162,7 @@ pub struct Show {
     ///
     /// The inputs take turns on the card's one decoder, so each moves more slowly. More than four
     /// are shown four at a time.
-    #[arg(short, long, conflicts_with_all = ["input", "clips"])]
+    #[arg(short, long, conflicts_with_all = ["input", "clips", "deinterlace"])]
     pub grid: bool,
 
     /// With --grid, a wall of up to 16 cameras with labels and a clock: [CARD/]INPUT[=LABEL]
@@ -271,6 +290,7 @@ mod tests {
             ("show 0", MissingRequiredArgument),
             ("show --grid --clip 1x1+0+0", ArgumentConflict),
             ("show --key 000000 --source-key 000000", ArgumentConflict),
+            ("show --grid --deinterlace", ArgumentConflict),
             ("show --subtitles --grid", ArgumentConflict),
             ("show --subtitles 900", ValueValidation),
             ("show --alpha 256", ValueValidation),

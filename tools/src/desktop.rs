@@ -187,6 +187,7 @@ fn run(device: Option<&Path>, video: &Video, grid: bool, osd: Option<&Osd>) -> R
         television,
         graphics,
         source,
+        deinterlace: video.deinterlace,
         remote: Remote::open(&card),
     };
     let end = video.seconds.map(|seconds| Instant::now() + seconds);

@@ -45,6 +45,9 @@ const STANDARDS: [&str; 8] = [
     "NTSC-M-JP",
 ];
 
+const TURNS: &str = "the recording loses frames, since the video has to take turns with it
+Stop this program, or record the whole picture, not as Y41P and not into dma-bufs.";
+
 const HELP: &str = "Input: i I
 Standard: n N
 Channel: Up Down
@@ -134,6 +137,7 @@ pub struct Television<'a> {
     /// With the time when it goes. The help stays until the next key.
     note: Option<(String, Option<Instant>)>,
     signal_lost: Option<Instant>,
+    has_warned: bool,
     aspect: Aspect,
     subtitles: Option<Subtitles>,
     sound: Option<Sound>,
@@ -150,6 +154,7 @@ impl<'a> Television<'a> {
             table: video.channel_table,
             note: None,
             signal_lost: None,
+            has_warned: false,
             aspect: video.aspect.unwrap_or(Aspect::Standard),
             subtitles: video.subtitles.map(Subtitles::new).transpose()?,
             sound: None,
@@ -336,8 +341,19 @@ impl<'a> Television<'a> {
         });
     }
 
+    /// Says so once if the video costs a recording frames.
+    fn warn_of_turns(&mut self) -> Result {
+        if !self.has_warned && self.card.control(BT8XX_CID_TAKING_TURNS)? != 0 {
+            self.has_warned = true;
+            self.say("The recording loses frames");
+            eprintln!("bt8xx-overlay: {TURNS}");
+        }
+        Ok(())
+    }
+
     /// What the screen should say now, and when to ask again.
     pub fn notes(&mut self) -> Result<(Notes, Instant)> {
+        self.warn_of_turns()?;
         let (note, mut next) = self.note()?;
         let mut subtitles = None;
         if let Some(source) = &mut self.subtitles {

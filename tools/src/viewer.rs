@@ -10,7 +10,7 @@
 mod still;
 
 use crate::{
-    card::Card,
+    card::{Card, Held},
     failure::{Failure, Result},
     geometry::Rect,
     pixel::Colour,
@@ -60,6 +60,7 @@ pub struct Layout<'a> {
     /// These apply to view 0.
     pub clips: Vec<Rect>,
     pub blending: Blending,
+    pub field_rate: bool,
     /// The output node, if a tile shows the live input by way of it.
     pub loop_through: Option<&'a Card>,
 }
@@ -78,6 +79,7 @@ pub struct Viewer<'a> {
     frozen: Option<still::Frozen>,
     /// The handle with which Loop Through ends.
     loop_through: Option<Card>,
+    _field_rate: Held<'a>,
 }
 
 pub fn frame_event(view: u32) -> v4l2_event_subscription {
@@ -112,6 +114,7 @@ impl<'a> Viewer<'a> {
         let mut viewer = Self {
             card,
             screen,
+            _field_rate: card.hold_field_rate(layout.field_rate)?,
             layout,
             covered: Rect::default(),
             area,

@@ -203,6 +203,7 @@ void overlay_reset(int fd)
 	require(!control_set(fd, BT8XX_CID_CLIP_ORIGIN, BT8XX_CLIP_ORIGIN_FRAMEBUFFER));
 	require(!control_set(fd, BT8XX_CID_BITMAP_STRIDE, BT8XX_BITMAP_STRIDE_PACKED));
 	require(!control_set(fd, BT8XX_CID_GRAPHICS_TRACKING, BT8XX_TRACKING_LIVE));
+	require(!control_set(fd, BT8XX_CID_DEINTERLACE, BT8XX_DEINTERLACE_OFF));
 	require(!control_set(fd, BT8XX_CID_SETTLE_FIELDS, 2));
 	require(!standard_set(fd, V4L2_STD_PAL));
 	require(!overlay_set_crop(fd, overlay_get_selection(fd, V4L2_SEL_TGT_CROP_DEFAULT)));

@@ -256,16 +256,18 @@ static const uint8_t *source_colour(const struct sheet *sheet, int x, int y)
 }
 
 /* Where the centre of a pixel lies in the source, in 1024ths. The outer edges coincide. */
-static int source_position(int pixel, int length, int source_length)
+static int source_position(int pixel, int length, int source_length, int first_centre)
 {
-	return MAX((2 * pixel + 1) * 512ll * source_length / length - 512, 0);
+	return MAX((2 * pixel + 1) * 512ll * source_length / length - first_centre, 0);
 }
 
 static bool shows_scaled_card(const struct sheet *sheet, int x, int y)
 {
 	const struct image_format *format = image_format(sheet->image.fourcc);
-	int u = source_position(x, sheet->layer->w.width, sheet->view.width);
-	int v = source_position(y, sheet->layer->w.height, sheet->view.height);
+	/* A field's line is the upper or the lower of two lines of the frame. */
+	int centre = !sheet->layer->placed ? 512 : sheet->view.field == V4L2_FIELD_TOP ? 256 : 768;
+	int u = source_position(x, sheet->layer->w.width, sheet->view.width, 512);
+	int v = source_position(y, sheet->layer->w.height, sheet->view.height, centre);
 	int found[3], sum[3] = {};
 
 	require(sheet->source && sheet->layer->field != EITHER_FIELD);

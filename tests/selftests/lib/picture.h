@@ -26,6 +26,7 @@ struct layer {
 	v4l2_std_id std;
 	struct v4l2_rect crop;
 	struct v4l2_area source;	/* what the chip delivers, if the CPU has to scale it */
+	bool placed;		/* the field's lines are scaled to where they lie in the frame */
 
 	struct v4l2_clip *clips;	/* from the corner of the surface */
 	unsigned int clipcount;

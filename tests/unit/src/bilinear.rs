@@ -40,7 +40,7 @@ proptest! {
                     span.start = random.u32(..to.width);
                     span.end = random.u32(span.start..=to.width);
                 }
-                let (mut out, tap) = (vec![0; span.len() * 4], scaler.tap(y));
+                let (mut out, tap) = (vec![0; span.len() * 4], scaler.tap(y, None));
                 let rows = [tap.index, tap.next].map(|y| &source[y][..]);
                 scaler.span(&ops, &mut out, span.start, tap, rows).unwrap();
 
@@ -62,7 +62,7 @@ proptest! {
     fn a_span_beyond_the_target_is_refused(from in any_size(), to in any_size()) {
         let mut scaler = Bilinear::new(from, to).unwrap();
         let (row, mut out) = (vec![1; from.width as usize * 4], vec![0; to.width as usize * 4]);
-        let result = scaler.span(&available()[0].1, &mut out, 1, scaler.tap(0), [&row, &row]);
+        let result = scaler.span(&available()[0].1, &mut out, 1, scaler.tap(0, None), [&row, &row]);
         prop_assert_eq!(result, Err(EIO));
         prop_assert!(out.iter().all(|&byte| byte == 0));
     }

@@ -51,6 +51,7 @@ fn any_live(dice: &mut Dice<'_>) -> Live {
         Some(Fields::Both),
     ];
     Live {
+        field_rate: false,
         input: dice.pick(&[0, 0, 1]),
         crop: Rect::new(
             100,

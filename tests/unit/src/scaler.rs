@@ -21,6 +21,7 @@ pub(crate) fn assert_makes(
         vactive,
         vdelay,
         vscale,
+        ..
     } = scaling;
     let case = format!(
         "{scaling:?} for {size:?} from {crop:?} of {}",

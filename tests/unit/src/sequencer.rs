@@ -65,6 +65,7 @@ struct Viewer {
     input: u32,
     fields: Fields,
     kind: Kind,
+    by_field: bool,
     state: Mutex<ViewerState>,
 }
 
@@ -74,6 +75,8 @@ struct ViewerState {
     free: VecDeque<FieldJobs>,
     lent: VecDeque<FieldJobs>,
     is_screen: bool,
+    /// The fields in which the top job of the oldest frame ran, if that has ended by itself.
+    top_runs: Option<Vec<u64>>,
     /// It keeps the buffers that it has been given back here.
     hoard: Option<Vec<FieldJobs>>,
     /// The number of each frame that has arrived, and what the engine said of it.
@@ -101,10 +104,11 @@ impl Consumer for Viewer {
 
     fn finish(&self, outcome: Outcome) {
         let mut state = self.state.lock().unwrap();
-        let jobs = state.lent.pop_front().unwrap();
-        let mut fields = Vec::new();
+        let jobs = state.lent.front().unwrap().clone();
+        let mut fields = Vec::from_iter(state.top_runs.take());
         for (field, job) in Field::ALL.into_iter().zip(&jobs) {
-            let Some(job) = job else { continue };
+            let is_told = !self.by_field || field == outcome.last_field;
+            let Some(job) = job.as_ref().filter(|_| is_told) else { continue };
             let runs = job.program.take_back();
             for run in &runs {
                 assert!(run.parity.is_none_or(|it| it == field));
@@ -115,6 +119,13 @@ impl Consumer for Viewer {
             fields.push(Vec::from_iter(runs.iter().map(|run| run.field)));
         }
 
+        if fields.len() < jobs.iter().flatten().count() {
+            assert!(outcome.last_field == Field::Top, "fields out of order");
+            state.top_runs = fields.pop();
+            return;
+        }
+
+        state.lent.pop_front();
         if !outcome.whole {
             state.damaged += 1;
         } else if state.is_screen {
@@ -135,6 +146,10 @@ impl Consumer for Viewer {
             Some(hoard) => hoard.push(jobs),
             None => state.free.push_back(jobs),
         }
+    }
+
+    fn ends_by_field(&self) -> bool {
+        self.by_field
     }
 
     fn is_steady(&self) -> bool {
@@ -211,6 +226,7 @@ impl Machine {
             input,
             fields,
             kind,
+            by_field: matches!(kind, Kind::View | Kind::SteadyView) && dice.any(),
             state: Mutex::new(state),
         })
     }
@@ -293,11 +309,12 @@ impl Machine {
                 input: view.input,
                 fields: view.fields,
                 consumer: view.clone(),
+                stands_in: false,
             };
             clients.push(client, GFP_KERNEL).unwrap();
         }
         self.change(killed, |it| {
-            it.set_clients(DmaClients::new(clients).unwrap())
+            it.set_clients(DmaClients::new(&clients).unwrap())
         });
         for old in std::mem::replace(&mut self.views, views) {
             assert_let_go(&old);

@@ -140,7 +140,8 @@ pub fn show(device: Option<&Path>, video: &Video, options: Option<&Osd>) -> Resu
 
     let placement = Placement::new(video, television.aspect());
     let arrange = |screen| {
-        let window = placement.place(card.standard()?.size(), screen);
+        let natural = card.standard()?.size();
+        let window = placement.place(natural, screen);
         Ok(Layout {
             window,
             tiles: vec![Tile {
@@ -148,6 +149,7 @@ pub fn show(device: Option<&Path>, video: &Video, options: Option<&Osd>) -> Resu
                 source: BT8XX_SOURCE_OUTPUT,
                 window,
             }],
+            field_rate: video.deinterlace.applies(natural, window.size()),
             loop_through: Some(&output),
             ..Default::default()
         })

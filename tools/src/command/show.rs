@@ -44,7 +44,8 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
     let arrange = |screen: Size| {
         let Size { width, height } = card.standard()?.size();
         let across = if grid.is_some() { 2 } else { 1 };
-        let window = placement.place(Size::new(width * across, height * across), screen);
+        let natural = Size::new(width * across, height * across);
+        let window = placement.place(natural, screen);
         Ok(Layout {
             window,
             tiles: (grid.as_ref()).map_or_else(
@@ -57,6 +58,7 @@ pub fn run(device: Option<&Path>, options: &Show) -> Result {
                 source_key: options.source_key,
                 alpha: options.alpha,
             },
+            field_rate: grid.is_none() && video.deinterlace.applies(natural, window.size()),
             loop_through: None,
         })
     };

@@ -54,16 +54,19 @@ pub fn limited(size: Size) -> Size {
 
 /// Starts frames of `size`. If the server scales, they are no larger than the chip makes them.
 ///
+/// At `field_rate`, which the card must be set to, each is one field.
+///
 /// Also returns why they are copied, if the user did not ask for that.
 pub fn start<'a>(
     card: &'a Card,
     server: &dyn Server,
     source: &Source,
     size: Size,
+    field_rate: bool,
 ) -> Result<(Box<dyn Feed + 'a>, Option<&'static str>)> {
     let mut copy_reason = None;
     if let Source::Input = source {
-        copy_reason = Some(match Capture::start(card, server, size) {
+        copy_reason = Some(match Capture::start(card, server, size, field_rate) {
             Ok(Some(capture)) => return Ok((Box::new(capture), None)),
             Ok(None) => "neither the chip nor the display server can scale to this size",
             Err(error) if error.raw_os_error() == Some(libc::EBUSY) => "another program captures",

@@ -16,7 +16,8 @@ use super::{
 use crate::{
     aspect::Aspect,
     canvas::Canvas,
-    card::Card,
+    card::{Card, Held},
+    cli::Deinterlace,
     command::print,
     event_loop::{EventLoop, Wake},
     failure::Result,
@@ -48,6 +49,7 @@ pub struct Programme<'a> {
     pub television: Television<'a>,
     pub graphics: Graphics,
     pub source: Source,
+    pub deinterlace: Deinterlace,
     pub remote: Remote,
 }
 
@@ -62,6 +64,8 @@ struct Timers {
 
 pub struct Player<'a> {
     feed: Option<Box<dyn Feed + 'a>>,
+    /// Whether the feed goes by fields, and the card's setting for that.
+    field_rate: Option<(bool, Held<'a>)>,
     programme: Programme<'a>,
     server: Box<dyn Server>,
     /// The size of the window.
@@ -97,6 +101,7 @@ impl<'a> Player<'a> {
     pub fn new(programme: Programme<'a>, server: Box<dyn Server>) -> Self {
         Self {
             feed: None,
+            field_rate: None,
             programme,
             server,
             room: Size::new(0, 0),
@@ -139,7 +144,10 @@ impl<'a> Player<'a> {
             rect: frame.size.at(0, 0),
             pixels: canvas.pixels,
         };
-        let height = frame.size.height;
+        let height = match self.field_rate {
+            Some((true, _)) => (self.place.height).min(self.programme.card.standard()?.size().height),
+            _ => frame.size.height,
+        };
         let size = Size::new(height * self.place.width / self.place.height, height);
         television.snapshot(size, picture.resampled(size.at(0, 0)).pixels.as_flattened());
         Ok(())
@@ -192,6 +200,7 @@ impl<'a> Player<'a> {
             card,
             selector,
             source,
+            deinterlace,
             ..
         } = &self.programme;
         let grid = match source {
@@ -213,7 +222,11 @@ impl<'a> Player<'a> {
         }
         let density = self.server.density();
         let size = Size::new(self.place.width * density, self.place.height * density);
-        let (feed, copy_reason) = feed::start(card, &*self.server, source, size)?;
+        let field_rate = !matches!(source, Source::Grid(_)) && deinterlace.applies(card.standard()?.size(), size);
+        // The old hold has to put the card's setting back before the new one reads it.
+        self.field_rate = None;
+        self.field_rate = Some((field_rate, card.hold_field_rate(field_rate)?));
+        let (feed, copy_reason) = feed::start(card, &*self.server, source, size, field_rate)?;
         self.feed = Some(feed);
         if let Some(reason) = copy_reason.filter(|_| !self.told_of_copy) {
             self.told_of_copy = true;

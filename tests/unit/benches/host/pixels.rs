@@ -122,7 +122,7 @@ pub(crate) fn scale(records: &mut Records, ops: &PixelOps, from: Size, to: Size)
         let pixels = source.bytes();
         scaler.forget();
         for (y, out) in (0..).zip(target.bytes().chunks_mut(target.pitch())) {
-            let tap = scaler.tap(y);
+            let tap = scaler.tap(y, None);
             let pair =
                 [tap.index, tap.next].map(|y| &pixels[y * source.pitch()..][..source.pitch()]);
             scaler.span(ops, out, 0, tap, pair).unwrap();

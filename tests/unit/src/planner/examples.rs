@@ -2,7 +2,7 @@
 
 //! Cases worked out by hand from "The two paths" in Documentation/interface.rst.
 
-use crate::display::planner::{plan, Layer, Live, Path};
+use crate::display::planner::{plan, Layer, Live, Path, Scan};
 use crate::pixel::{
     blend::BlendMode,
     format::PixelFormat::{self, *},
@@ -12,6 +12,7 @@ use crate::pixel::{
 };
 
 const PAL: Live = Live {
+    field_rate: false,
     input: 0,
     crop: Rect::new(186, 46, 924, 576),
     fields: None,
@@ -86,6 +87,26 @@ fn the_chip_is_asked_for_the_nearest_picture() {
             (Size::new(size.0, size.1), made_of, made_in, dma),
             "{width}x{height} in {format:?}"
         );
+    }
+}
+
+#[test]
+fn at_field_rate_only_a_window_of_one_fields_height_goes_by_dma() {
+    let nothing = Region::default();
+    for (height, fields, lines, scan, dma) in [
+        (120, None, 120, Scan::AlignedField, true),
+        (288, Some(Fields::Both), 288, Scan::AlignedField, true),
+        (289, None, 288, Scan::Field, false),
+        (1000, None, 288, Scan::Field, false),
+        (288, Some(Fields::Top), 288, Scan::Frame, true),
+    ] {
+        let mut layer = layer(Rgb565, 384, height, &nothing);
+        layer.live = Some(Live { fields, field_rate: true, ..PAL });
+        let placements = plan(&[layer]).unwrap();
+        let request = placements[0].request.unwrap();
+        assert_eq!(request.fields, fields.unwrap_or(Fields::Both));
+        assert_eq!((request.size.height, request.scan), (lines, scan));
+        assert_eq!(placements[0].path == Path::Dma, dma);
     }
 }
 

@@ -20,6 +20,8 @@ use std::{io, mem, os::fd::AsFd, path::Path, rc::Rc};
 
 /// Two for the card, one that waits, and three for a server that shows them on a plane.
 const BUFFERS: usize = 6;
+/// At field rate the card has two more.
+const FIELD_BUFFERS: usize = 8;
 const CAPTURE: v4l2_buf_type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
 
 struct Slot {
@@ -38,7 +40,7 @@ pub struct Capture<'a> {
 
 impl<'a> Capture<'a> {
     /// Returns `None` if neither the chip nor the server can scale to `wanted`.
-    pub fn start(card: &'a Card, server: &dyn Server, wanted: Size) -> io::Result<Option<Self>> {
+    pub fn start(card: &'a Card, server: &dyn Server, wanted: Size, field_rate: bool) -> io::Result<Option<Self>> {
         let found = sys::capture_format(&card.file, None)?;
         let set_format = |field| {
             let format = v4l2_pix_format {
@@ -50,7 +52,7 @@ impl<'a> Capture<'a> {
             };
             sys::capture_format(&card.file, Some(format))
         };
-        let mut format = set_format(V4L2_FIELD_ANY)?;
+        let mut format = set_format(if field_rate { V4L2_FIELD_ALTERNATE } else { V4L2_FIELD_ANY })?;
         if format.field == V4L2_FIELD_BOTTOM {
             // Views take the top field, and the picture should not jump when they take over.
             format = set_format(V4L2_FIELD_TOP)?;
@@ -67,8 +69,9 @@ impl<'a> Capture<'a> {
             return Ok(None);
         }
 
-        if (server.allocator()).is_none_or(|node| this.import(node, size).is_err()) {
-            this.export(size)?;
+        let count = if field_rate { FIELD_BUFFERS } else { BUFFERS };
+        if (server.allocator()).is_none_or(|node| this.import(node, size, count).is_err()) {
+            this.export(size, count)?;
         }
         sys::ioctl(&card.file, streaming::STREAMON, CAPTURE)?;
         Ok(Some(this))
@@ -85,20 +88,20 @@ impl<'a> Capture<'a> {
         sys::ioctl(&self.card.file, sys::REQBUFS, request).map(drop)
     }
 
-    fn import(&mut self, node: &Path, size: Size) -> io::Result<()> {
-        let buffers = dumb::allocate(node, size, BUFFERS)?;
-        self.request_buffers(BUFFERS)?;
+    fn import(&mut self, node: &Path, size: Size, count: usize) -> io::Result<()> {
+        let buffers = dumb::allocate(node, size, count)?;
+        self.request_buffers(count)?;
         self.adopt(buffers, true)
     }
 
-    fn export(&mut self, size: Size) -> io::Result<()> {
+    fn export(&mut self, size: Size, count: usize) -> io::Result<()> {
         // An import that failed may have left its places behind.
         self.request_buffers(0)?;
         let create = |_| {
             let file = sys::buffers::from_queue(&self.card.file, CAPTURE, buffer::bytes(size))?;
             Ok(Buffer::new(file, size, Origin::Card))
         };
-        let buffers = (0..BUFFERS).map(create).collect::<io::Result<_>>()?;
+        let buffers = (0..count).map(create).collect::<io::Result<_>>()?;
         self.adopt(buffers, false)
     }
 

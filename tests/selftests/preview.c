@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A view costs a recording nothing: it is drawn from the captured pictures, and moving it holds
+ * up no other call.
+ *
+ * boots: capture
+ */
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+
+#include "lib/capture_fixture.h"
+
+#define WIDTH	176
+#define HEIGHT	128
+
+FIXTURE(preview) {};
+
+FIXTURE_VARIANT(preview) {
+	uint32_t fourcc;
+	enum v4l2_field captured, shown;
+	enum v4l2_memory memory;
+	/* The pixels by which chroma may be displaced. */
+	int slack;
+};
+
+#define ADD(name, format, captured, shown, memory, slack)				\
+	FIXTURE_VARIANT_ADD(preview, name) { V4L2_PIX_FMT_##format, V4L2_FIELD_##captured,	\
+					     V4L2_FIELD_##shown, V4L2_MEMORY_##memory, slack }
+
+ADD(rgb_frames, BGR32, INTERLACED, INTERLACED, MMAP, 0);
+ADD(one_field_of_two, BGR24, SEQ_TB, BOTTOM, USERPTR, 0);
+ADD(same_field, YUYV, TOP, TOP, MMAP, 2);
+ADD(planar_frames, YUV420, INTERLACED, INTERLACED, MMAP, 4);
+ADD(small_window, YVU420, INTERLACED, ANY, MMAP, 2);
+
+FIXTURE_SETUP(preview)
+{
+	/* The view then needs no scaling. */
+	bool takes_half = V4L2_FIELD_HAS_BOTH(variant->captured) &&
+			  variant->shown != V4L2_FIELD_INTERLACED;
+
+	driver_unbind();
+	driver_bind();
+	fixture_begin(V4L2_PIX_FMT_BGR32);
+	video.w = RECT(40, 24, WIDTH, HEIGHT);
+	video.field = variant->shown;
+	require(!overlay_show(fd, &screen, &video));
+	capture.fd = node_open();
+	require(!capture_format(&capture, variant->fourcc, WIDTH, HEIGHT << takes_half,
+				variant->captured));
+}
+
+FIXTURE_TEARDOWN(preview)
+{
+	fixture_end(_metadata);
+}
+
+/* Keeps the recording going until the window shows the still @frame. */
+static bool shows_while_recording(int frame, int slack)
+{
+	const struct testcard_view view = {
+		.width = WIDTH, .height = HEIGHT, .field = video.field, .frame = frame,
+		.slack = slack, .tolerance = slack ? 4 : 0,
+	};
+	const struct testcard_image image = {
+		screen.pixels, screen.fourcc, screen.width, screen.height, screen.pitch,
+		video.w.left, video.w.top,
+	};
+	struct testcard_stamp stamp;
+
+	require(!card_still(0, frame));
+	for (int frames = 0; frames < 150; frames++) {
+		require(!capture_queue(&capture, capture_take(&capture).index));
+		if (!testcard_decode(&view, &image, &stamp) && stamp.frame == frame)
+			return !testcard_compare(&view, &image, NULL);
+	}
+	return false;
+}
+
+TEST_F(preview, capture_gets_every_frame_and_the_view_shows_them)
+{
+	struct v4l2_buffer buffers[CAPTURE_BUFFERS];
+	int first;
+
+	/* A stream that starts with all its buffers misses no frame, however slow this test is. */
+	ASSERT_EQ(0, card_still(0, CARD_MOVING));
+	capture_start(&capture, variant->memory, ARRAY_SIZE(buffers));
+	EXPECT_EQ(BT8XX_PATH_COMPOSITOR, overlay_path(fd));
+	EXPECT_EQ(0, control_get(fd, BT8XX_CID_TAKING_TURNS));
+	for_each(buffer, buffers)
+		*buffer = capture_take(&capture);
+	first = capture_frame(&capture, &buffers[0]);
+	ASSERT_LE(0, first);
+	for (int i = 1; i < (int)ARRAY_SIZE(buffers); i++) {
+		EXPECT_EQ(i, frames_between(first, capture_frame(&capture, &buffers[i])));
+		EXPECT_EQ(i, (int)buffers[i].sequence);
+	}
+
+	/* While capture has no buffer, the view has the fields to itself. */
+	picture_next_still();
+	EXPECT_TRUE(picture_runs(&screen, &video, 1));
+
+	/* That is soon over, and a picture then reaches the view only through a buffer. */
+	for_each(buffer, buffers)
+		ASSERT_EQ(0, capture_queue(&capture, buffer->index));
+	EXPECT_TRUE(shows_while_recording(0x1234, variant->slack));
+
+	capture_stop(&capture);
+	picture_next_still();
+	EXPECT_EQ(BT8XX_PATH_DMA, overlay_path(fd));
+	EXPECT_TRUE(picture_runs(&screen, &video, 1));
+	EXPECT_TRUE(card_works_alone());
+}
+
+OVERLAY_FIXTURE(beside, V4L2_PIX_FMT_BGR32)
+
+static void record(uint32_t fourcc, enum v4l2_field field)
+{
+	capture.fd = node_open();
+	require(!capture_format(&capture, fourcc, WIDTH, HEIGHT, field));
+	capture_start(&capture, V4L2_MEMORY_MMAP, CAPTURE_BUFFERS);
+}
+
+/* The chip would give the view colours, so grey ones have come through the recording. */
+TEST_F(beside, a_grey_recording_makes_a_grey_view)
+{
+	const struct testcard_view view = { .width = WIDTH, .height = HEIGHT };
+	uint32_t yellow = 0xffff00;
+	int x, y;
+
+	video.w = RECT(0, 0, WIDTH, HEIGHT);
+	testcard_find_bar(&view, TESTCARD_YELLOW, &x, &y);
+	record(V4L2_PIX_FMT_GREY, V4L2_FIELD_INTERLACED);
+	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
+	for (int frames = 0; frames < 150 && yellow != (yellow & 0xff) * 0x010101; frames++) {
+		ASSERT_EQ(0, capture_queue(&capture, capture_take(&capture).index));
+		yellow = surface_get(&screen, screen.pixels, x, y) & 0xffffff;
+	}
+	/* 75 % yellow has a luma of 162, or 170 in full range. */
+	EXPECT_EQ((yellow & 0xff) * 0x010101, yellow);
+	EXPECT_TRUE((yellow & 0xff) >= 160 && (yellow & 0xff) <= 172);
+}
+
+TEST_F(beside, a_small_view_moves_to_the_free_field)
+{
+	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
+	record(V4L2_PIX_FMT_YUYV, V4L2_FIELD_TOP);
+	video.field = V4L2_FIELD_BOTTOM;
+	EXPECT_EQ(BT8XX_PATH_DMA, overlay_path(fd));
+	EXPECT_EQ(0, control_get(fd, BT8XX_CID_TAKING_TURNS));
+	EXPECT_TRUE(picture_runs(&screen, &video, 1));
+}
+
+static atomic_int moves;
+static atomic_bool dragging = true;
+
+static void *drag(void *unused)
+{
+	for (; dragging; moves++) {
+		video.w.left ^= 4;
+		require(!overlay_set_window(fd, &video));
+	}
+	return unused;
+}
+
+/* Each move waits for a frame. A call that had to wait for it would let one move end. */
+TEST_F(beside, a_drag_holds_up_no_other_call)
+{
+	const int calls = 100, other = node_open();
+	const struct layer hidden = video;
+	pthread_t thread;
+	int before;
+
+	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
+	require(!pthread_create(&thread, NULL, drag, NULL));
+	while (!moves)
+		ASSERT_EQ(0, card_wait(0, 1));
+
+	before = moves;
+	for (int i = 0; i < calls; i++) {
+		control_get(other, V4L2_CID_HUE);
+		ASSERT_EQ(0, view_set_window(other, 1, &hidden, false));
+		sched_yield();
+	}
+	EXPECT_LT(moves - before, calls / 2);
+
+	dragging = false;
+	require(!pthread_join(thread, NULL));
+	surface_redraw(&screen);
+	EXPECT_TRUE(picture_runs(&screen, &video, 1));
+}
+
+OVERLAY_TEST_MAIN
