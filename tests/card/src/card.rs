@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The chip as the threads share it, and the thread that keeps its time.
+//! The chip as the threads share it, and the threads that keep its time.
 
-use std::sync::{Condvar, Mutex, MutexGuard};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard};
+use std::thread;
 use std::time::{Duration, Instant};
 
+use crate::audio::{Audio, Surroundings};
+use crate::bus::Bus;
 use crate::chip::Chip;
+use crate::intx::Intx;
+use crate::vfio::{Function, Shared};
 
 const LEAST_REST: Duration = Duration::from_micros(100);
 
@@ -28,14 +33,6 @@ impl Card {
 
     pub fn chip(&self) -> MutexGuard<'_, Chip> {
         self.chip.lock().expect("a panic ends the process")
-    }
-
-    /// Lets the guest at the chip as it is now.
-    pub fn access(&self, access: impl FnOnce(&mut Chip)) {
-        let mut chip = self.chip();
-        chip.catch_up(Instant::now());
-        access(&mut chip);
-        self.check_alarm(&chip);
     }
 
     pub fn keep_time(&self) {
@@ -73,5 +70,95 @@ impl Card {
     pub fn cancel_alarm(&self) {
         self.chip().alarm = None;
         self.alarm.notify_all();
+    }
+}
+
+impl Shared for Card {
+    type Function = Chip;
+
+    fn lock(&self) -> MutexGuard<'_, Chip> {
+        self.chip()
+    }
+
+    fn access(&self, access: impl FnOnce(&mut Chip)) {
+        let mut chip = self.chip();
+        chip.catch_up(Instant::now());
+        access(&mut chip);
+        self.check_alarm(&chip);
+    }
+}
+
+impl Function for Chip {
+    fn read_config(&self, offset: u32) -> u32 {
+        self.config.read(offset)
+    }
+
+    fn write_config(&mut self, offset: u32, value: u32, lanes: u32) {
+        Chip::write_config(self, offset, value, lanes);
+    }
+
+    fn read(&mut self, offset: u32) -> u32 {
+        Chip::read(self, offset)
+    }
+
+    fn write(&mut self, offset: u32, value: u32, lanes: u32) {
+        Chip::write(self, offset, value, lanes);
+    }
+
+    fn reset(&mut self) {
+        self.reset_registers();
+    }
+
+    fn settle(&mut self) {
+        Chip::settle(self);
+    }
+
+    fn bus(&mut self) -> &mut Bus {
+        &mut self.bus
+    }
+
+    fn intx(&mut self) -> &mut Intx {
+        &mut self.intx
+    }
+}
+
+/// The audio function of a card. Its lock and the chip's are never held together.
+pub struct SoundCard {
+    card: Arc<Card>,
+    audio: Mutex<Audio>,
+}
+
+impl SoundCard {
+    pub fn new(card: Arc<Card>) -> Self {
+        let audio = Mutex::new(Audio::new(Surroundings::of(&card.chip())));
+        Self { card, audio }
+    }
+
+    pub fn keep_time(&self) {
+        loop {
+            let mut rest = Duration::from_millis(20);
+            self.access(|audio| {
+                audio.advance(Instant::now());
+                if audio.is_capturing() {
+                    rest = Duration::from_millis(4);
+                }
+            });
+            thread::sleep(rest);
+        }
+    }
+}
+
+impl Shared for SoundCard {
+    type Function = Audio;
+
+    fn lock(&self) -> MutexGuard<'_, Audio> {
+        self.audio.lock().expect("a panic ends the process")
+    }
+
+    fn access(&self, access: impl FnOnce(&mut Audio)) {
+        let surroundings = Surroundings::of(&self.card.chip());
+        let mut audio = self.lock();
+        audio.surroundings = surroundings;
+        access(&mut audio);
     }
 }

@@ -3,10 +3,12 @@
 //! A model of Bt848 and Bt878 capture cards, served to QEMU over vfio-user.
 //!
 //! Three threads share one [`Card`]: the guest's register accesses, the video
-//! clock, and the control socket. `Documentation/card-model.rst` is the manual.
+//! clock, and the control socket. The audio function has two more.
+//! `Documentation/card-model.rst` is the manual.
 
 #![forbid(unsafe_code)]
 
+mod audio;
 mod board;
 mod bus;
 mod card;
@@ -16,6 +18,7 @@ mod control;
 mod fault;
 mod guard;
 mod intx;
+mod parts;
 mod stats;
 #[cfg(test)]
 mod tests;
@@ -32,8 +35,7 @@ use std::thread;
 
 use argh::FromArgs;
 
-use crate::board::Model;
-use crate::card::Card;
+use crate::card::{Card, SoundCard};
 use crate::chip::Chip;
 use crate::video::film::Film;
 
@@ -43,10 +45,13 @@ struct Options {
     /// where to listen for QEMU's vfio-user-pci device
     #[argh(option)]
     socket: PathBuf,
+    /// where to listen for a second device, the audio function of a Bt878
+    #[argh(option)]
+    audio_socket: Option<PathBuf>,
     /// where to listen for commands
     #[argh(option)]
     control: PathBuf,
-    /// the board to be (default: pv143)
+    /// the board to be, with any parts as in wintv+remote-hauppauge (default: pv143)
     #[argh(option, default = "String::from(\"pv143\")")]
     board: String,
     /// a file that ffmpeg reads, to show on input 0 in place of the test card
@@ -58,9 +63,10 @@ struct Options {
 }
 
 fn serve(options: &Options) -> Result<(), Box<dyn Error>> {
-    let model = Model::named(&options.board)?;
+    let (model, parts) = parts::board_named(&options.board)?;
     let film = options.video.as_deref().map(Film::open).transpose()?;
     let mut chip = Chip::new(model, film);
+    parts.fit(&mut chip);
     chip.set_lenient(options.lenient);
     let card = Arc::new(Card::new(chip));
 
@@ -70,6 +76,21 @@ fn serve(options: &Options) -> Result<(), Box<dyn Error>> {
     thread::spawn(move || control::serve(&control, &for_control));
     let for_clock = card.clone();
     thread::spawn(move || for_clock.keep_time());
+
+    if let Some(socket) = options.audio_socket.clone() {
+        if !model.silicon.is_878() {
+            return Err(format!("the chip of {} has no audio function", model.name).into());
+        }
+        let sound = Arc::new(SoundCard::new(card.clone()));
+        let for_clock = sound.clone();
+        thread::spawn(move || for_clock.keep_time());
+        thread::spawn(move || {
+            if let Err(error) = vfio::serve(&socket, sound) {
+                eprintln!("bt878-model: {}: {error}", socket.display());
+                std::process::exit(1);
+            }
+        });
+    }
 
     let outcome = vfio::serve(&options.socket, card.clone());
     std::fs::remove_file(&options.control).ok();

@@ -1,22 +1,45 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The card as a vfio-user device.
+//! Each PCI function of the card as a vfio-user device.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::os::fd::AsRawFd;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, MutexGuard};
 use std::thread;
 
 use vfio_bindings::bindings::vfio::*;
 use vfio_user::{DmaMapFlags, DmaUnmapFlags, IrqInfo, Server, ServerBackend, ServerRegion};
 use vmm_sys_util::epoll::{ControlOperation, Epoll, EpollEvent, EventSet};
 
-use crate::card::Card;
+use crate::bus::Bus;
 use crate::chip::{config, regs};
+use crate::intx::Intx;
 
-pub fn serve(socket: &Path, card: Arc<Card>) -> Result<(), vfio_user::Error> {
+/// A PCI function. A write changes the bits that `lanes` selects.
+pub trait Function {
+    fn read_config(&self, offset: u32) -> u32;
+    fn write_config(&mut self, offset: u32, value: u32, lanes: u32);
+    fn read(&mut self, offset: u32) -> u32;
+    fn write(&mut self, offset: u32, value: u32, lanes: u32);
+    fn reset(&mut self);
+    /// Brings the interrupt line up to date.
+    fn settle(&mut self);
+    fn bus(&mut self) -> &mut Bus;
+    fn intx(&mut self) -> &mut Intx;
+}
+
+/// A function as the threads share it.
+pub trait Shared: Send + Sync + 'static {
+    type Function: Function;
+
+    fn lock(&self) -> MutexGuard<'_, Self::Function>;
+    /// Lets the guest at the function as it is now.
+    fn access(&self, access: impl FnOnce(&mut Self::Function));
+}
+
+pub fn serve(socket: &Path, card: Arc<impl Shared>) -> Result<(), vfio_user::Error> {
     let irqs = (0..VFIO_PCI_NUM_IRQS).map(|index| IrqInfo {
         index,
         flags: VFIO_IRQ_INFO_EVENTFD | VFIO_IRQ_INFO_MASKABLE | VFIO_IRQ_INFO_AUTOMASKED,
@@ -71,7 +94,7 @@ fn check_access(index: u32, offset: u64, length: usize) -> io::Result<()> {
 }
 
 /// With KVM, the end of an interrupt arrives on an eventfd and not as a message.
-fn unmask_on_signal(mut event: File, card: Arc<Card>) -> io::Result<()> {
+fn unmask_on_signal(mut event: File, card: Arc<impl Shared>) -> io::Result<()> {
     let epoll = Epoll::new()?;
     let readable = EpollEvent::new(EventSet::IN, 0);
     epoll.ctl(ControlOperation::Add, event.as_raw_fd(), readable)?;
@@ -79,26 +102,26 @@ fn unmask_on_signal(mut event: File, card: Arc<Card>) -> io::Result<()> {
         loop {
             let woken = epoll.wait(-1, &mut [EpollEvent::default()]).is_ok();
             if woken && event.read_exact(&mut [0; 8]).is_ok() {
-                let mut chip = card.chip();
-                chip.intx.acknowledged();
-                chip.settle();
-                chip.intx.set_masked(false);
+                let mut function = card.lock();
+                function.intx().acknowledged();
+                function.settle();
+                function.intx().set_masked(false);
             }
         }
     });
     Ok(())
 }
 
-struct Device(Arc<Card>);
+struct Device<T>(Arc<T>);
 
-impl ServerBackend for Device {
+impl<T: Shared> ServerBackend for Device<T> {
     fn region_read(&mut self, region: u32, offset: u64, data: &mut [u8]) -> io::Result<()> {
         check_access(region, offset, data.len())?;
-        self.0.access(|chip| {
+        self.0.access(|function| {
             for (dword, first, bytes) in dwords(offset, data.len()) {
                 let value = match region {
-                    VFIO_PCI_CONFIG_REGION_INDEX => chip.config.read(dword),
-                    _ => chip.read(dword),
+                    VFIO_PCI_CONFIG_REGION_INDEX => function.read_config(dword),
+                    _ => function.read(dword),
                 };
                 let length = bytes.len();
                 data[bytes].copy_from_slice(&value.to_le_bytes()[first..][..length]);
@@ -109,15 +132,15 @@ impl ServerBackend for Device {
 
     fn region_write(&mut self, region: u32, offset: u64, data: &[u8]) -> io::Result<()> {
         check_access(region, offset, data.len())?;
-        self.0.access(|chip| {
+        self.0.access(|function| {
             for (dword, first, bytes) in dwords(offset, data.len()) {
                 let (mut value, mut lanes) = ([0; 4], [0; 4]);
                 lanes[first..][..bytes.len()].fill(0xff);
                 value[first..][..bytes.len()].copy_from_slice(&data[bytes]);
                 let (value, lanes) = (u32::from_le_bytes(value), u32::from_le_bytes(lanes));
                 match region {
-                    VFIO_PCI_CONFIG_REGION_INDEX => chip.write_config(dword, value, lanes),
-                    _ => chip.write(dword, value, lanes),
+                    VFIO_PCI_CONFIG_REGION_INDEX => function.write_config(dword, value, lanes),
+                    _ => function.write(dword, value, lanes),
                 }
             }
         });
@@ -138,7 +161,7 @@ impl ServerBackend for Device {
         };
         let writable = flags.contains(DmaMapFlags::WRITE);
         let range = address..address.saturating_add(size);
-        self.0.chip().bus.map(range, file, offset, writable)
+        self.0.lock().bus().map(range, file, offset, writable)
     }
 
     fn dma_unmap(&mut self, flags: DmaUnmapFlags, address: u64, size: u64) -> io::Result<()> {
@@ -146,12 +169,12 @@ impl ServerBackend for Device {
             true => 0..u64::MAX,
             false => address..address.saturating_add(size),
         };
-        self.0.chip().bus.unmap(range);
+        self.0.lock().bus().unmap(range);
         Ok(())
     }
 
     fn reset(&mut self) -> io::Result<()> {
-        self.0.chip().reset_registers();
+        self.0.lock().reset();
         Ok(())
     }
 
@@ -167,12 +190,12 @@ impl ServerBackend for Device {
             return Ok(());
         }
         match (flags & VFIO_IRQ_SET_ACTION_TYPE_MASK, files.pop()) {
-            (VFIO_IRQ_SET_ACTION_TRIGGER, trigger) => self.0.chip().intx.connect(trigger),
+            (VFIO_IRQ_SET_ACTION_TRIGGER, trigger) => self.0.lock().intx().connect(trigger),
             (VFIO_IRQ_SET_ACTION_UNMASK, Some(event)) => unmask_on_signal(event, self.0.clone())?,
             (action, _) => self
                 .0
-                .chip()
-                .intx
+                .lock()
+                .intx()
                 .set_masked(action == VFIO_IRQ_SET_ACTION_MASK),
         }
         Ok(())
