@@ -36,6 +36,10 @@ static const char usage[] =
 	"  board NAME                    become another board\n"
 	"  source                        print the number of the source at the decoder\n"
 	"  expect-quiet-end              fail the run if it ends with DMA or interrupts on\n"
+	"  heard                         print the output's tone in Hz, or silence or hiss\n"
+	"  radio                         print the FM frequency in kHz, or off\n"
+	"  key tap|down|brief CODE       press a key of the remote control\n"
+	"  key up                        let it go\n"
 	"  sound REGISTER                print a register of the sound processor's DSP\n"
 	"  tuner                         print the picture carrier in kHz\n";
 

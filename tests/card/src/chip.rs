@@ -7,7 +7,7 @@ pub mod config;
 mod decoder;
 mod dma;
 mod fifo;
-mod instruction;
+pub mod instruction;
 mod pace;
 mod queue;
 pub mod regs;
@@ -26,6 +26,7 @@ use crate::board::{Board, Model};
 use crate::bus::Bus;
 use crate::fault::{Fault, Faults};
 use crate::intx::Intx;
+use crate::parts::Parts;
 use crate::stats::{self, Stats};
 use crate::timing::Timing;
 use crate::video::film::Film;
@@ -41,6 +42,7 @@ pub struct Chip {
     pub bus: Bus,
     pub intx: Intx,
     pub board: Board,
+    pub parts: Parts,
     pub decoder: Decoder,
     pub faults: Faults,
     pub timing: Timing,
@@ -67,6 +69,7 @@ impl Chip {
             bus: Bus::default(),
             intx: Intx::default(),
             board: Board::new(model),
+            parts: Parts::default(),
             decoder: Decoder::new(),
             faults: Faults::default(),
             timing: Timing::default(),
@@ -155,7 +158,7 @@ impl Chip {
             }
             I2C => self.board.i2c.read_register(),
             RISC_COUNT => self.engine.counter(),
-            GPIO_DATA => self.board.pins(&self.regs),
+            GPIO_DATA => self.parts.pins(self.board.pins(&self.regs), &self.regs),
             offset => self.regs.get(offset),
         }
     }
@@ -169,6 +172,8 @@ impl Chip {
         let value = self.peek(offset);
         if offset == INT_STAT {
             self.status_was_read();
+        } else if offset == GPIO_DATA && self.parts.pins_were_read() {
+            self.settle();
         }
         value
     }
@@ -235,7 +240,9 @@ impl Chip {
     pub fn settle(&mut self) {
         let changes = self.decoder.observe(&self.regs, &mut self.board);
         self.stats.presence_changes += u64::from(changes & int::VPRES != 0);
-        self.raise(changes);
+        let pins = self.board.pins(&self.regs);
+        let from_pins = self.parts.observe(pins, &self.regs);
+        self.raise(changes | from_pins);
         if self.faults.has(Fault::IrqStorm) {
             self.raise(STORM);
         }

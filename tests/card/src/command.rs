@@ -5,11 +5,11 @@
 use std::num::NonZeroU64;
 use std::ops::RangeInclusive;
 
-use crate::board::Model;
 use crate::bus::Speed;
 use crate::chip::{Chip, regs};
 use crate::fault::{Fault, Faults};
 use crate::guard::{Area, Guard, Scope, Space};
+use crate::parts;
 use crate::timing::{GAPS, Latch, Latency};
 use crate::video::signal::{Kind, Parity, Signal};
 use crate::video::standard::Standard;
@@ -47,6 +47,7 @@ pub fn run(chip: &mut Chip, request: &str) -> Result<String> {
             Some(sound) => sound.dsp(number(register)?).to_string(),
             None => return Err("this board has no sound processor".into()),
         },
+        ["heard" | "radio" | "key", ..] => parts::command(chip, &words)?,
         _ => change(chip, &words).map(|()| String::new())?,
     };
     chip.settle();
@@ -96,7 +97,7 @@ fn change(chip: &mut Chip, words: &[&str]) -> Result<()> {
         ["bus", name, ref settings @ ..] => chip.bus.speed = speed(name, settings)?,
         ["expect-quiet-end"] => chip.must_end_quiet = true,
         ["lose-registers"] => chip.reset_registers(),
-        ["board", name] => chip.become_board(Model::named(name)?),
+        ["board", name] => parts::become_board(chip, name)?,
         _ => return Err("unknown command, or the wrong arguments".into()),
     }
     Ok(())
@@ -186,7 +187,7 @@ fn register_offset(word: &str) -> Result<u32> {
         .ok_or_else(|| format!("{word} is not a register's offset"))
 }
 
-fn number<T: TryFrom<u64>>(word: &str) -> Result<T> {
+pub fn number<T: TryFrom<u64>>(word: &str) -> Result<T> {
     let value = match word.strip_prefix("0x") {
         Some(digits) => u64::from_str_radix(digits, 16),
         None => word.parse(),

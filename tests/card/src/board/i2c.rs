@@ -5,6 +5,7 @@
 use super::eeprom::Eeprom;
 use super::sound::SoundProcessor;
 use super::tuner::Tuner;
+use crate::parts::infrared::I2cReceiver;
 
 const SDA: u32 = 1 << 0;
 const SCL: u32 = 1 << 1;
@@ -26,6 +27,7 @@ struct Devices {
     eeprom: Option<Eeprom>,
     tuner: Option<Tuner>,
     sound: Option<SoundProcessor>,
+    receiver: Option<I2cReceiver>,
     message: Message,
 }
 
@@ -57,11 +59,15 @@ impl Devices {
         (address == Eeprom::ADDRESS && self.eeprom.is_some())
             || (address == Tuner::ADDRESS && self.tuner.is_some())
             || (address == SoundProcessor::ADDRESS && self.sound.is_some())
+            || self.receiver.as_ref().is_some_and(|it| it.has(address))
     }
 
     /// The next byte, if a device is sending.
     fn read(&mut self) -> Option<u8> {
         match self.message {
+            Message::Reading { address } if self.receiver.is_some_and(|it| it.has(address)) => {
+                self.receiver.as_mut().map(I2cReceiver::read)
+            }
             Message::Reading {
                 address: Eeprom::ADDRESS,
             } => self.eeprom.as_mut().map(Eeprom::read),
@@ -97,6 +103,7 @@ impl I2c {
                 eeprom,
                 tuner,
                 sound,
+                receiver: None,
                 message: Message::Idle,
             },
             register: SCL | SDA,
@@ -116,6 +123,10 @@ impl I2c {
         self.devices.sound.as_ref()
     }
 
+    pub fn receiver(&mut self) -> &mut Option<I2cReceiver> {
+        &mut self.devices.receiver
+    }
+
     /// Whether the controller's last transfer was acknowledged.
     pub fn acknowledged(&self) -> bool {
         self.acknowledged
@@ -133,6 +144,10 @@ impl I2c {
 
     fn begin(&mut self, message: Message) {
         self.devices.message = message;
+        self.devices
+            .receiver
+            .iter_mut()
+            .for_each(I2cReceiver::rewind);
         self.pulses = 0;
         self.sending = None;
         self.device_pulls_sda = false;
