@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The switch that connects any of sixteen cameras to each of the Kodicom 4400R's four chips.
+//! The switch that connects sixteen cameras to the four chips of a Kodicom 4400R or a GV-800.
 //!
-//! The chips sit in consecutive slots of a bus of their own, and the second drives the switch.
-//! They may be bound in any order.
+//! The chips have a bus of their own, and one of them drives the switch. Their order of probing
+//! tells which output feeds which. They may be bound again in any order.
 
 use super::{
-    regs::*,
+    boards::video_switch::SharedSwitch,
+    pins,
     Registers, //
 };
 use kernel::{
@@ -20,42 +21,88 @@ use kernel::{
 };
 
 const SLOTS: usize = 32;
-/// The switch's output for each chip, in the order of their slots.
-const OUTPUTS: [u32; 4] = [3, 0, 2, 1];
-
 const OUTPUT_SHIFT: u32 = 4;
-const CLOSE: u32 = 1 << 7;
-const STROBE: u32 = 1 << 8;
-const RESET: u32 = 1 << 9;
+
+/// How a board has wired its switch. Pins 3:0 address a camera, and pins 5:4 an output.
+struct Wiring {
+    /// How many chips come before the one that drives it.
+    before_master: usize,
+    /// The output for each chip.
+    outputs: [u32; 4],
+    /// The camera for each input of each chip.
+    cameras: [&'static [u32]; 4],
+    select: u32,
+    strobe: u32,
+    close: u32,
+    reset: u32,
+}
+
+static GEOVISION: Wiring = Wiring {
+    before_master: 0,
+    outputs: [0, 1, 2, 3],
+    cameras: [
+        &[0, 4, 10, 6],
+        &[1, 5, 11, 7],
+        &[2, 8, 12, 14],
+        &[3, 9, 13, 15],
+    ],
+    select: 1 << 16,
+    strobe: 1 << 17,
+    close: 1 << 18,
+    reset: 1 << 19,
+};
+
+static KODICOM: Wiring = Wiring {
+    before_master: 1,
+    outputs: [3, 0, 2, 1],
+    cameras: [&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]; 4],
+    select: 0,
+    strobe: 1 << 8,
+    close: 1 << 7,
+    reset: 1 << 9,
+};
+
+/// The input that a chip has asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Request {
+    position: usize,
+    input: u8,
+}
 
 struct Master {
     regs: Arc<Registers>,
-    slot: usize,
+    wiring: &'static Wiring,
+    position: usize,
 }
 
 impl Master {
-    fn drive(&self, levels: &[u32]) {
-        for &pins in levels {
-            self.regs
-                .write(GPIO_DATA::zeroed().with_pins(low_bits(pins)));
+    fn drive(&self, sequence: &[u32]) {
+        for &levels in sequence {
+            pins::write(&self.regs, levels);
         }
     }
 
-    /// Opens or closes the contact between `camera` and the chip in `slot`.
-    fn set(&self, slot: usize, camera: u8, closed: bool) {
-        let position = (slot + 1).checked_sub(self.slot);
-        if let Some(output) = position.and_then(|position| OUTPUTS.get(position)) {
-            let contact = u32::from(camera) | output << OUTPUT_SHIFT;
-            let pins = if closed { contact | CLOSE } else { contact };
-            self.drive(&[pins, pins | STROBE, pins, 0]);
+    /// The address of the contact that serves `request`.
+    fn contact(&self, request: Request) -> Option<u32> {
+        let wiring = self.wiring;
+        let chip = (request.position + wiring.before_master).checked_sub(self.position)?;
+        let camera = wiring.cameras.get(chip)?.get(usize::from(request.input))?;
+        Some(camera | wiring.outputs.get(chip)? << OUTPUT_SHIFT)
+    }
+
+    fn set(&self, request: Request, closed: bool) {
+        if let Some(contact) = self.contact(request) {
+            let wiring = self.wiring;
+            let levels = contact | wiring.select | if closed { wiring.close } else { 0 };
+            self.drive(&[levels, levels | wiring.strobe, levels, 0]);
         }
     }
 }
 
 struct State {
     master: Option<Master>,
-    /// What the chip in each slot has asked for.
-    cameras: [Option<u8>; SLOTS],
+    /// That of the chip in each slot.
+    requests: [Option<Request>; SLOTS],
 }
 
 #[pin_data]
@@ -71,7 +118,7 @@ pub(crate) struct Crosspoints(KVec<Arc<Crosspoint>>);
 
 impl Crosspoints {
     /// The place of `pdev` on its board's switch.
-    pub(super) fn port(&mut self, pdev: &pci::Device) -> Result<Port> {
+    pub(super) fn port(&mut self, pdev: &pci::Device, position: usize) -> Result<Port> {
         let [function, bus] = pdev.dev_id().to_le_bytes();
         let switch = match self.0.iter().find(|switch| switch.bus == bus) {
             Some(switch) => switch.clone(),
@@ -80,7 +127,7 @@ impl Crosspoints {
                     bus,
                     state <- new_spinlock_irq!(State {
                         master: None,
-                        cameras: [None; SLOTS],
+                        requests: [None; SLOTS],
                     }),
                 });
                 let new = Arc::pin_init(new, GFP_KERNEL)?;
@@ -91,6 +138,7 @@ impl Crosspoints {
         Ok(Port {
             switch,
             slot: usize::from(function >> 3),
+            position,
         })
     }
 }
@@ -99,37 +147,42 @@ impl Crosspoints {
 pub(super) struct Port {
     switch: Arc<Crosspoint>,
     slot: usize,
+    position: usize,
 }
 
 impl Port {
     /// Makes this chip the one that drives the switch, and sets all contacts afresh. Sleeps.
-    pub(super) fn take_charge(&self, regs: Arc<Registers>) {
+    pub(super) fn take_charge(&self, kind: SharedSwitch, regs: Arc<Registers>) {
         let master = Master {
             regs,
-            slot: self.slot,
+            wiring: match kind {
+                SharedSwitch::GeoVision => &GEOVISION,
+                SharedSwitch::Kodicom => &KODICOM,
+            },
+            position: self.position,
         };
         // Dropping its registers may sleep, so that waits until the lock is free.
         let _previous = {
             let mut state = self.switch.state.lock();
-            master.drive(&[RESET, 0]);
-            for (slot, camera) in state.cameras.iter().enumerate() {
-                if let Some(camera) = camera {
-                    master.set(slot, *camera, true);
-                }
+            master.drive(&[master.wiring.reset, 0]);
+            for &request in state.requests.iter().flatten() {
+                master.set(request, true);
             }
             state.master.replace(master)
         };
     }
 
-    pub(super) fn connect(&self, camera: u8) {
+    pub(super) fn connect(&self, input: u8) {
+        let position = self.position;
+        let request = Request { position, input };
         let mut state = self.switch.state.lock();
-        let old = state.cameras[self.slot].replace(camera);
-        let Some(master) = state.master.as_ref().filter(|_| old != Some(camera)) else {
+        let old = state.requests[self.slot].replace(request);
+        let Some(master) = state.master.as_ref().filter(|_| old != Some(request)) else {
             return;
         };
         if let Some(old) = old {
-            master.set(self.slot, old, false);
+            master.set(old, false);
         }
-        master.set(self.slot, camera, true);
+        master.set(request, true);
     }
 }

@@ -2,31 +2,37 @@
 
 //! The GPIO and I2C pins, through which the chip works the rest of its board (878A 1.2.12, 1.2.14).
 //!
-//! One register holds all 24 GPIO pins, and a board uses them for unrelated things: a switch for
-//! the sound, a switch for more cameras, the reset line of a sound processor. [`Gpio`] keeps what
-//! each is set to, and works out the whole register from that.
+//! A board uses the GPIO pins for unrelated things: a switch for the sound, a switch for more
+//! cameras, the reset line of a sound processor, a radio. [`Gpio`] sets each and leaves the others.
 
 use super::{
     boards::{
+        video_switch::VideoSwitch,
         Board,
         Identity,
-        VideoSwitch, //
+        SoundSource, //
     },
     crosspoint::{
         Crosspoints,
         Port, //
     },
+    pins::Pins,
     regs::*,
     Registers, //
 };
-use crate::kapi::i2c::{
-    Levels,
-    Lines, //
+use crate::kapi::{
+    i2c::{
+        Levels,
+        Lines, //
+    },
+    v4l2::Subdevices, //
 };
 use kernel::{
+    device::Device,
     pci,
     prelude::*,
     sync::{
+        aref::ARef,
         new_spinlock_irq,
         Arc,
         SpinLockIrq, //
@@ -37,90 +43,113 @@ use kernel::{
     }, //
 };
 
-const SOUND_PROCESSOR_RESET: Delta = Delta::from_micros(2500);
 const AUDIO_FUNCTION_RESET: Delta = Delta::from_micros(10);
 
 /// What decides the sound on the board's output.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Sound {
-    pub(crate) from_tuner: bool,
+    pub(crate) source: SoundSource,
     pub(crate) muted: bool,
-    /// Mutes it too while nobody listens or there is no picture.
+    /// Mutes all but the radio while nobody listens or there is no picture.
     pub(crate) auto_mute: bool,
     pub(crate) open_files: u32,
     pub(super) has_picture: bool,
+    /// The `V4L2_TUNER_MODE_*` of a stereo decoder on the pins, if one has been chosen.
+    pub(crate) mode: Option<u32>,
+    /// Whether the standard is one of M and N.
+    pub(crate) standard_mn: bool,
 }
 
 impl Sound {
     fn is_silent(self) -> bool {
-        self.muted || self.auto_mute && (self.open_files == 0 || !self.has_picture)
+        let unwanted = self.open_files == 0 || !self.has_picture;
+        self.muted || self.auto_mute && unwanted && self.source != SoundSource::Radio
+    }
+
+    fn levels(self, board: &Board) -> u32 {
+        let heard = Some(self.source).filter(|_| !self.is_silent());
+        let mut levels = board.sound_switch.levels(heard);
+        let mut replace = |pins: u32, new: u32| levels = levels & !pins | new & pins;
+
+        if let (Some(modes), Some(mode), Some(_)) = (board.sound_modes, self.mode, heard) {
+            if let Some(new) = modes.levels(mode) {
+                replace(modes.pins, new);
+            }
+        }
+        if self.source == SoundSource::Television {
+            replace(board.standard_pin, if self.standard_mn { !0 } else { 0 });
+        }
+        levels & board.sound_switch.pins
     }
 }
 
-#[derive(Default)]
 struct State {
-    input: u32,
+    pins: Pins,
     sound: Sound,
 }
 
 /// Methods work in any context, unless they say that they sleep.
 #[pin_data]
 pub(crate) struct Gpio {
+    dev: ARef<Device>,
     regs: Arc<Registers>,
-    board: &'static Board,
+    chips: Arc<Subdevices>,
+    board: Board,
     has_audio_function: bool,
     crosspoint: Option<Port>,
-    /// Taken after the decoder's lock, and before the crosspoint's.
+    /// Taken after the decoder's lock.
     #[pin]
     state: SpinLockIrq<State>,
 }
 
 impl Gpio {
-    /// Makes all pins inputs, as they must be while the board is not known.
-    pub(crate) fn release(regs: &Registers) {
-        regs.write(GPIO_REG_INP::zeroed());
-        regs.write(GPIO_OUT_EN::zeroed());
-    }
-
     /// Sleeps. Nothing is driven before [`Self::restore`].
     pub(crate) fn new(
         pdev: &pci::Device,
         regs: Arc<Registers>,
+        chips: Arc<Subdevices>,
         identity: &Identity,
         crosspoints: &mut Crosspoints,
     ) -> Result<Arc<Self>> {
-        let board = identity.board;
-        let crosspoint = match board.video_switch {
-            VideoSwitch::Crosspoint { .. } => Some(crosspoints.port(pdev)?),
+        let crosspoint = match identity.board.video_switch {
+            VideoSwitch::Master(_) | VideoSwitch::Slave(_) => {
+                Some(crosspoints.port(pdev, identity.position)?)
+            }
             _ => None,
         };
         let state = State {
-            input: 0,
+            pins: Pins::new(regs.clone()),
             sound: Sound {
                 muted: true,
                 ..Sound::default()
             },
         };
-        let pins = pin_init!(Self {
+        let this = pin_init!(Self {
+            dev: pdev.as_ref().into(),
             regs,
-            board,
+            chips,
+            board: identity.board,
             has_audio_function: identity.revision.is_second_generation(),
             crosspoint,
             state <- new_spinlock_irq!(state),
         });
-        Arc::pin_init(pins, GFP_KERNEL)
+        Arc::pin_init(this, GFP_KERNEL)
     }
 
-    /// Resets what the pins control, and drives them as they were last set. Sleeps.
+    /// Starts the board up, and sets its sound as it was. The input must be selected next. Sleeps.
     pub(super) fn restore(&self) {
-        let (regs, board) = (&self.regs, self.board);
+        let (regs, board) = (&self.regs, &self.board);
         regs.write(I2C::zeroed().with_scl(true).with_sda(true));
-        regs.write(GPIO_REG_INP::zeroed());
-        self.drive(self.levels(&self.state.lock()) & !board.sound_reset);
-        regs.write(GPIO_OUT_EN::zeroed().with_pins(low_bits(board.outputs)));
-        if board.sound_reset != 0 {
-            fsleep(SOUND_PROCESSOR_RESET);
-            self.drive(self.levels(&self.state.lock()));
+        let mut pins = Pins::new(regs.clone());
+        self.chips
+            .with_bus(|bus| pins.start(&self.dev, bus, board.start_up));
+
+        let outputs = board.video_switch.pins() | board.sound_switch.pins;
+        {
+            let mut state = self.state.lock();
+            pins.set(outputs, state.sound.levels(board));
+            pins.set_outputs(outputs, outputs);
+            core::mem::swap(&mut state.pins, &mut pins);
         }
 
         if self.has_audio_function {
@@ -129,18 +158,25 @@ impl Gpio {
             regs.write(ARESET::zeroed());
         }
 
-        let is_master = board.video_switch == VideoSwitch::Crosspoint { master: true };
-        if let Some(port) = self.crosspoint.as_ref().filter(|_| is_master) {
-            port.take_charge(regs.clone());
+        if let (Some(port), VideoSwitch::Master(kind)) = (&self.crosspoint, board.video_switch) {
+            port.take_charge(kind, regs.clone());
         }
     }
 
     /// Sets the board's own video switch, if it has one, to one of its inputs.
     pub(super) fn select_input(&self, input: u32) {
-        self.change(|state| state.input = input);
+        let switch = self.board.video_switch;
+        switch.select(input, |sequence| {
+            self.with_pins(|pins| pins.play(switch.pins(), sequence));
+        });
         if let Some(port) = &self.crosspoint {
             port.connect(input as u8);
         }
+    }
+
+    /// Lends out the pins, with interrupts off. [`Self::restore`] undoes what is done to them.
+    pub(crate) fn with_pins<R>(&self, work: impl FnOnce(&mut Pins) -> R) -> R {
+        work(&mut self.state.lock().pins)
     }
 
     pub(crate) fn sound(&self) -> Sound {
@@ -148,36 +184,16 @@ impl Gpio {
     }
 
     pub(crate) fn change_sound(&self, change: impl FnOnce(&mut Sound)) {
-        self.change(|state| change(&mut state.sound));
-    }
-
-    fn change(&self, change: impl FnOnce(&mut State)) {
-        let mut state = self.state.lock();
-        let old = self.levels(&state);
-        change(&mut state);
-        let new = self.levels(&state);
-        if new != old {
-            self.drive(new);
+        let State { pins, sound } = &mut *self.state.lock();
+        let old = *sound;
+        change(sound);
+        // A mode that the last station had may silence the next.
+        if sound.auto_mute && old.has_picture && !sound.has_picture {
+            sound.mode = None;
         }
-    }
-
-    fn levels(&self, state: &State) -> u32 {
-        let video = match self.board.video_switch {
-            VideoSwitch::Pins { lowest } => state.input << lowest,
-            _ => 0,
-        };
-        let sound = match self.board.sound_switch {
-            None => 0,
-            Some(switch) if state.sound.is_silent() => switch.mute,
-            Some(switch) if state.sound.from_tuner => switch.tuner,
-            Some(switch) => switch.line,
-        };
-        video | sound | self.board.sound_reset
-    }
-
-    fn drive(&self, levels: u32) {
-        self.regs
-            .write(GPIO_DATA::zeroed().with_pins(low_bits(levels)));
+        // Only the pins that change: some of a board's sound pins may lead to its radio.
+        let levels = sound.levels(&self.board);
+        pins.set(levels ^ old.levels(&self.board), levels);
     }
 }
 

@@ -6,6 +6,7 @@
 //! MHz for PAL. Most boards have only the first crystal (878A page 1-7).
 
 use super::{
+    boards::Crystal,
     regs::*,
     standard::Clock,
     Registers, //
@@ -23,6 +24,19 @@ use kernel::{
 const STEADY: Delta = Delta::from_millis(10);
 const TIMEOUT: Delta = Delta::from_millis(500);
 
+const XT0_HERTZ: u32 = 28_636_363;
+const XT1_HERTZ: u32 = 35_468_950;
+
+/// Twelve times `output / input` with a 16-bit fraction, by long division within 32 bits.
+fn multiplier(input: u32, output: u32) -> u32 {
+    let (divisor, mut rest, mut quotient) = (input / 4, output / 4 * 12, 0);
+    for _ in 0..3 {
+        quotient = (quotient << 8) | (rest / divisor);
+        rest = (rest % divisor) << 8;
+    }
+    quotient
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Pll {
     Off,
@@ -31,21 +45,30 @@ pub(super) enum Pll {
 }
 
 impl Pll {
-    /// Lets the chip run from its crystal.
-    pub(super) fn stop(regs: &Registers) -> Self {
-        regs.write(TGCTRL::zeroed());
-        regs.write(PLL_XCI::zeroed());
-        Self::Off
+    /// Gives the decoder its `clock`, on a board with only this `crystal` or with both. Sleeps.
+    pub(super) fn supply(regs: &Registers, crystal: Option<Crystal>, clock: Clock) -> Self {
+        let hertz = match clock {
+            Clock::Xt0 => XT0_HERTZ,
+            Clock::Xt1 => XT1_HERTZ,
+        };
+        Self::make(regs, crystal, hertz)
     }
 
-    /// Makes `clock` from the crystal of the other one.
-    pub(super) fn start(regs: &Registers, clock: Clock) -> Self {
-        // Twelve times the ratio of the two clocks, with a 16-bit fraction.
-        let [low, high, integer, _] = match clock {
-            Clock::Xt0 => 0x09_b039u32,
-            Clock::Xt1 => 0x0e_dcf9,
+    /// Runs the PLL, if the `crystal` is not at `hertz` already. Sleeps.
+    pub(super) fn make(regs: &Registers, crystal: Option<Crystal>, hertz: u32) -> Self {
+        let input = match crystal {
+            None => return Self::Off,
+            Some(Crystal::Mhz14) => XT0_HERTZ / 2,
+            Some(Crystal::Mhz28) => XT0_HERTZ,
+            Some(Crystal::Mhz35) => XT1_HERTZ,
+        };
+        if input == hertz {
+            regs.write(TGCTRL::zeroed());
+            regs.write(PLL_XCI::zeroed());
+            return Self::Off;
         }
-        .to_le_bytes();
+
+        let [low, high, integer, _] = multiplier(input, hertz).to_le_bytes();
         regs.write(PLL_F_LO::zeroed().with_fraction(low));
         regs.write(PLL_F_HI::zeroed().with_fraction(high));
         regs.write(PLL_XCI::from_raw(integer.into()).with_halve_input(true));

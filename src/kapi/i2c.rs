@@ -169,10 +169,27 @@ impl Adapter {
                 buf: reply.as_mut_ptr(),
             },
         ];
-        let messages = &mut messages[usize::from(command.is_empty())..];
+        // SAFETY: Each message describes a live slice, and only the mutable one is for reading.
+        unsafe { self.transfer(&mut messages[usize::from(command.is_empty())..]) }
+    }
+
+    pub(crate) fn send(&self, address: u16, bytes: &[u8]) -> Result {
+        let message = bindings::i2c_msg {
+            addr: address,
+            flags: 0,
+            len: bytes.len().try_into()?,
+            buf: bytes.as_ptr().cast_mut(),
+        };
+        // SAFETY: The message describes a live slice, and is not for reading.
+        unsafe { self.transfer(&mut [message]) }
+    }
+
+    /// # Safety
+    ///
+    /// Each message must describe a live buffer, which is writable if the message is for reading.
+    unsafe fn transfer(&self, messages: &mut [bindings::i2c_msg]) -> Result {
         let count = messages.len() as c_int;
-        // SAFETY: The adapter is registered. Each message describes a live slice, and only the one
-        // that is mutable is written.
+        // SAFETY: The adapter is registered, and the caller vouches for the messages.
         let done = unsafe { bindings::i2c_transfer(self.as_raw(), messages.as_mut_ptr(), count) };
         to_result(done)?;
         (done == count).then_some(()).ok_or(EIO)

@@ -10,7 +10,8 @@ pub(crate) const SIZE: usize = 256;
 pub(crate) struct Description {
     pub(crate) model: u32,
     /// The tuner's number in the kernel's list.
-    pub(crate) tuner: Option<u32>,
+    pub(crate) tuner: Option<u8>,
+    pub(crate) has_radio: bool,
 }
 
 pub(crate) fn decode(eeprom: &[u8; SIZE]) -> Description {
@@ -23,6 +24,7 @@ pub(crate) fn decode(eeprom: &[u8; SIZE]) -> Description {
     unsafe { bindings::tveeprom_hauppauge_analog(&mut decoded, padded.as_mut_ptr()) };
     Description {
         model: decoded.model,
-        tuner: Some(decoded.tuner_type).filter(|&it| it != bindings::TUNER_ABSENT),
+        tuner: decoded.tuner_type.try_into().ok(),
+        has_radio: decoded.has_radio != 0,
     }
 }

@@ -1,197 +1,376 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Finding out which board a chip is on, and which tuner that has.
+//! Finding out which board a chip is on, and what is fitted to that.
+//!
+//! The parameters or the subsystem ID choose an entry of the table. The board's EEPROM or straps
+//! may then correct it, and the remaining parameters have the last word.
 
 use super::{
+    board::{
+        Detect,
+        TUNER_ABSENT, //
+    },
+    eeprom,
+    names,
+    sound::SoundSwitch,
+    start_up,
+    straps,
     table,
+    video_switch,
     Board,
-    TunerSource, //
+    Crystal,
+    Radio, //
 };
 use crate::{
     bt8xx::{
-        regs::GPIO_DATA,
+        pins::{
+            self,
+            Pins, //
+        },
         ChipRevision,
         Registers, //
     },
     kapi::{
         i2c,
-        parameters,
         tveeprom,
         v4l2::{
             SoundCarrier,
             TunerType, //
         }, //
+    },
+    parameters::{
+        AudioDevice,
+        Parameters,
+        Pll, //
     }, //
 };
 use kernel::{
     device::Device,
-    fmt,
     pci,
-    prelude::*, //
+    prelude::*,
+    sync::Arc, //
 };
 
 const EEPROM: u16 = 0x50;
 const SOUND_PROCESSOR: u16 = 0x40;
 
 const IMPACT_VCB_MODEL: u32 = 64900;
+const MSP_RADIO_MODEL: u32 = 61334;
 
-/// The kernel's numbers for the tuners that a Pinnacle's straps name as 1 to 32.
-const PINNACLE_TUNERS: [u8; 32] = [
-    0, 6, 2, 3, 4, 5, 6, 0, 3, 0, 4, 5, 5, 2, 16, 1, 14, 2, 17, 1, 4, 1, 4, 3, 1, 2, 16, 1, 4, 4,
-    4, 4,
-];
-const TUNER_ABSENT: u32 = 4;
-const TUNER_MT2032: u32 = 33;
+const PXC200_A_ID: u32 = 0x1295_200a;
+const VOODOO_TV_100_ID: u32 = 0x121a_3060;
+const TUNER_TEMIC_NTSC: u8 = 6;
+
+/// What chose a board.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ground {
+    /// The `board` parameter, which nothing overrules.
+    Name,
+    /// The `card` parameter.
+    Number,
+    Id,
+}
+
+/// The board that a card is taken for before it is touched.
+#[derive(Clone, Copy)]
+pub(crate) struct Choice {
+    board: &'static Board,
+    ground: Ground,
+    position: usize,
+}
+
+impl Choice {
+    /// Fails with `EINVAL` for an unknown name, and with `ENODEV` for a board that is left to bttv.
+    ///
+    /// `position` is the card's place in the order of probing.
+    pub(crate) fn new(
+        pdev: &pci::Device,
+        parameters: &Parameters,
+        position: usize,
+    ) -> Result<Self> {
+        let dev = pdev.as_ref();
+        let numbered = parameters.card.and_then(table::numbered);
+        if let (Some(number), None) = (parameters.card, numbered) {
+            dev_warn!(dev, "card={} is ignored: there is no such board\n", number);
+        }
+        let (board, ground) = match (&parameters.board, numbered) {
+            (Some(name), _) => (named(dev, name.to_str()?)?, Ground::Name),
+            (None, Some(board)) => (board, Ground::Number),
+            (None, None) => (
+                table::with_id(subsystem_id(pdev)).unwrap_or(table::GENERIC),
+                Ground::Id,
+            ),
+        };
+        if let Some(other) = numbered.filter(|other| other.number != board.number) {
+            dev_warn!(
+                dev,
+                "card={} is ignored for board={}\n",
+                other.number,
+                board.name
+            );
+        }
+
+        if let Some(why) = board.unserved {
+            dev_info!(dev, "{} is left to bttv: {}\n", board.title, why.reason());
+            if position > 0 {
+                dev_info!(
+                    dev,
+                    "the lists in bttv's options count only the cards that it gets\n"
+                );
+            }
+            return Err(ENODEV);
+        }
+        Ok(Self {
+            board,
+            ground,
+            position,
+        })
+    }
+}
+
+fn subsystem_id(pdev: &pci::Device) -> u32 {
+    u32::from(pdev.subsystem_vendor_id()) << 16 | u32::from(pdev.subsystem_device_id())
+}
+
+fn named(dev: &Device, name: &str) -> Result<&'static Board> {
+    names::find(name).ok_or_else(|| {
+        let [first, second, third] = names::nearest(name);
+        dev_err!(
+            dev,
+            "no board is called '{}'; the nearest are {}, {} and {}\n",
+            name,
+            first,
+            second,
+            third
+        );
+        EINVAL
+    })
+}
 
 /// What a card is.
 #[derive(Clone, Copy)]
 pub(crate) struct Identity {
     pub(crate) revision: ChipRevision,
-    pub(crate) board: &'static Board,
+    /// The table's entry, with what the card and the parameters have changed in it.
+    pub(crate) board: Board,
     pub(crate) tuner: Option<TunerType>,
+    pub(crate) sound_chip: AudioDevice,
+    /// The card's place in the order of probing.
+    pub(crate) position: usize,
 }
 
 impl Identity {
-    /// Asks the module's parameters, and then the card, whose pins must all be inputs.
-    ///
-    /// Fails with `EINVAL` if a parameter makes no sense for it.
-    pub(crate) fn find(pdev: &pci::Device, regs: &Registers, bus: &i2c::Adapter) -> Result<Self> {
-        let dev = pdev.as_ref();
+    /// Asks the card, whose pins must all be inputs. Sleeps.
+    pub(crate) fn find(
+        pdev: &pci::Device,
+        regs: &Arc<Registers>,
+        bus: &i2c::Adapter,
+        choice: Choice,
+        parameters: &Parameters,
+    ) -> Self {
         let revision = ChipRevision::of(pdev);
-        let chosen = chosen_board(dev)?;
-        let board = chosen
-            .or_else(|| by_subsystem(pdev))
-            .or_else(|| by_eeprom(bus))
-            .unwrap_or_else(|| generic(pdev, revision));
-
-        let (variant, tuner) = match board.tuner {
-            TunerSource::None => (None, None),
-            TunerSource::HauppaugeEeprom => hauppauge(bus),
-            TunerSource::PinnacleStraps => pinnacle(regs, bus),
+        let mut probe = Probe {
+            pdev,
+            regs,
+            bus,
+            ground: choice.ground,
+            board: *choice.board,
+            carrier: None,
         };
-        let tuner = chosen_tuner(dev)?.or(tuner);
-        Ok(Self {
+        if probe.board.number == table::GENERIC.number && choice.ground != Ground::Name {
+            probe.board = *probe.unknown(revision);
+        }
+        probe.detect();
+
+        let mut board = probe.board;
+        adjust(pdev.as_ref(), &mut board, revision, parameters);
+        let tuner = board.tuner.filter(|&number| number != TUNER_ABSENT);
+        Self {
             revision,
-            board: chosen.or(variant).unwrap_or(board),
-            tuner: tuner.filter(|tuner| tuner.number != TUNER_ABSENT),
-        })
+            board,
+            tuner: tuner.map(|number| TunerType {
+                number: number.into(),
+                address: board.tuner_address,
+                carrier: probe.carrier,
+                has_radio: board.radio != Radio::None,
+            }),
+            sound_chip: parameters.audiodev,
+            position: choice.position,
+        }
     }
 }
 
-/// What a list of `[PCI-ADDRESS=]VALUE` says for `dev`. An entry with its address comes first.
-fn value_for<'a>(list: &'a CStr, dev: &Device) -> Result<Option<&'a str>> {
-    let address = dev.name().to_str()?;
-    let mut entries = list.to_str()?.split(',').map(str::trim_ascii);
-    let own = entries.clone().find_map(|entry| {
-        let (card, value) = entry.split_once('=')?;
-        // The domain may be left out.
-        (card == address || Some(card) == address.strip_prefix("0000:")).then_some(value)
-    });
-    Ok(own.or_else(|| entries.find(|entry| !entry.is_empty() && !entry.contains('='))))
+/// A card, and what has been found out about it so far.
+struct Probe<'a> {
+    pdev: &'a pci::Device,
+    regs: &'a Arc<Registers>,
+    bus: &'a i2c::Adapter,
+    ground: Ground,
+    board: Board,
+    carrier: Option<SoundCarrier>,
 }
 
-/// Prints the names of all boards.
-struct Names;
+impl Probe<'_> {
+    /// A missing EEPROM reads as zeros, as in bttv.
+    fn eeprom<const N: usize>(&self, offset: u8) -> [u8; N] {
+        let mut bytes = [0; N];
+        match self.bus.query(EEPROM, &[offset], &mut bytes) {
+            Ok(()) => bytes,
+            Err(_) => [0; N],
+        }
+    }
 
-impl fmt::Display for Names {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        table::ALL
-            .iter()
-            .try_for_each(|board| write!(f, " {}", board.name))
+    /// Takes the card for another board, which has the same subsystem ID.
+    fn correct(&mut self, board: &Board) {
+        if self.ground != Ground::Name {
+            self.board = *board;
+        }
+    }
+
+    fn unknown(&self, revision: ChipRevision) -> &'static Board {
+        if let Some(board) = eeprom::maker(&self.eeprom(0)) {
+            return board;
+        }
+        if self.ground == Ground::Number {
+            return table::GENERIC;
+        }
+        dev_info!(
+            self.pdev,
+            "unknown board {:04x}:{:04x}; choose one with board={}=NAME or card=NUMBER\n",
+            self.pdev.subsystem_vendor_id(),
+            self.pdev.subsystem_device_id(),
+            self.pdev.as_ref().name()
+        );
+        match revision {
+            ChipRevision::Bt848 => &table::GENERIC_848,
+            _ => table::GENERIC,
+        }
+    }
+
+    fn detect(&mut self) {
+        match self.board.detect {
+            Detect::Nothing => {}
+            Detect::AverMediaEeprom => {
+                let bytes = self.eeprom(eeprom::AVERMEDIA);
+                eeprom::avermedia(&mut self.board, bytes);
+            }
+            Detect::HauppaugeEeprom => self.hauppauge(),
+            Detect::ModtecEeprom => {
+                let tuner = eeprom::modtec(&self.eeprom(eeprom::MODTEC));
+                self.board.tuner = tuner.or(self.board.tuner);
+            }
+            Detect::OspreyEeprom => self.osprey(),
+            Detect::FlyVideoStraps => straps::flyvideo(&mut self.board, pins::read(self.regs)),
+            Detect::PinnacleStraps => self.pinnacle(),
+            Detect::Pci8604Slot => self.pci_8604pw(),
+            Detect::Pxc200Controller => self.pxc200(),
+            Detect::VoodooTv100Id => {
+                if subsystem_id(self.pdev) == VOODOO_TV_100_ID {
+                    self.board.tuner = Some(TUNER_TEMIC_NTSC);
+                }
+            }
+        }
+    }
+
+    fn hauppauge(&mut self) {
+        let description = tveeprom::decode(&self.eeprom(0));
+        if description.model == IMPACT_VCB_MODEL {
+            return self.correct(table::IMPACT_VCB);
+        }
+        self.board.tuner = description.tuner;
+        self.board.radio = match description.model {
+            _ if !description.has_radio => Radio::None,
+            MSP_RADIO_MODEL => Radio::TunerAndMsp,
+            _ => Radio::Tuner,
+        };
+    }
+
+    fn osprey(&mut self) {
+        let mut places = eeprom::OSPREY.into_iter();
+        let product = places.find_map(|offset| eeprom::osprey_product(&self.eeprom(offset)));
+        let Some(board) = product.and_then(eeprom::osprey_board) else {
+            return;
+        };
+        if self.ground == Ground::Id {
+            self.correct(board);
+        }
+        if board.number == table::OSPREY_2X0.number {
+            self.board.start_up = start_up::OSPREY_210;
+        }
+    }
+
+    fn pinnacle(&mut self) {
+        let straps = straps::Pinnacle(pins::read(self.regs));
+        if self.bus.query(SOUND_PROCESSOR, &[], &mut [0]).is_ok() {
+            let is_miro = [table::MIRO.number, table::MIRO_PRO.number].contains(&self.board.number);
+            self.correct(if is_miro && !straps.is_late() {
+                table::MIRO_PRO
+            } else {
+                table::PCTV_PRO
+            });
+        }
+        (self.board.tuner, self.board.radio) = (straps.tuner(), straps.radio());
+        self.carrier = straps.is_quasi_split().map(|split| match split {
+            true => SoundCarrier::QuasiSplit,
+            false => SoundCarrier::Intercarrier,
+        });
+    }
+
+    /// The board's chips are in the slots 12 to 15 of its bridge, and the second has the CPLD.
+    fn pci_8604pw(&mut self) {
+        match self.pdev.dev_id() as u8 >> 3 {
+            13 => self.board.start_up = start_up::PCI_8604PW,
+            12..=15 => {}
+            _ => dev_warn!(self.pdev, "a PCI-8604PW has no chip in this slot\n"),
+        }
+    }
+
+    /// The F models have a multiplexer of their own. The controller knows, once it runs.
+    fn pxc200(&mut self) {
+        const CONFIGURATION: u8 = 0;
+        const MODEL_F: u8 = 1 << 0;
+
+        Pins::new(self.regs.clone()).start(self.pdev.as_ref(), self.bus, self.board.start_up);
+        if pins::ask_pxc200(self.bus, CONFIGURATION).is_ok_and(|answer| answer & MODEL_F != 0) {
+            (self.board.inputs, self.board.video_switch) = match subsystem_id(self.pdev) {
+                PXC200_A_ID => (&[2; 5], video_switch::PXC200_AF),
+                _ => (&[0; 5], video_switch::PXC200_F),
+            };
+        }
     }
 }
 
-fn chosen_board(dev: &Device) -> Result<Option<&'static Board>> {
-    let list = parameters::string(c"board")?;
-    let Some(name) = value_for(&list, dev)? else {
-        return Ok(None);
+/// Applies the parameters that describe a part of the board.
+fn adjust(dev: &Device, board: &mut Board, revision: ChipRevision, parameters: &Parameters) {
+    board.tuner = parameters.tuner.or(board.tuner);
+    board.s_video = parameters.svhs.or(board.s_video);
+    board.remote = parameters.remote.unwrap_or(board.remote);
+    if parameters.radio && board.radio == Radio::None {
+        board.radio = Radio::Tuner;
+    }
+
+    board.crystal = match parameters.pll {
+        None => board.crystal,
+        Some(Pll::Off) => None,
+        Some(Pll::Mhz14) => Some(Crystal::Mhz14),
+        Some(Pll::Mhz28) => Some(Crystal::Mhz28),
+        Some(Pll::Mhz35) => Some(Crystal::Mhz35),
     };
-    let board = table::ALL.iter().find(|board| board.name == name);
-    if board.is_none() {
-        dev_err!(dev, "no board is called '{}'; there are:{}\n", name, Names);
-        return Err(EINVAL);
+    if !revision.has_pll() && board.crystal.take().is_some() && parameters.pll.is_some() {
+        dev_warn!(dev, "pll is ignored: this chip has none\n");
     }
-    Ok(board)
-}
 
-fn chosen_tuner(dev: &Device) -> Result<Option<TunerType>> {
-    let list = parameters::string(c"tuner")?;
-    let Some(text) = value_for(&list, dev)? else {
-        return Ok(None);
-    };
-    let Ok(number) = text.parse::<u8>() else {
-        dev_err!(dev, "'{}' is not the number of a tuner type\n", text);
-        return Err(EINVAL);
-    };
-    Ok(Some(plain_tuner(number.into())))
-}
-
-fn plain_tuner(number: u32) -> TunerType {
-    TunerType {
-        number,
-        carrier: None,
+    let all = parameters.audioall.map(|levels| [levels; 4]);
+    if parameters.audiomux.is_some() && all.is_some() {
+        dev_warn!(dev, "audioall is ignored for audiomux\n");
     }
-}
-
-fn by_subsystem(pdev: &pci::Device) -> Option<&'static Board> {
-    let (vendor, device) = (pdev.subsystem_vendor_id(), pdev.subsystem_device_id());
-    table::ALL.iter().find(|board| {
-        let mut known = board.subsystems.iter();
-        known.any(|(vendors, devices)| vendors.contains(&vendor) && devices.contains(&device))
-    })
-}
-
-/// The first generation of chips has no subsystem ID.
-fn by_eeprom(bus: &i2c::Adapter) -> Option<&'static Board> {
-    let mut start = [0; 3];
-    bus.query(EEPROM, &[0], &mut start).ok()?;
-    matches!(start, [0x84, _, 0]).then_some(&table::HAUPPAUGE_848)
-}
-
-fn generic(pdev: &pci::Device, revision: ChipRevision) -> &'static Board {
-    dev_info!(
-        pdev,
-        "unknown board {:04x}:{:04x}; choose one with board={}=NAME, from:{}\n",
-        pdev.subsystem_vendor_id(),
-        pdev.subsystem_device_id(),
-        pdev.as_ref().name(),
-        Names
-    );
-    match revision {
-        ChipRevision::Bt848 => &table::GENERIC_848,
-        _ => &table::GENERIC,
+    match (parameters.audiomux.or(all), parameters.gpiomask) {
+        (Some([television, radio, line, internal]), mask) => {
+            let pins = mask.unwrap_or(television | radio | line | internal);
+            let mute = board.sound_switch.mute;
+            board.sound_switch = SoundSwitch::new(pins, [television, radio, line, mute]);
+        }
+        (None, Some(_)) => dev_warn!(dev, "gpiomask is ignored without audiomux or audioall\n"),
+        (None, None) => {}
     }
-}
-
-/// The real board, if another one has its subsystem ID, and the tuner.
-type Details = (Option<&'static Board>, Option<TunerType>);
-
-fn hauppauge(bus: &i2c::Adapter) -> Details {
-    let mut eeprom = [0; tveeprom::SIZE];
-    if bus.query(EEPROM, &[0], &mut eeprom).is_err() {
-        return (None, None);
-    }
-    let description = tveeprom::decode(&eeprom);
-    match description.model {
-        IMPACT_VCB_MODEL => (Some(&table::IMPACT_VCB), None),
-        _ => (None, description.tuner.map(plain_tuner)),
-    }
-}
-
-fn pinnacle(regs: &Registers, bus: &i2c::Adapter) -> Details {
-    let straps = (*regs.read(GPIO_DATA).pins() >> 10 & 0x3f) as usize;
-    let tuner = match straps {
-        0 => None,
-        1..=32 => Some(plain_tuner(PINNACLE_TUNERS[straps - 1].into())),
-        _ => Some(TunerType {
-            number: TUNER_MT2032,
-            carrier: match straps {
-                60..=62 => Some(SoundCarrier::QuasiSplit),
-                57..=59 | 63 => Some(SoundCarrier::Intercarrier),
-                _ => None,
-            },
-        }),
-    };
-    let stereo = bus.query(SOUND_PROCESSOR, &[], &mut [0]).is_ok();
-    (stereo.then_some(&table::PCTV_PRO), tuner)
 }
