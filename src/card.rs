@@ -4,9 +4,13 @@
 
 use crate::{
     bt8xx::{
-        boards::Identity,
+        boards::{
+            Choice,
+            Identity, //
+        },
         engine,
         irq,
+        pins,
         regs,
         Chipset,
         Crosspoints,
@@ -105,17 +109,18 @@ impl<'bound> Card<'bound> {
         let dev = pdev.as_ref();
         let position = shared.positions.lock().of(dev)?;
         let parameters = Parameters::read(dev, position)?;
+        let choice = Choice::new(pdev, &parameters, position)?;
         let enabled = Enabled::new(pdev)?;
         let regs = Registers::map(pdev)?;
         regs.write(regs::INT_MASK::zeroed());
         regs.write(regs::GPIO_DMA_CTL::zeroed());
         // Only now: an engine that could not be stopped at unbind still runs a freed program.
         pdev.set_master();
-        Gpio::release(&regs);
+        pins::release(&regs);
 
         let v4l2 = v4l2::BoundDevice::new(dev)?;
         let bus = i2c::Adapter::new(dev, regs.clone())?;
-        let identity = Identity::find(pdev, &regs, &bus)?;
+        let identity = Identity::find(pdev, &regs, &bus, choice, &parameters);
         let subdevices = v4l2::SubdevicesOwner::new(&v4l2, bus)?;
         let chipset = Chipset::new(identity.revision);
         chipset.apply(pdev);
@@ -123,6 +128,7 @@ impl<'bound> Card<'bound> {
         let gpio = Gpio::new(
             pdev,
             regs.clone(),
+            subdevices.share(),
             &identity,
             &mut shared.crosspoints.lock(),
         )?;

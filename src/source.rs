@@ -205,6 +205,7 @@ impl Switch<'_> {
         if new.standard != old.standard {
             source.decoder.set_standard(new.standard);
         }
+        source.decoder.set_current_input(new.input);
         match clients {
             Some(clients) => source.set_clients(clients),
             None if new.input != old.input => source.engine.set_input(new.input),

@@ -10,6 +10,7 @@ use super::{
         Board,
         Identity, //
     },
+    digital_input,
     picture_controls::PictureControls,
     pll::Pll,
     regs::*,
@@ -62,6 +63,8 @@ impl Signal {
 /// What the registers hold, so that they need not be read and can be restored.
 struct Settings {
     input: u32,
+    /// Whether a digital camera stands in for the decoder.
+    digital: bool,
     standard: &'static Standard,
     controls: PictureControls,
     /// `None` until a field is first set up.
@@ -74,9 +77,7 @@ struct Settings {
 pub(crate) struct Decoder {
     regs: Arc<Registers>,
     gpio: Arc<Gpio>,
-    board: &'static Board,
-    /// The only crystal, if the PLL has to make the other clock.
-    crystal: Option<Clock>,
+    board: Board,
     /// Taken before `settings`.
     #[pin]
     pll: Mutex<Pll>,
@@ -91,16 +92,15 @@ impl Decoder {
         gpio: Arc<Gpio>,
         identity: &Identity,
     ) -> Result<Arc<Self>> {
-        let (board, has_pll) = (identity.board, identity.revision.has_pll());
         let decoder = Arc::pin_init(
             pin_init!(Self {
                 regs,
                 gpio,
-                board,
-                crystal: board.crystal.filter(|_| has_pll),
+                board: identity.board,
                 pll <- new_mutex!(Pll::Off),
                 settings <- new_spinlock_irq!(Settings {
                     input: 0,
+                    digital: false,
                     standard: &standard::PAL,
                     controls: PictureControls::default(),
                     scalings: [None; 2],
@@ -113,8 +113,8 @@ impl Decoder {
         Ok(decoder)
     }
 
-    pub(crate) fn board(&self) -> &'static Board {
-        self.board
+    pub(crate) fn board(&self) -> &Board {
+        &self.board
     }
 
     /// The input that the multiplexer is on, and the standard.
@@ -135,7 +135,7 @@ impl Decoder {
             self.write_picture(&settings);
             settings.standard
         };
-        *pll = self.set_clock(standard.clock);
+        *pll = self.set_clock(standard);
     }
 
     /// Sleeps until the clock is steady. If the PLL does not lock, [`Self::pll`] says so.
@@ -147,8 +147,18 @@ impl Decoder {
             self.write_standard(&settings);
             old
         };
-        if old.clock != standard.clock || *pll == Pll::Unlocked {
-            *pll = self.set_clock(standard.clock);
+        if old.clock != standard.clock || *pll == Pll::Unlocked || self.is_digital() {
+            *pll = self.set_clock(standard);
+        }
+    }
+
+    /// Starts or stops the board's digital camera, as `input` needs. Sleeps.
+    pub(crate) fn set_current_input(&self, input: u32) {
+        let mut pll = self.pll.lock();
+        let digital = self.board.is_digital(input);
+        if core::mem::replace(&mut self.settings.lock().digital, digital) != digital {
+            digital_input::stop(&self.regs);
+            *pll = self.set_clock(self.source().1);
         }
     }
 
@@ -202,11 +212,14 @@ impl Decoder {
             .change_sound(|sound| sound.has_picture = has_picture);
     }
 
-    fn set_clock(&self, clock: Clock) -> Pll {
-        match self.crystal {
-            None => Pll::Off,
-            Some(crystal) if crystal == clock => Pll::stop(&self.regs),
-            Some(_) => Pll::start(&self.regs, clock),
+    fn is_digital(&self) -> bool {
+        self.settings.lock().digital
+    }
+
+    fn set_clock(&self, standard: &Standard) -> Pll {
+        match self.is_digital() {
+            true => digital_input::start(&self.regs, self.board.crystal, standard),
+            false => Pll::supply(&self.regs, self.board.crystal, standard.clock),
         }
     }
 

@@ -122,8 +122,17 @@ register! {
 
 // The clock.
 register! {
+    /// Takes the timing generator's table, byte by byte.
+    pub(crate) TGLB(u32) @ 0x080 {
+        7:0 value;
+    }
+
     pub(crate) TGCTRL(u32) @ 0x084 {
+        4:4 clock_from_gpclk => bool;
         3:3 clock_from_pll => bool;
+        /// Sends the timing generator to the start of its table.
+        1:1 rewind => bool;
+        0:0 generate => bool;
     }
 
     pub(crate) PLL_F_LO(u32) @ 0x0f0 {

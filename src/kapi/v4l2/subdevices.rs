@@ -37,8 +37,11 @@ pub(crate) mod routing {
     pub(crate) use crate::kapi::bindings::{
         MSP_INPUT_DEFAULT,
         MSP_INPUT_LINE,
+        MSP_INPUT_RADIO,
+        MSP_INPUT_TUNER2,
         MSP_OUTPUT_DEFAULT,
         TVAUDIO_INPUT_EXTERN,
+        TVAUDIO_INPUT_RADIO,
         TVAUDIO_INPUT_TUNER, //
     };
 }
@@ -55,7 +58,10 @@ pub(crate) enum SoundCarrier {
 pub(crate) struct TunerType {
     /// Its number in the kernel's list.
     pub(crate) number: u32,
+    /// Gives the type to the chip at this address, whatever the kernel has taken that for.
+    pub(crate) address: Option<u16>,
     pub(crate) carrier: Option<SoundCarrier>,
+    pub(crate) has_radio: bool,
 }
 
 struct Bus {
@@ -117,6 +123,13 @@ impl Subdevices {
         result
     }
 
+    /// Lends out the bus, unless it has been removed.
+    pub(crate) fn with_bus(&self, work: impl FnOnce(&i2c::Adapter)) {
+        if let Some(bus) = &*self.bus.lock() {
+            work(&bus.adapter);
+        }
+    }
+
     /// Loads `driver` and gives it the first of `addresses` that answers. Returns if it took that.
     pub(crate) fn attach(&self, driver: &CStr, addresses: &[u16]) -> Result<bool> {
         let mut list = KVec::new();
@@ -142,9 +155,14 @@ impl Subdevices {
 
     pub(crate) fn set_tuner_type(&self, tuner: TunerType) {
         let mut setup = bindings::tuner_setup {
-            addr: bindings::ADDR_UNSET as u16,
+            addr: tuner.address.unwrap_or(bindings::ADDR_UNSET as u16),
             type_: tuner.number,
-            mode_mask: bindings::T_ANALOG_TV,
+            mode_mask: bindings::T_ANALOG_TV
+                | if tuner.has_radio {
+                    bindings::T_RADIO
+                } else {
+                    0
+                },
             ..Default::default()
         };
         // SAFETY: The device is registered and locked, and the tuner keeps no pointer to `setup`.
