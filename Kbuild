@@ -36,7 +36,9 @@ $(obj)/src/kapi/uapi_generated.rs: private bindgen-items = \
 # Types from other headers are the kernel crate's, so that pointers pass between the two.
 $(obj)/src/kapi/bindings_generated.rs: private bindgen-items = \
 	--allowlist-file '.*/(include/media/.*|include/linux/(fb|i2c-algo-bit|screen_info|sysfb)|uapi/linux/screen_info|video/edid|kapi/(bindings|helpers))\.h' \
-	--blocklist-function 'v4l2_spi_.*' --no-recursive-allowlist --default-non-copy-union-style manually_drop
+	--allowlist-type 'input_id|input_dev|rc_proto' --opaque-type input_dev \
+	--blocklist-type 'lirc_fh.*' --blocklist-function 'v4l2_spi_.*' \
+	--no-recursive-allowlist --default-non-copy-union-style manually_drop
 
 $(obj)/src/kapi/%_generated.rs: $(src)/src/kapi/%.h FORCE
 	$(call if_changed_dep,bindgen)

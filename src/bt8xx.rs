@@ -29,6 +29,7 @@ pub(crate) mod picture_controls;
 pub(crate) mod pins;
 mod pll;
 pub(crate) mod regs;
+mod remote;
 mod revision;
 pub(crate) mod risc;
 pub(crate) mod scaler;
@@ -42,6 +43,7 @@ pub(crate) use self::{
         Signal, //
     },
     gpio::Gpio,
+    remote::Remote,
     revision::ChipRevision, //
 };
 

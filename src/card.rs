@@ -16,7 +16,8 @@ use crate::{
         Crosspoints,
         Decoder,
         Gpio,
-        Registers, //
+        Registers,
+        Remote, //
     },
     debugfs::Status,
     display,
@@ -43,7 +44,8 @@ use crate::{
         output::{
             Framebuffer,
             OutputNode, //
-        }, //
+        },
+        radio::RadioNode, //
     }, //
 };
 use kernel::{
@@ -90,6 +92,7 @@ impl Shared {
 /// Fields are dropped in their order: first what applications can reach, last the device itself.
 pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
+    _radio: Option<v4l2::Registration<'bound, RadioNode>>,
     _output: v4l2::Registration<'bound, OutputNode>,
     _osd: fbdev::Registration<'bound, Framebuffer>,
     _node: v4l2::Registration<'bound, CaptureNode>,
@@ -98,6 +101,7 @@ pub(crate) struct Card<'bound> {
     monitor: Monitor<'bound>,
     engine: engine::Registration<'bound>,
     irq: irq::Registration<'bound>,
+    remote: Option<Remote<'bound>>,
     decoder: Arc<Decoder>,
     chipset: Chipset,
     pdev: &'bound pci::Device<Bound>,
@@ -138,12 +142,23 @@ impl<'bound> Card<'bound> {
         let events = v4l2::Events::new()?;
         let triton = chipset.interrupt_mask_needs_triton();
         let interrupts = irq::Interrupts::new(dev, regs.clone(), triton)?;
+        let remote = match parameters.disable_ir {
+            true => None,
+            false => Remote::probe(
+                pdev,
+                &identity.board,
+                &regs,
+                subdevices.share(),
+                &interrupts,
+            )?,
+        };
         let engine = engine::Registration::new(pdev, regs, &interrupts, &decoder)?;
         let source = Source::new(decoder.clone(), engine.clone(), tuner_audio)?;
         let monitor = Monitor::new(dev, source.clone(), interrupts.clone(), events.clone())?;
         let clients: [Arc<dyn irq::Client>; 2] =
             [Arc::new(engine.clone(), GFP_KERNEL)?, monitor.irq_client()?];
-        let irq = irq::Registration::new(pdev, interrupts, &clients)?;
+        let clients = Iterator::chain(clients.into_iter(), remote.iter().map(Remote::irq_client));
+        let irq = irq::Registration::new(pdev, interrupts, clients)?;
         engine.resume();
         let (leases, queue) = (&shared.leases, &shared.queue);
         let views = display::Registration::new(dev, source, events.clone(), leases, queue)?;
@@ -173,8 +188,16 @@ impl<'bound> Card<'bound> {
             osd.device().number()
         );
 
+        let radio = RadioNode::new(display.source(), &node.info(), node.controls());
+        let radio = radio.map(|(radio, info)| {
+            let events = v4l2::Events::new()?;
+            v4l2::Registration::numbered(&v4l2, info, parameters.radio_nr, events, radio)
+                .inspect(|radio| dev_info!(dev, "its radio is radio{}\n", radio.number()))
+        });
+
         Ok(Self {
             _status: status,
+            _radio: radio.transpose()?,
             _output: output,
             _osd: osd,
             _node: node,
@@ -183,6 +206,7 @@ impl<'bound> Card<'bound> {
             monitor,
             engine,
             irq,
+            remote,
             decoder,
             chipset,
             pdev,
@@ -196,12 +220,16 @@ impl<'bound> Card<'bound> {
         self.monitor.suspend();
         self.engine.suspend();
         self.irq.set_suspended(true);
+        self.remote.iter().for_each(Remote::suspend);
     }
 
     /// The drivers of the tuner and the sound chips restore those afterwards.
     pub(crate) fn resume(&self) {
         self.chipset.apply(self.pdev);
         self.decoder.restore();
+        let tuner_audio = &self.views.display.source().tuner_audio;
+        tuner_audio.iter().for_each(TunerAudio::restore_radio);
+        self.remote.iter().for_each(Remote::resume);
         self.irq.set_suspended(false);
         self.engine.resume();
         self.monitor.resume();

@@ -18,6 +18,7 @@ pub(crate) mod memcg;
 pub(crate) mod parameters;
 pub(crate) mod pci;
 pub(crate) mod ratelimit;
+pub(crate) mod rc;
 pub(crate) mod task;
 pub(crate) mod tveeprom;
 pub(crate) mod uapi;

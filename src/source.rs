@@ -16,7 +16,10 @@ pub(crate) mod monitor;
 pub(crate) mod standards;
 mod tuner_audio;
 
-pub(crate) use self::tuner_audio::TunerAudio;
+pub(crate) use self::tuner_audio::{
+    Receiver,
+    TunerAudio, //
+};
 
 use crate::{
     bt8xx::{
@@ -118,6 +121,12 @@ impl Source {
         self.state.lock().variants
     }
 
+    /// Those of the radio node, or 0 if there is no radio.
+    pub(crate) fn radio_capabilities(&self) -> u32 {
+        let tuner_audio = self.tuner_audio.as_ref();
+        tuner_audio.map_or(0, TunerAudio::radio_capabilities)
+    }
+
     pub(crate) fn is_claimed(&self) -> bool {
         self.state.lock().claims != 0
     }
@@ -141,6 +150,7 @@ impl Source {
             new: self.selection(),
             variants: self.variants(),
             reroutes_sound: false,
+            ends_radio: false,
             _locked,
         })
     }
@@ -166,6 +176,8 @@ pub(crate) struct Switch<'a> {
     new: Selection,
     variants: v4l2_std_id,
     reroutes_sound: bool,
+    /// A standard has been asked for, even if it is the present one.
+    ends_radio: bool,
     _locked: MutexGuard<'a, ()>,
 }
 
@@ -189,6 +201,7 @@ impl Switch<'_> {
             return Err(EBUSY);
         }
         (self.new.standard, self.variants) = (standard, variants);
+        self.ends_radio = true;
         Ok(())
     }
 
@@ -217,6 +230,9 @@ impl Switch<'_> {
     pub(crate) fn finish(self) {
         let old = mem::replace(&mut self.source.state.lock().variants, self.variants);
         if let Some(tuner_audio) = &self.source.tuner_audio {
+            if self.ends_radio {
+                tuner_audio.turn_radio_off();
+            }
             // Retuning disturbs the picture.
             if self.variants != old {
                 tuner_audio.set_standard(self.variants);

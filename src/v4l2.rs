@@ -14,6 +14,7 @@ mod dispatch;
 mod importer;
 pub(crate) mod output;
 mod overlay;
+pub(crate) mod radio;
 mod views;
 
 use crate::{

@@ -47,6 +47,9 @@ use kernel::{
     },
 };
 
+/// GPINTC and GPINTI, within the GPIO field of GPIO_DMA_CTL.
+const GPINT_ON_FALLING_EDGE: u32 = 0xc0;
+
 /// The part of the driver that serves some of the sources.
 pub(crate) trait Client: Send + Sync {
     fn sources(&self) -> INT_STAT;
@@ -121,8 +124,17 @@ impl Interrupts {
         });
     }
 
-    /// Writes INT_MASK again, for a card that has lost it.
+    /// Writes the settings again, for a card that has lost them. The engine must be stopped, since
+    /// GPINT's trigger shares a register with it.
     pub(crate) fn restore(&self) {
+        let gpint = INT_STAT::zeroed().with_gpio(true);
+        if self.state.lock().enabled & u32::from(gpint) != 0 {
+            let control = self.regs.read(GPIO_DMA_CTL);
+            let modes = *control.gpio() | GPINT_ON_FALLING_EDGE;
+            self.regs.write(control.with_gpio(low_bits(modes)));
+            // Until now the pin's resting level has raised it.
+            self.acknowledge(gpint);
+        }
         self.change(|_| ());
     }
 
@@ -209,27 +221,35 @@ impl<'bound> Registration<'bound> {
     pub(crate) fn new(
         pdev: &'bound pci::Device<Bound>,
         interrupts: Arc<Interrupts>,
-        clients: &[Arc<dyn Client>],
+        clients: impl Iterator<Item = Arc<dyn Client>>,
     ) -> Result<Self> {
         let mut handler = Handler {
             interrupts: interrupts.clone(),
             clients: KVec::new(),
         };
-        handler.clients.extend_from_slice(clients, GFP_KERNEL)?;
+        let mut sources = 0;
+        for client in clients {
+            sources |= u32::from(client.sources());
+            handler.clients.push(client, GFP_KERNEL)?;
+        }
         let line = Interrupt::request(pdev, c"bt8xx_overlay", handler)?;
 
-        for client in clients {
-            interrupts.set_enabled(client.sources(), true);
-        }
-        Ok(Self {
+        // The line may be shared, so the sources stay masked until they are set up.
+        interrupts.change(|state| (state.enabled, state.suspended) = (sources, true));
+        let this = Self {
             line: Some(line),
             interrupts,
             _bound: PhantomData,
-        })
+        };
+        this.set_suspended(false);
+        Ok(this)
     }
 
-    /// Masks all sources, or unmasks them again.
+    /// Masks all sources, or unmasks them again. The engine must be stopped.
     pub(crate) fn set_suspended(&self, suspended: bool) {
+        if !suspended {
+            self.interrupts.restore();
+        }
         self.interrupts.change(|state| state.suspended = suspended);
         task::flush_delayed(&self.interrupts.end_of_storm);
     }

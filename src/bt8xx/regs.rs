@@ -238,6 +238,8 @@ register! {
         13:13 target_overrun => bool;
         12:12 bus_overrun => bool;
         11:11 risc => bool;
+        /// GPINT, from a pin of its own.
+        9:9 gpio => bool;
         5:5 presence_change => bool;
         4:4 lock_change => bool;
         1:1 vsync => bool;

@@ -6,7 +6,9 @@
 #include <linux/screen_info.h>
 #include <linux/sysfb.h>
 #include <media/drv-intf/msp3400.h>
+#include <media/drv-intf/tea575x.h>
 #include <media/i2c/tvaudio.h>
+#include <media/rc-core.h>
 #include <media/tuner.h>
 #include <media/tveeprom.h>
 #include <media/v4l2-common.h>
@@ -23,6 +25,8 @@
 
 const fmode_t RUST_CONST_HELPER_FMODE_WRITE = FMODE_WRITE;
 const gfp_t RUST_CONST_HELPER___GFP_DMA32 = __GFP_DMA32;
+
+const u16 RUST_CONST_HELPER_INPUT_BUS_PCI = BUS_PCI;
 
 const u32 RUST_CONST_HELPER_MSP_INPUT_DEFAULT = MSP_INPUT_DEFAULT;
 const u32 RUST_CONST_HELPER_MSP_INPUT_LINE =

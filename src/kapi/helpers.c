@@ -16,6 +16,11 @@ void bt8xx_warn_once(const char *file, int len, unsigned int line)
 	WARN_ONCE(1, KBUILD_MODNAME ": invariant broken at %.*s:%u\n", len, file, line);
 }
 
+void bt8xx_request_module(const char *name)
+{
+	request_module("%s", name);
+}
+
 bool bt8xx_fatal_signal_pending(void)
 {
 	return fatal_signal_pending(current);
@@ -285,6 +290,11 @@ void bt8xx_subdevs_log_status(struct v4l2_device *dev)
 void bt8xx_subdevs_s_std(struct v4l2_device *dev, v4l2_std_id id)
 {
 	v4l2_device_call_all(dev, 0, video, s_std, id);
+}
+
+void bt8xx_subdevs_s_radio(struct v4l2_device *dev)
+{
+	v4l2_device_call_all(dev, 0, tuner, s_radio);
 }
 
 void bt8xx_subdevs_s_routing(struct v4l2_device *dev, u32 input, u32 output)

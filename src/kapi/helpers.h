@@ -7,6 +7,7 @@
 #include <linux/dma-mapping.h>
 #include <linux/fb.h>
 #include <linux/iommu-dma.h>
+#include <linux/kmod.h>
 #include <linux/mutex.h>
 #include <linux/ratelimit.h>
 #include <linux/sched/signal.h>
@@ -22,6 +23,7 @@
 
 void bt8xx_warn_once(const char *file, int len, unsigned int line);
 char *bt8xx_param_copy(const char *name);
+void bt8xx_request_module(const char *name);
 bool bt8xx_fatal_signal_pending(void);
 void bt8xx_ratelimit_init(struct ratelimit_state *state);
 int bt8xx_mutex_lock_interruptible(struct mutex *lock);
@@ -67,6 +69,7 @@ bool bt8xx_vb2_is_streaming(struct vb2_queue *queue);
 int bt8xx_v4l2_ctrl_s_ctrl(struct v4l2_ctrl *control, s32 value);
 void bt8xx_subdevs_log_status(struct v4l2_device *dev);
 void bt8xx_subdevs_s_std(struct v4l2_device *dev, v4l2_std_id id);
+void bt8xx_subdevs_s_radio(struct v4l2_device *dev);
 void bt8xx_subdevs_s_routing(struct v4l2_device *dev, u32 input, u32 output);
 void bt8xx_subdevs_s_type_addr(struct v4l2_device *dev, struct tuner_setup *setup);
 void bt8xx_subdevs_s_config(struct v4l2_device *dev, const struct v4l2_priv_tun_config *config);

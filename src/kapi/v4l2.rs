@@ -21,12 +21,14 @@ mod node;
 mod node_data;
 mod registration;
 mod subdevices;
+mod tea575x;
 
 pub(crate) use self::{
     controls::{
         Control,
         ControlOps,
-        Controls, //
+        Controls,
+        SharedControls, //
     },
     device::BoundDevice,
     events::Events,
@@ -45,5 +47,9 @@ pub(crate) use self::{
         Subdevices,
         SubdevicesOwner,
         TunerType, //
+    },
+    tea575x::{
+        Tea575x,
+        Tea575xPins, //
     }, //
 };

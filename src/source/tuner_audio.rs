@@ -6,6 +6,11 @@
 //! pins set, and perhaps a sound processor on the I2C bus choose what reaches the card's output
 //! jack. The tuner and those processors are run by the kernel's own drivers, as V4L2 subdevices.
 
+mod radio;
+mod tea_pins;
+
+pub(crate) use self::radio::Receiver;
+
 use crate::{
     bt8xx::{
         boards::{
@@ -66,6 +71,7 @@ pub(crate) struct TunerAudio {
     board: Board,
     has_tuner: bool,
     has_msp: bool,
+    radio: Option<Pin<KBox<radio::Radio>>>,
 }
 
 impl TunerAudio {
@@ -98,6 +104,7 @@ impl TunerAudio {
         }
 
         let this = Self {
+            radio: radio::Radio::probe(dev, &board, &gpio, has_tuner)?,
             chips,
             gpio,
             board,
@@ -130,6 +137,7 @@ impl TunerAudio {
 
     /// Chooses the sound that belongs to a video input.
     pub(crate) fn follow_input(&self, input: u32) {
+        let _television = self.television();
         self.route_sound(match self.is_on(input) {
             true => SoundSource::Television,
             false => SoundSource::Line,
@@ -137,6 +145,8 @@ impl TunerAudio {
     }
 
     pub(crate) fn set_standard(&self, id: v4l2_std_id) {
+        let mut television = self.television();
+        television.iter_mut().for_each(|it| it.standard = id);
         self.gpio
             .change_sound(|sound| sound.standard_mn = id & V4L2_STD_MN != 0);
         self.chips.set_standard(id);
@@ -193,6 +203,7 @@ impl TunerAudio {
 
     pub(crate) fn set_tuner(&self, tuner: &v4l2_tuner) -> Result {
         check_tuner(tuner.index, tuner.type_)?;
+        let _television = self.television();
         self.chips.set_tuner(tuner);
         let modes = self.board.sound_modes;
         if modes.is_some_and(|modes| modes.levels(tuner.audmode).is_some()) {
@@ -231,6 +242,7 @@ impl TunerAudio {
 
     pub(crate) fn set_frequency(&self, frequency: &v4l2_frequency) -> Result {
         check_tuner(frequency.tuner, frequency.type_)?;
+        let _television = self.television();
         self.chips.set_frequency(frequency);
         Ok(())
     }
@@ -254,6 +266,7 @@ impl TunerAudio {
 
     pub(crate) fn set_audio(&self, audio: &v4l2_audio) -> Result {
         AUDIO_INPUTS.get(audio.index as usize).ok_or(EINVAL)?;
+        let _television = self.television();
         self.route_sound(match audio.index {
             AUDIO_TUNER => SoundSource::Television,
             _ => SoundSource::Line,
@@ -262,7 +275,7 @@ impl TunerAudio {
     }
 
     /// Sets the board's switch and its sound chips to `source`.
-    pub(crate) fn route_sound(&self, source: SoundSource) {
+    fn route_sound(&self, source: SoundSource) {
         self.gpio
             .change_sound(|sound| (sound.source, sound.mode) = (source, None));
         if !self.has_msp {

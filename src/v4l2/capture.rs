@@ -120,7 +120,7 @@ impl CaptureNode {
                 | V4L2_CAP_STREAMING
                 | V4L2_CAP_READWRITE
                 | tuner_audio,
-            card_capabilities: super::output::CAPABILITIES,
+            card_capabilities: super::output::CAPABILITIES | self.source.radio_capabilities(),
             standards: standards::all(),
         }
     }

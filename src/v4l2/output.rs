@@ -159,7 +159,7 @@ impl OutputNode {
     pub(crate) fn info(first: &NodeInfo) -> NodeInfo {
         NodeInfo {
             capabilities: CAPABILITIES,
-            card_capabilities: first.capabilities,
+            card_capabilities: first.capabilities | first.card_capabilities,
             ..*first
         }
     }

@@ -12,7 +12,10 @@ use core::ptr;
 use kernel::{
     error::to_result,
     prelude::*,
-    sync::SetOnce,
+    sync::{
+        Arc,
+        SetOnce, //
+    },
     types::Opaque, //
 };
 
@@ -122,6 +125,15 @@ pub(crate) trait ControlOps: Sized {
     }
 }
 
+/// A node, whatever its type.
+pub(super) trait HasHandler: Send + Sync {
+    fn handler(&self) -> &Handler;
+}
+
+/// The controls of a node that has been registered. It keeps them and the node allocated.
+#[derive(Clone)]
+pub(crate) struct SharedControls(pub(super) Arc<dyn HasHandler>);
+
 /// Takes a node's controls while it is set up.
 pub(crate) struct Controls<'a, T> {
     handler: &'a Handler,
@@ -156,6 +168,17 @@ impl<T: ControlOps> Controls<'_, T> {
             bindings::v4l2_ctrl_new_custom(handler, &config, node);
             (*handler).error
         })
+    }
+
+    /// Offers another node's sound controls here too. A node can share those of only one.
+    pub(crate) fn share_sound(&mut self, other: &SharedControls) -> Result {
+        if !self.handler.shared.populate(other.clone()) {
+            return Err(EBUSY);
+        }
+        let (own, other) = (self.handler.as_raw(), other.0.handler().as_raw());
+        let filter = bindings::v4l2_ctrl_radio_filter;
+        // SAFETY: Both handlers are initialised, and ours now keeps the other.
+        to_result(unsafe { bindings::v4l2_ctrl_add_handler(own, other, Some(filter), false) })
     }
 
     fn keep_menu(&mut self, items: &[&'static CStr]) -> Result<*const *const c_char> {
@@ -196,6 +219,8 @@ pub(super) struct Handler {
     #[pin]
     raw: Opaque<bindings::v4l2_ctrl_handler>,
     menus: SetOnce<KVec<MenuItems>>,
+    /// The owner of those of the controls that are not its own.
+    shared: SetOnce<SharedControls>,
 }
 
 impl Handler {
@@ -209,6 +234,7 @@ impl Handler {
                 })
             }),
             menus: SetOnce::new(),
+            shared: SetOnce::new(),
         })
     }
 

@@ -270,6 +270,9 @@ impl<T: Node> Tables<T> {
         vidioc_s_frequency: op!(HAS_SET_FREQUENCY, |data, _, freq: &v4l2_frequency| data
             .node
             .set_frequency(freq)),
+        vidioc_s_hw_freq_seek: op!(HAS_SEEK, |data, file, seek: &v4l2_hw_freq_seek| data
+            .node
+            .seek(file, seek)),
         vidioc_enumaudio: op!(HAS_ENUM_AUDIO, |data, _, audio: &mut v4l2_audio| data
             .node
             .enum_audio(audio)),

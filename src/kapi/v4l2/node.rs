@@ -179,6 +179,11 @@ pub(crate) trait Node: ControlOps + Send + Sync + 'static {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
+    /// `VIDIOC_S_HW_FREQ_SEEK`.
+    fn seek(&self, _file: &File, _request: &v4l2_hw_freq_seek) -> Result {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
     /// Describes the audio input that `audio.index` names.
     fn enum_audio(&self, _audio: &mut v4l2_audio) -> Result {
         build_error!(VTABLE_DEFAULT_ERROR)

@@ -3,7 +3,10 @@
 //! The way from the pointers that the V4L2 core passes to the [`Node`] behind them.
 
 use super::{
-    controls::Handler,
+    controls::{
+        Handler,
+        HasHandler, //
+    },
     device::Device,
     file::File,
     node::{
@@ -48,6 +51,12 @@ pub(super) struct NodeData<T: Node> {
 unsafe impl<T: Node> Send for NodeData<T> {}
 // SAFETY: As above.
 unsafe impl<T: Node> Sync for NodeData<T> {}
+
+impl<T: Node> HasHandler for NodeData<T> {
+    fn handler(&self) -> &Handler {
+        &self.controls
+    }
+}
 
 impl<T: Node> NodeData<T> {
     /// # Safety

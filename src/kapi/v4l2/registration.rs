@@ -3,7 +3,10 @@
 //! The life of a node, from its registration until its last file is closed.
 
 use super::{
-    controls::Handler,
+    controls::{
+        Handler,
+        SharedControls, //
+    },
     device::BoundDevice,
     ioctl::Tables,
     node::NodeInfo,
@@ -32,7 +35,8 @@ use kernel::{
 };
 
 /// The ioctls that a node has only with a capability.
-const OPTIONAL_IOCTLS: [(u32, &[u32]); 2] = [
+const OPTIONAL_IOCTLS: [(u32, &[u32]); 3] = [
+    (uapi::V4L2_CAP_HW_FREQ_SEEK, &[uapi::VIDIOC_S_HW_FREQ_SEEK]),
     (
         uapi::V4L2_CAP_TUNER,
         &[
@@ -158,6 +162,10 @@ impl<'bound, T: Node> Registration<'bound, T> {
         })
     }
 
+    pub(crate) fn controls(&self) -> SharedControls {
+        SharedControls(self.data.clone())
+    }
+
     /// The N of `/dev/videoN` or its like.
     pub(crate) fn number(&self) -> u16 {
         // SAFETY: The number does not change after registration.
@@ -178,6 +186,8 @@ impl<T: Node> Drop for Registration<'_, T> {
         self.events.detach();
         // SAFETY: `vdev` is registered. The function allows for a node without a queue.
         unsafe { bindings::vb2_video_unregister_device(self.data.vdev.get()) };
+        // The function takes the lock only for a node with a queue.
+        drop(self.data.lock.lock());
         self.data.queue.forget_buffers();
     }
 }

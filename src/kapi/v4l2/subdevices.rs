@@ -19,7 +19,10 @@ use core::{
 use kernel::{
     container_of,
     device,
-    error::to_result,
+    error::{
+        from_err_ptr,
+        to_result, //
+    },
     prelude::*,
     sync::{
         aref::ARef,
@@ -29,8 +32,13 @@ use kernel::{
     }, //
 };
 
-/// Ends a list of I2C addresses.
-const LAST: u16 = bindings::I2C_CLIENT_END as u16;
+/// A list of I2C addresses as C wants it.
+fn terminated(addresses: &[u16]) -> Result<KVec<u16>> {
+    let mut list = KVec::new();
+    list.extend_from_slice(addresses, GFP_KERNEL)?;
+    list.push(bindings::I2C_CLIENT_END as u16, GFP_KERNEL)?;
+    Ok(list)
+}
 
 /// Arguments of [`Subdevices::route`], from the headers of the sound chips' drivers.
 pub(crate) mod routing {
@@ -132,10 +140,7 @@ impl Subdevices {
 
     /// Loads `driver` and gives it the first of `addresses` that answers. Returns if it took that.
     pub(crate) fn attach(&self, driver: &CStr, addresses: &[u16]) -> Result<bool> {
-        let mut list = KVec::new();
-        list.extend_from_slice(addresses, GFP_KERNEL)?;
-        list.push(LAST, GFP_KERNEL)?;
-
+        let list = terminated(addresses)?;
         let mut bus = self.bus.lock();
         let Bus { chips, adapter } = (*bus).as_mut().ok_or(ENODEV)?;
         chips.reserve(1, GFP_KERNEL)?;
@@ -151,6 +156,30 @@ impl Subdevices {
         // INVARIANT: There is room, so this cannot fail.
         chips.push(chip, GFP_KERNEL)?;
         Ok(true)
+    }
+
+    /// Gives the first of `addresses` that answers to ir-kbd-i2c. It is removed with the bus.
+    pub(crate) fn attach_infrared(&self, addresses: &[u16]) -> Result {
+        let list = terminated(addresses)?;
+        let mut info = bindings::i2c_board_info::default();
+        set_name(&mut info.type_, fmt!("ir_video"));
+
+        let bus = self.bus.lock();
+        let bus = (*bus).as_ref().ok_or(ENODEV)?.adapter.as_raw();
+        // SAFETY: The bus is registered, the list is terminated, and the core copies `info`.
+        let chip = unsafe { bindings::i2c_new_scanned_device(bus, &mut info, list.as_ptr(), None) };
+        if from_err_ptr(chip).is_ok() {
+            // SAFETY: The name is a string.
+            unsafe { bindings::bt8xx_request_module(c"ir-kbd-i2c".as_char_ptr()) };
+        }
+        Ok(())
+    }
+
+    /// Reads a chip that has no driver for what it sends.
+    pub(crate) fn read_byte(&self, address: u16) -> Result<u8> {
+        let (bus, mut byte) = (self.bus.lock(), [0]);
+        let adapter = &(*bus).as_ref().ok_or(ENODEV)?.adapter;
+        adapter.query(address, &[], &mut byte).map(|()| byte[0])
     }
 
     pub(crate) fn set_tuner_type(&self, tuner: TunerType) {
@@ -184,6 +213,12 @@ impl Subdevices {
     pub(crate) fn set_standard(&self, id: v4l2_std_id) {
         // SAFETY: The device is registered and locked.
         self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_std(device, id) });
+    }
+
+    /// Puts the chips in their radio mode, until [`Self::set_standard`].
+    pub(crate) fn set_radio(&self) {
+        // SAFETY: The device is registered and locked.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_radio(device) });
     }
 
     pub(crate) fn tuner(&self, tuner: &mut v4l2_tuner) {
