@@ -45,7 +45,8 @@ use crate::{
             Framebuffer,
             OutputNode, //
         },
-        radio::RadioNode, //
+        radio::RadioNode,
+        vbi::VbiNode, //
     }, //
 };
 use kernel::{
@@ -93,6 +94,7 @@ impl Shared {
 pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
     _radio: Option<v4l2::Registration<'bound, RadioNode>>,
+    _vbi: v4l2::Registration<'bound, VbiNode>,
     _output: v4l2::Registration<'bound, OutputNode>,
     _osd: fbdev::Registration<'bound, Framebuffer>,
     _node: v4l2::Registration<'bound, CaptureNode>,
@@ -188,7 +190,13 @@ impl<'bound> Card<'bound> {
             osd.device().number()
         );
 
-        let radio = RadioNode::new(display.source(), &node.info(), node.controls());
+        // After the video nodes, whose places among the card's nodes make their by-path names.
+        let vbi = VbiNode::new(display.source().clone(), node.sibling(), parameters.vbibufs)?;
+        let (info, events) = (vbi.info(), v4l2::Events::new()?);
+        let vbi = v4l2::Registration::numbered(&v4l2, info, parameters.vbi_nr, events, vbi)?;
+        dev_info!(dev, "its VBI is vbi{}\n", vbi.number());
+
+        let radio = RadioNode::new(display.source(), node.sibling());
         let radio = radio.map(|(radio, info)| {
             let events = v4l2::Events::new()?;
             v4l2::Registration::numbered(&v4l2, info, parameters.radio_nr, events, radio)
@@ -198,6 +206,7 @@ impl<'bound> Card<'bound> {
         Ok(Self {
             _status: status,
             _radio: radio.transpose()?,
+            _vbi: vbi,
             _output: output,
             _osd: osd,
             _node: node,

@@ -20,6 +20,7 @@ mod ioctl;
 mod node;
 mod node_data;
 mod registration;
+mod sibling;
 mod subdevices;
 mod tea575x;
 
@@ -28,7 +29,7 @@ pub(crate) use self::{
         Control,
         ControlOps,
         Controls,
-        SharedControls, //
+        Handler, //
     },
     device::BoundDevice,
     events::Events,
@@ -41,6 +42,7 @@ pub(crate) use self::{
         NodeInfo, //
     },
     registration::Registration,
+    sibling::Sibling,
     subdevices::{
         routing,
         SoundCarrier,

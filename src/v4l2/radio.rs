@@ -2,6 +2,7 @@
 
 //! The radio node.
 
+use super::capture::CaptureNode;
 use crate::{
     kapi::{
         uapi::*,
@@ -11,7 +12,7 @@ use crate::{
             File,
             Node,
             NodeInfo,
-            SharedControls, //
+            Sibling, //
         }, //
     },
     source::{
@@ -26,25 +27,25 @@ use kernel::{
 
 pub(crate) struct RadioNode {
     source: Arc<Source>,
-    video_controls: SharedControls,
+    capture: Sibling<CaptureNode>,
 }
 
 impl RadioNode {
-    /// The node of a card that has a radio. `video` describes its capture node.
+    /// The node of a card that has a radio.
     pub(crate) fn new(
         source: &Arc<Source>,
-        video: &NodeInfo,
-        video_controls: SharedControls,
+        capture: Sibling<CaptureNode>,
     ) -> Option<(Self, NodeInfo)> {
+        let video = capture.info();
         let info = NodeInfo {
             capabilities: source.radio_capabilities(),
             card_capabilities: video.capabilities | video.card_capabilities,
             standards: 0,
-            ..*video
+            ..video
         };
         let this = Self {
             source: source.clone(),
-            video_controls,
+            capture,
         };
         (info.capabilities != 0).then_some((this, info))
     }
@@ -73,7 +74,7 @@ impl RadioNode {
 
 impl ControlOps for RadioNode {
     fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result {
-        controls.share_sound(&self.video_controls)
+        self.capture.share_sound(controls)
     }
 
     /// The controls are the capture node's, which applies them.

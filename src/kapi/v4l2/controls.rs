@@ -113,6 +113,11 @@ type MenuItems = KVec<*const c_char>;
 
 /// The controls of a node.
 pub(crate) trait ControlOps: Sized {
+    /// Another node's controls, if this one offers those in place of its own.
+    fn borrowed_controls(&self) -> Option<&Handler> {
+        None
+    }
+
     /// Declares the node's controls, before it is registered.
     fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result;
 
@@ -129,10 +134,6 @@ pub(crate) trait ControlOps: Sized {
 pub(super) trait HasHandler: Send + Sync {
     fn handler(&self) -> &Handler;
 }
-
-/// The controls of a node that has been registered. It keeps them and the node allocated.
-#[derive(Clone)]
-pub(crate) struct SharedControls(pub(super) Arc<dyn HasHandler>);
 
 /// Takes a node's controls while it is set up.
 pub(crate) struct Controls<'a, T> {
@@ -171,11 +172,11 @@ impl<T: ControlOps> Controls<'_, T> {
     }
 
     /// Offers another node's sound controls here too. A node can share those of only one.
-    pub(crate) fn share_sound(&mut self, other: &SharedControls) -> Result {
+    pub(super) fn share_sound(&mut self, other: Arc<dyn HasHandler>) -> Result {
         if !self.handler.shared.populate(other.clone()) {
             return Err(EBUSY);
         }
-        let (own, other) = (self.handler.as_raw(), other.0.handler().as_raw());
+        let (own, other) = (self.handler.as_raw(), other.handler().as_raw());
         let filter = bindings::v4l2_ctrl_radio_filter;
         // SAFETY: Both handlers are initialised, and ours now keeps the other.
         to_result(unsafe { bindings::v4l2_ctrl_add_handler(own, other, Some(filter), false) })
@@ -215,12 +216,12 @@ impl<T: ControlOps> Controls<'_, T> {
 ///
 /// `raw` has been through `v4l2_ctrl_handler_init`.
 #[pin_data(PinnedDrop)]
-pub(super) struct Handler {
+pub(crate) struct Handler {
     #[pin]
     raw: Opaque<bindings::v4l2_ctrl_handler>,
     menus: SetOnce<KVec<MenuItems>>,
     /// The owner of those of the controls that are not its own.
-    shared: SetOnce<SharedControls>,
+    shared: SetOnce<Arc<dyn HasHandler>>,
 }
 
 impl Handler {
