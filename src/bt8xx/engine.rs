@@ -214,6 +214,23 @@ impl Engine {
         self.change(|schedule| schedule.set_capture(None));
     }
 
+    /// Ends the armed frames at once, as damaged, and offers capture no more of them.
+    pub(crate) fn pause_capture(&self) {
+        self.with(|sequencer| {
+            sequencer.schedule.scheduler.set_demand(None);
+            sequencer.abandon_frames();
+        });
+    }
+
+    /// Goes on after [`Self::pause_capture`] with `consumer`, and with the sequence numbers.
+    pub(crate) fn resume_capture(&self, consumer: Arc<dyn Consumer>, demand: Demand) {
+        self.with(|sequencer| {
+            let old = sequencer.schedule.resume_capture(consumer, demand);
+            sequencer.reschedule();
+            old
+        });
+    }
+
     /// To be called when a consumer stops being [steady](Consumer::is_steady).
     pub(crate) fn kick(&self) {
         self.with(Sequencer::reschedule);

@@ -47,6 +47,29 @@ pub(crate) fn set_bus_master(pdev: &pci::Device, on: bool) {
     }
 }
 
+/// Calls `visit` with each device of `vendor`, in the order of probing, until it fails. The second
+/// argument tells whether the device has a driver, or is being probed by one.
+pub(crate) fn for_each_device(
+    vendor: pci::Vendor,
+    mut visit: impl FnMut(&pci::Device, bool) -> Result,
+) -> Result {
+    const ANY: c_uint = c_uint::MAX;
+
+    let mut pdev = core::ptr::null_mut();
+    // SAFETY: Each search gives up the reference that the last one returned, and we give up the one
+    // that is left. `pci::Device` is a transparent wrapper. The driver may be changing.
+    unsafe {
+        loop {
+            pdev = bindings::pci_get_device(vendor.as_raw().into(), ANY, pdev);
+            if pdev.is_null() {
+                return Ok(());
+            }
+            let is_bound = !(&raw const (*pdev).dev.driver).read_volatile().is_null();
+            visit(&*pdev.cast(), is_bound).inspect_err(|_| bindings::pci_dev_put(pdev))?;
+        }
+    }
+}
+
 /// Keeps a device enabled. Unless sysfs does so too, dropping it also ends bus mastering.
 pub(crate) struct Enabled<'bound>(&'bound pci::Device);
 

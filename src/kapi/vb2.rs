@@ -78,6 +78,9 @@ pub(crate) trait QueueOps: Send + Sync + Sized + 'static {
     /// What the driver keeps for a capture buffer while its memory stays the same.
     type Buffer: Send + Unpin;
 
+    /// Whether `VIDIOC_REQBUFS` may ask for fewer than [`Requirements::buffers`].
+    const GRANTS_FEWER: bool = false;
+
     fn requirements(&self) -> Requirements;
 
     /// The power of two that the bus addresses of a capture buffer must be multiples of.
@@ -261,7 +264,10 @@ impl<T: QueueOps> Queue<T> {
             0 => {
                 *planes = 1;
                 *size = required.size;
-                *count = required.buffers.max(*count);
+                // SAFETY: The queue is valid and locked.
+                if !T::GRANTS_FEWER || !unsafe { (*raw).fileio }.is_null() {
+                    *count = required.buffers.max(*count);
+                }
             }
             1 if (required.size..=required.max_size.max(required.size)).contains(size) => {}
             _ => return EINVAL.to_errno(),

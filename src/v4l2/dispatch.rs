@@ -39,8 +39,8 @@ pub(super) trait OverlayCalls {
     fn clip_rules(&self) -> ClipRules;
 
     // The answer keeps the caller's buffer type, clips and bitmap, whatever these three return.
-    fn window(&self) -> WindowRequest;
-    fn try_window(&self, wanted: &WindowRequest) -> WindowRequest;
+    fn window(&self, file: &File) -> WindowRequest;
+    fn try_window(&self, file: &File, wanted: &WindowRequest) -> WindowRequest;
     fn set_window(
         &self,
         file: &File,
@@ -130,7 +130,7 @@ impl<T: OverlayCalls> Call<'_, T> {
     }
 
     fn get_window(&self) -> Result {
-        let window = self.locked(|| Ok(self.overlay.window()))?;
+        let window = self.locked(|| Ok(self.overlay.window(self.file)))?;
         self.answer(window, &WindowRequest::default())
     }
 
@@ -150,7 +150,7 @@ impl<T: OverlayCalls> Call<'_, T> {
         let mut clips = Clips::read(self.abi, &wanted, self.overlay.clip_rules(), apply)?;
         let window = self.locked(|| {
             if !apply {
-                return Ok(self.overlay.try_window(&wanted));
+                return Ok(self.overlay.try_window(self.file, &wanted));
             }
             self.file.check_priority()?;
             self.overlay.set_window(self.file, &wanted, &mut clips)

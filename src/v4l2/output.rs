@@ -306,11 +306,11 @@ impl Node for OutputNode {
         Ok(FrameFormat::fourccs().nth(index as usize).ok_or(EINVAL)?.0)
     }
 
-    fn format(&self) -> v4l2_pix_format {
+    fn format(&self, _file: &File) -> v4l2_pix_format {
         self.frames().into()
     }
 
-    fn try_format(&self, wanted: &v4l2_pix_format) -> v4l2_pix_format {
+    fn try_format(&self, _file: &File, wanted: &v4l2_pix_format) -> v4l2_pix_format {
         OutputFormat::from(wanted).into()
     }
 
@@ -319,7 +319,7 @@ impl Node for OutputNode {
             return Err(EBUSY);
         }
         self.state.lock().frames = wanted.into();
-        Ok(self.format())
+        Ok(self.format(file))
     }
 
     fn frame_sizes(&self, fourcc: u32) -> Result<v4l2_frmsize_stepwise> {

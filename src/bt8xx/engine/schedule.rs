@@ -200,6 +200,18 @@ impl Schedule {
         mem::replace(&mut self.capture, new).map(|old| old.consumer)
     }
 
+    /// Like [`Self::set_capture`], but the sequence numbers go on.
+    pub(super) fn resume_capture(
+        &mut self,
+        consumer: Arc<dyn Consumer>,
+        demand: Demand,
+    ) -> Option<Arc<dyn Consumer>> {
+        let capture = self.capture.as_mut()?;
+        self.scheduler.set_demand(Some(demand));
+        capture.demand = demand;
+        Some(mem::replace(&mut capture.consumer, consumer))
+    }
+
     /// Schedules the next frame, if anybody wants one. `locked` reads the decoder's line lock.
     pub(super) fn next_frame(&mut self, locked: impl FnOnce() -> bool) -> Option<Frame> {
         let mut frame = Frame::default();

@@ -100,6 +100,14 @@ impl Control {
         }
     }
 
+    /// Replaces the default, if there is a new one.
+    pub(crate) fn with_default(self, default: Option<i32>) -> Self {
+        Self {
+            default: default.unwrap_or(self.default),
+            ..self
+        }
+    }
+
     pub(crate) fn id(&self) -> u32 {
         self.id
     }

@@ -22,6 +22,13 @@ use kernel::{
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct FileId(usize);
 
+impl From<FileId> for usize {
+    /// It is never 0.
+    fn from(id: FileId) -> Self {
+        id.0
+    }
+}
+
 /// An open file of a video node.
 ///
 /// # Invariants
@@ -102,7 +109,7 @@ impl File {
     }
 
     /// Whether the queue's buffers are this file's. Only a call on this file can make them so.
-    pub(super) fn owns_queue(&self) -> bool {
+    pub(crate) fn owns_queue(&self) -> bool {
         self.queue().is_some_and(|queue| {
             // SAFETY: The queue lives as long as the node. Its owner may be changing.
             let owner = unsafe { (&raw const (*queue).owner).read_volatile() };

@@ -146,12 +146,12 @@ impl<T: Node> Tables<T> {
             entry.pixelformat = data.node.enum_format(entry.index)?;
             Ok(())
         }),
-        vidioc_g_fmt_vid_cap: op!(HAS_FORMAT, |data, _, format: &mut v4l2_format| {
-            *pix(format) = data.node.format();
+        vidioc_g_fmt_vid_cap: op!(HAS_FORMAT, |data, file, format: &mut v4l2_format| {
+            *pix(format) = data.node.format(file);
             Ok(())
         }),
-        vidioc_try_fmt_vid_cap: op!(HAS_TRY_FORMAT, |data, _, format: &mut v4l2_format| {
-            *pix(format) = data.node.try_format(pix(format));
+        vidioc_try_fmt_vid_cap: op!(HAS_TRY_FORMAT, |data, file, format: &mut v4l2_format| {
+            *pix(format) = data.node.try_format(file, pix(format));
             Ok(())
         }),
         vidioc_s_fmt_vid_cap: op!(HAS_SET_FORMAT, |data, file, format: &mut v4l2_format| {
@@ -230,9 +230,9 @@ impl<T: Node> Tables<T> {
             *index = data.node.input()?;
             Ok(())
         }),
-        vidioc_s_input: op!(HAS_SET_INPUT, |data, _, index: c_uint| data
+        vidioc_s_input: op!(HAS_SET_INPUT, |data, file, index: c_uint| data
             .node
-            .set_input(index)),
+            .set_input(file, index)),
         vidioc_enum_output: op!(HAS_ENUM_OUTPUT, |data, _, output: &mut v4l2_output| data
             .node
             .enum_output(output)),

@@ -67,11 +67,11 @@ pub(crate) trait Node: ControlOps + Send + Sync + 'static {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    fn format(&self) -> v4l2_pix_format {
+    fn format(&self, _file: &File) -> v4l2_pix_format {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    fn try_format(&self, _wanted: &v4l2_pix_format) -> v4l2_pix_format {
+    fn try_format(&self, _file: &File, _wanted: &v4l2_pix_format) -> v4l2_pix_format {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
@@ -134,7 +134,7 @@ pub(crate) trait Node: ControlOps + Send + Sync + 'static {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    fn set_input(&self, _index: u32) -> Result {
+    fn set_input(&self, _file: &File, _index: u32) -> Result {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 

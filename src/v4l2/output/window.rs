@@ -59,11 +59,11 @@ impl OverlayCalls for OutputNode {
         }
     }
 
-    fn window(&self) -> WindowRequest {
+    fn window(&self, _file: &File) -> WindowRequest {
         describe(&self.osd())
     }
 
-    fn try_window(&self, wanted: &WindowRequest) -> WindowRequest {
+    fn try_window(&self, _file: &File, wanted: &WindowRequest) -> WindowRequest {
         let mut osd = self.osd();
         apply(&mut osd, wanted);
         describe(&osd)
