@@ -2,6 +2,11 @@
 
 //! One chip and all that the driver makes of it, from probe to unbind.
 
+mod numbering;
+
+pub(crate) use self::numbering::CHIPS;
+
+use self::numbering::Positions;
 use crate::{
     bt8xx::{
         boards::Identity,
@@ -25,10 +30,7 @@ use crate::{
         MODULE_NAME, //
     },
     memory::aperture::Leases,
-    parameters::{
-        Parameters,
-        Positions, //
-    },
+    parameters::Parameters,
     source::{
         monitor::Monitor,
         Source,
@@ -81,13 +83,28 @@ impl Shared {
         });
         Arc::pin_init(this, GFP_KERNEL)
     }
+
+    /// The number that the output node beside `capture` asks for.
+    fn output_number(
+        &self,
+        capture: &v4l2::Registration<'_, CaptureNode>,
+        parameters: &Parameters,
+    ) -> Result<Option<u16>> {
+        if parameters.paired_nodes {
+            return Ok(None);
+        }
+        let is_taken = |number| capture.video_node_exists(number);
+        self.positions
+            .lock()
+            .output_number(capture.number(), is_taken)
+    }
 }
 
 /// Fields are dropped in their order: first what applications can reach, last the device itself.
 pub(crate) struct Card<'bound> {
     _status: Pin<KBox<debugfs::Scope<Status>>>,
-    _output: v4l2::Registration<'bound, OutputNode>,
-    _osd: fbdev::Registration<'bound, Framebuffer>,
+    _output: Option<v4l2::Registration<'bound, OutputNode>>,
+    _osd: Option<fbdev::Registration<'bound, Framebuffer>>,
     _node: v4l2::Registration<'bound, CaptureNode>,
     _subdevices: v4l2::SubdevicesOwner<'bound>,
     views: display::Registration<'bound>,
@@ -117,7 +134,7 @@ impl<'bound> Card<'bound> {
         let bus = i2c::Adapter::new(dev, regs.clone())?;
         let identity = Identity::find(pdev, &regs, &bus)?;
         let subdevices = v4l2::SubdevicesOwner::new(&v4l2, bus)?;
-        let chipset = Chipset::new(identity.revision);
+        let chipset = Chipset::new(identity.revision, &parameters);
         chipset.apply(pdev);
 
         let gpio = Gpio::new(
@@ -150,22 +167,28 @@ impl<'bound> Card<'bound> {
         };
         let status = status.publish(&shared.debugfs, dev.name())?;
 
-        let node = CaptureNode::new(display, chipset, &shared.leases)?;
-        let node =
-            v4l2::Registration::numbered(&v4l2, node.info(), parameters.video_nr, events, node)?;
-        let osd = Framebuffer::register(dev, display)?;
-        let output = OutputNode::new(display, &osd)?;
-        let info = OutputNode::info(&node.info());
-        let output = v4l2::Registration::new(&v4l2, info, v4l2::Events::new()?, output)?;
-        dev_info!(
-            dev,
-            "{} with {} is video{}; its output is video{} and its OSD fb{}\n",
-            identity.board.title,
-            identity.revision.name(),
-            node.number(),
-            output.number(),
-            osd.device().number()
-        );
+        let node = CaptureNode::new(display, chipset, &shared.leases, &parameters)?;
+        let (info, number) = (node.info(), parameters.video_nr);
+        let node = v4l2::Registration::numbered(&v4l2, info, number, events, node)?;
+        let (board, chip) = (identity.board.title, identity.revision.name());
+        let (osd, output) = if parameters.output_nodes {
+            let osd = Framebuffer::register(dev, display)?;
+            let output = OutputNode::new(display, &osd)?;
+            let (info, events) = (OutputNode::info(&info), v4l2::Events::new()?);
+            let number = shared.output_number(&node, &parameters)?;
+            let output = v4l2::Registration::numbered(&v4l2, info, number, events, output)?;
+            dev_info!(
+                dev,
+                "{board} with {chip} is video{}; its output is video{} and its OSD fb{}\n",
+                node.number(),
+                output.number(),
+                osd.device().number()
+            );
+            (Some(osd), Some(output))
+        } else {
+            dev_info!(dev, "{board} with {chip} is video{}\n", node.number());
+            (None, None)
+        };
 
         Ok(Self {
             _status: status,

@@ -5,7 +5,8 @@
 use crate::{
     card::{
         Card,
-        Shared, //
+        Shared,
+        CHIPS, //
     },
     kapi::{
         invariant::OrWarn,
@@ -77,11 +78,26 @@ kernel::pci_device_table!(
     PCI_TABLE,
     <Driver as pci::Driver>::IdInfo,
     [
-        (pci::DeviceId::from_id(pci::Vendor::BROOKTREE, 0x0350), ()),
-        (pci::DeviceId::from_id(pci::Vendor::BROOKTREE, 0x0351), ()),
-        (pci::DeviceId::from_id(pci::Vendor::BROOKTREE, 0x036c), ()),
-        (pci::DeviceId::from_id(pci::Vendor::BROOKTREE, 0x036e), ()),
-        (pci::DeviceId::from_id(pci::Vendor::BROOKTREE, 0x036f), ()),
+        (
+            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[0] as u32),
+            ()
+        ),
+        (
+            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[1] as u32),
+            ()
+        ),
+        (
+            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[2] as u32),
+            ()
+        ),
+        (
+            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[3] as u32),
+            ()
+        ),
+        (
+            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[4] as u32),
+            ()
+        ),
     ]
 );
 

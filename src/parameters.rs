@@ -8,10 +8,14 @@
 mod list;
 
 use self::list::List;
-use crate::kapi::parameters;
+use crate::kapi::{
+    parameters,
+    pci::for_each_device, //
+};
 use core::ops::RangeInclusive;
 use kernel::{
     device::Device,
+    pci,
     prelude::*,
     str::CString, //
 };
@@ -53,6 +57,16 @@ pub(crate) fn report_unused() -> Result {
     Ok(())
 }
 
+/// What `video_nr` says about a card that is not being probed, so without a word in the log.
+pub(crate) fn video_nr(dev: &Device, position: usize) -> Result<Option<u16>> {
+    let it = Reader {
+        dev,
+        position,
+        logs: false,
+    };
+    it.number(c"video_nr", Scope::Card, NODE_NUMBERS)
+}
+
 /// What `pll` says of a board's crystals.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Pll {
@@ -75,7 +89,6 @@ pub(crate) enum AudioDevice {
 
 /// The first values of controls.
 #[derive(Clone, Copy)]
-#[allow(dead_code)]
 pub(crate) struct ControlDefaults {
     pub(crate) automute: Option<bool>,
     pub(crate) combfilter: Option<bool>,
@@ -132,7 +145,11 @@ pub(crate) struct Parameters {
 impl Parameters {
     /// Reads the present values for `dev`, which has the place `position` in lists.
     pub(crate) fn read(dev: &Device, position: usize) -> Result<Self> {
-        let it = Reader { dev, position };
+        let it = Reader {
+            dev,
+            position,
+            logs: true,
+        };
         Ok(Self {
             board: it.board()?,
             card: it.number(c"card", Scope::Card, BYTE)?,
@@ -187,6 +204,15 @@ impl Parameters {
     }
 }
 
+fn card_exists(address: &str) -> Result<bool> {
+    let mut exists = false;
+    for_each_device(pci::Vendor::BROOKTREE, |pdev, _| {
+        exists |= list::is_address(address, pdev.as_ref().name().to_str()?);
+        Ok(())
+    })?;
+    Ok(exists)
+}
+
 /// Which cards a parameter speaks of.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Scope {
@@ -201,9 +227,16 @@ enum Scope {
 struct Reader<'a> {
     dev: &'a Device,
     position: usize,
+    logs: bool,
 }
 
 impl Reader<'_> {
+    fn ignore(&self, name: &CStr, text: &str, why: &str) {
+        if self.logs {
+            dev_warn!(self.dev, "{}={} is ignored: {}\n", name, text, why);
+        }
+    }
+
     /// Gives this card's part of the parameter `name` to `parse`, and logs it if that refuses.
     fn text<T>(
         &self,
@@ -213,7 +246,7 @@ impl Reader<'_> {
     ) -> Result<Option<T>> {
         let whole = parameters::string(name)?;
         let Ok(whole) = whole.to_str() else {
-            dev_warn!(self.dev, "{} is ignored: its value is not text\n", name);
+            self.ignore(name, "...", "not text");
             return Ok(None);
         };
         let text = match scope {
@@ -226,17 +259,18 @@ impl Reader<'_> {
         let value = parse(text);
         // -1 is how bttv's lists pass over a card.
         if value.is_none() && text != "-1" {
-            dev_warn!(
-                self.dev,
-                "{}={} is ignored: not a valid value\n",
-                name,
-                text
-            );
+            self.ignore(name, text, "not a valid value");
         }
         Ok(value)
     }
 
     fn entry<'a>(&self, name: &CStr, scope: Scope, list: List<'a>) -> Result<Option<&'a str>> {
+        // One card is enough to say so.
+        for (address, _) in list.addressed().filter(|_| self.position == 0) {
+            if !card_exists(address)? {
+                self.ignore(name, address, "no card has this address");
+            }
+        }
         if let Some(own) = list.named(self.dev.name().to_str()?) {
             return Ok(Some(own));
         }
@@ -299,21 +333,5 @@ impl Reader<'_> {
             levels.first_chunk().copied()
         })?;
         Ok(levels.filter(|&[tuner, ..]| tuner != UNSET))
-    }
-}
-
-/// The cards in the order in which they were first probed, which is that of bttv's lists.
-///
-/// Unlike in bttv, a card keeps its place when it is bound again.
-#[derive(Default)]
-pub(crate) struct Positions(KVec<CString>);
-
-impl Positions {
-    pub(crate) fn of(&mut self, dev: &Device) -> Result<usize> {
-        if let Some(known) = self.0.iter().position(|name| **name == *dev.name()) {
-            return Ok(known);
-        }
-        self.0.push(CString::try_from(dev.name())?, GFP_KERNEL)?;
-        Ok(self.0.len() - 1)
     }
 }

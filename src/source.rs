@@ -7,7 +7,7 @@
 //!
 //! - The *current input* is the one that `VIDIOC_S_INPUT` chooses. Views of other inputs borrow the
 //!   multiplexer between its frames, without changing it.
-//! - A [`Claim`] says that a node is using the signal, and keeps the standard from changing.
+//! - A [`Claim`] says that a node is using the signal, and keeps others from changing the standard.
 //! - A [`Switch`] is a change in preparation. The display has to rebuild its RISC programs for a
 //!   new standard, which can fail, so nothing happens until the display calls [`Switch::apply`].
 
@@ -183,9 +183,12 @@ impl Switch<'_> {
     }
 
     /// Fails with `EBUSY` if the timing would change under a claim.
-    pub(crate) fn set_standard(&mut self, wanted: v4l2_std_id) -> Result {
+    ///
+    /// The caller's `own` does not count: the caller has to fit that to the new standard.
+    pub(crate) fn set_standard(&mut self, wanted: v4l2_std_id, own: Resource) -> Result {
         let (standard, variants) = standards::choose(wanted).ok_or(EINVAL)?;
-        if standard != self.new.standard && self.source.is_claimed() {
+        let others = self.source.state.lock().claims & !(own as u32);
+        if standard != self.new.standard && others != 0 {
             return Err(EBUSY);
         }
         (self.new.standard, self.variants) = (standard, variants);

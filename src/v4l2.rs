@@ -11,6 +11,7 @@ pub(crate) mod capture;
 mod clips;
 mod compat;
 mod dispatch;
+mod field_choice;
 mod importer;
 pub(crate) mod output;
 mod overlay;

@@ -6,7 +6,10 @@
 //! compatibility modes for them, and on others a short latency timer helps.
 
 use super::ChipRevision;
-use crate::kapi::pci::Problems;
+use crate::{
+    kapi::pci::Problems,
+    parameters::Parameters, //
+};
 use kernel::{
     device::Bound,
     io::{
@@ -35,13 +38,21 @@ register! {
 #[derive(Clone, Copy)]
 pub(crate) struct Chipset {
     problems: Problems,
+    /// What the latency timer is set to.
+    latency: Option<u8>,
     revision: ChipRevision,
 }
 
 impl Chipset {
-    pub(crate) fn new(revision: ChipRevision) -> Self {
+    /// The `parameters` can add workarounds, but take none away.
+    pub(crate) fn new(revision: ChipRevision, parameters: &Parameters) -> Self {
+        let mut problems = Problems::of_machine();
+        problems.triton |= parameters.triton1;
+        problems.vsfx |= parameters.vsfx;
+        let short = problems.long_bursts.then_some(SHORT_LATENCY);
         Self {
-            problems: Problems::of_machine(),
+            problems,
+            latency: short.or(parameters.latency),
             revision,
         }
     }
@@ -56,8 +67,8 @@ impl Chipset {
                 .with_vsfx(old.vsfx() || self.problems.vsfx);
             config.write((), new);
         }
-        if self.problems.long_bursts {
-            config.write((), LATENCY_TIMER::zeroed().with_clocks(SHORT_LATENCY));
+        if let Some(clocks) = self.latency {
+            config.write((), LATENCY_TIMER::zeroed().with_clocks(clocks));
         }
     }
 

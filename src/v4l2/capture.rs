@@ -6,10 +6,15 @@
 //! the tuner belong to the [`Source`], and the overlay's window to the [`Display`].
 
 mod controls;
+mod rate_setter;
 mod settings;
 mod stream;
 
 use self::{
+    rate_setter::{
+        RateSetter,
+        Turn, //
+    },
     settings::Settings,
     stream::{
         BufferPrograms,
@@ -18,6 +23,7 @@ use self::{
 };
 use super::{
     dispatch,
+    field_choice::FieldChoice,
     fraction,
     importer::Importer,
     overlay::Overlay,
@@ -56,12 +62,17 @@ use crate::{
             Usage, //
         }, //
     },
+    parameters::{
+        ControlDefaults,
+        Parameters, //
+    },
     pixel::format::PixelFormat,
     source::{
         standards,
         Claim,
         Resource,
         Source,
+        Switch,
         TunerAudio, //
     }, //
 };
@@ -71,38 +82,75 @@ use kernel::{
     sync::{
         new_mutex,
         Arc,
-        Mutex, //
+        Mutex,
+        UniqueArc, //
     }, //
 };
 
-/// With fewer, an application that is late by one frame already loses one.
-const LEAST_BUFFERS: u32 = 4;
+/// With fewer behind `read()`, an application that is late by one frame already loses one.
+const READ_BUFFERS: u32 = 4;
+
+/// A queue that streams.
+struct Running {
+    stream: Arc<CaptureStream>,
+    _claim: Claim,
+}
 
 struct State {
     capture: Settings,
     /// The lines that are not captured at the end of each field.
     omitted: usize,
-    /// Held while the queue streams.
-    claim: Option<Claim>,
+    settle_fields: u32,
+    running: Option<Running>,
+    rate_setter: Option<RateSetter>,
+}
+
+impl State {
+    fn rate_set_by(&mut self, file: &File) -> Option<&mut RateSetter> {
+        self.rate_setter.as_mut().filter(|it| it.file == file.id())
+    }
+
+    /// To be called before anything by which `file` could end a stream.
+    fn note_stream_of(&mut self, file: &File) {
+        let streams = self.running.is_some() && file.owns_queue();
+        if let Some(setter) = self.rate_set_by(file) {
+            setter.has_streamed |= streams;
+        }
+    }
 }
 
 pub(crate) struct CaptureNode {
     source: Arc<Source>,
     overlay: Overlay,
+    field_choice: FieldChoice,
+    defaults: ControlDefaults,
+    read_buffers: u32,
+    has_output: bool,
     state: Pin<KBox<Mutex<State>>>,
 }
 
 impl CaptureNode {
-    pub(crate) fn new(display: &Display, chipset: Chipset, leases: &Arc<Leases>) -> Result<Self> {
+    pub(crate) fn new(
+        display: &Display,
+        chipset: Chipset,
+        leases: &Arc<Leases>,
+        parameters: &Parameters,
+    ) -> Result<Self> {
         let source = display.source().clone();
         let state = State {
             capture: Settings::new(source.selection().standard),
             omitted: 0,
-            claim: None,
+            settle_fields: 0,
+            running: None,
+            rate_setter: None,
         };
         Ok(Self {
             source,
             overlay: Overlay::new(Importer::new(display.clone(), chipset, leases.clone())),
+            field_choice: FieldChoice::new(V4L2_FIELD_BOTTOM),
+            defaults: parameters.controls,
+            read_buffers: parameters.gbuffers.unwrap_or(READ_BUFFERS),
+            has_output: parameters.output_nodes,
             state: KBox::pin_init(new_mutex!(state), GFP_KERNEL)?,
         })
     }
@@ -120,7 +168,10 @@ impl CaptureNode {
                 | V4L2_CAP_STREAMING
                 | V4L2_CAP_READWRITE
                 | tuner_audio,
-            card_capabilities: super::output::CAPABILITIES,
+            card_capabilities: match self.has_output {
+                true => super::output::CAPABILITIES,
+                false => 0,
+            },
             standards: standards::all(),
         }
     }
@@ -138,30 +189,89 @@ impl CaptureNode {
     }
 
     /// Fails with `EBUSY` if the queue stands in the way of `new`.
-    fn check_change(&self, file: &File, new: &Settings) -> Result {
-        let resized = new.format != self.settings().format;
-        if self.state.lock().claim.is_some() || resized && file.has_buffers() {
+    fn change(&self, file: &File, new: Settings) -> Result<Settings> {
+        let mut state = self.state.lock();
+        let resized = new.format != state.capture.format;
+        if state.running.is_some() || resized && file.has_buffers() {
             return Err(EBUSY);
         }
-        Ok(())
+        state.capture = new;
+        Ok(new)
     }
 
-    fn change(&self, file: &File, new: Settings) -> Result<Settings> {
-        self.check_change(file, &new)?;
-        self.state.lock().capture = new;
-        Ok(new)
+    fn stream(&self) -> Option<Arc<CaptureStream>> {
+        let state = self.state.lock();
+        state.running.as_ref().map(|it| it.stream.clone())
+    }
+
+    /// Carries out `switch` under the running stream `old`, which goes on with the `new` settings.
+    /// No buffer that is filled afterwards has a picture from before.
+    fn switch_stream(
+        &self,
+        old: &CaptureStream,
+        switch: Switch<'_>,
+        new: Settings,
+        turn: Option<Turn>,
+    ) -> Result {
+        let stream = UniqueArc::new_uninit(GFP_KERNEL_ACCOUNT)?;
+        old.retire(&self.source.engine);
+        if let Some(turn) = turn {
+            old.skip_round(turn);
+        }
+        let switched = self.display().switch(switch, |_| Ok(()));
+
+        let mut state = self.state.lock();
+        if switched.is_ok() {
+            state.capture = new;
+        }
+        let stream = Arc::from(stream.write(old.successor(&state.capture)));
+        if let Some(running) = &mut state.running {
+            running.stream = stream.clone();
+        }
+        self.source
+            .engine
+            .resume_capture(stream, state.capture.demand());
+        switched
+    }
+
+    /// Ends the frame rate if `file`, which is being closed, has set it and streamed with it.
+    fn end_rate_of(&self, file: &File) {
+        let mut state = self.state.lock();
+        state.note_stream_of(file);
+        let setter = state.rate_setter.take_if(|it| it.file == file.id());
+        if setter.is_some_and(|it| it.has_streamed) {
+            state.capture.dropped = 0;
+        }
+    }
+
+    /// The settings with the format that `file` means by `wanted`.
+    fn with_format(&self, file: &File, wanted: &v4l2_pix_format) -> Settings {
+        self.settings().with_format(&v4l2_pix_format {
+            field: self.field_choice.meaning(file, wanted.field),
+            ..*wanted
+        })
+    }
+
+    /// What `file` is told of the format of `settings`.
+    fn describe(&self, file: &File, settings: Settings) -> v4l2_pix_format {
+        let format = v4l2_pix_format::from(settings.format);
+        self.field_choice
+            .tell(file, format.field, settings.field_is_chosen);
+        format
     }
 }
 
 impl QueueOps for CaptureNode {
     const DIRECTION: Direction = Direction::Capture;
+    /// A program that switches cameras asks for one buffer, so that no old picture can wait.
+    const GRANTS_FEWER: bool = true;
 
     type Buffer = BufferPrograms;
 
     fn requirements(&self) -> Requirements {
         let format = self.settings().format;
         Requirements {
-            buffers: LEAST_BUFFERS,
+            buffers: self.read_buffers,
             size: format.bytes(),
             max_size: MAX_BUFFER_BYTES,
             field: settings::field_code(format.field_order()),
@@ -197,33 +307,48 @@ impl QueueOps for CaptureNode {
             CaptureStream::new(buffers.clone(), &settings),
             GFP_KERNEL_ACCOUNT,
         )?;
-        let claim = self.source.claim(Resource::VideoCapture)?;
+        let _claim = self.source.claim(Resource::VideoCapture)?;
         self.source
             .engine
-            .start_capture(stream, settings.demand())?;
-        self.state.lock().claim = Some(claim);
+            .start_capture(stream.clone(), settings.demand())?;
+        self.state.lock().running = Some(Running { stream, _claim });
         Ok(())
     }
 
     fn queued(&self) {
+        let state = &mut *self.state.lock();
+        state
+            .rate_setter
+            .iter_mut()
+            .for_each(RateSetter::note_buffer);
+        state
+            .running
+            .iter()
+            .for_each(|it| it.stream.buffer_queued());
         self.source.engine.buffer_queued();
     }
 
     fn stop(&self) {
         self.source.engine.stop_capture();
-        self.state.lock().claim = None;
+        let mut state = self.state.lock();
+        state.running = None;
+        if let Some(setter) = &mut state.rate_setter {
+            setter.note_stop();
+        }
+        self.source.engine.set_settle_fields(state.settle_fields);
     }
 }
 
 impl ControlOps for CaptureNode {
     fn add_controls(&self, all: &mut Controls<'_, Self>) -> Result {
-        for (control, _) in &controls::DECODER {
-            all.add(control)?;
+        let mut add = |control| all.add(&controls::with_default(control, &self.defaults));
+        for &(control, _) in &controls::DECODER {
+            add(control)?;
         }
-        all.add(&controls::VCR_HACK_CONTROL)?;
-        all.add(&controls::SETTLE_FIELDS_CONTROL)?;
+        add(controls::VCR_HACK_CONTROL)?;
+        add(controls::SETTLE_FIELDS_CONTROL)?;
         for control in Overlay::controls() {
-            all.add(&control)?;
+            add(control)?;
         }
         for control in self
             .source
@@ -231,7 +356,7 @@ impl ControlOps for CaptureNode {
             .iter()
             .flat_map(TunerAudio::controls)
         {
-            all.add(&control)?;
+            add(control)?;
         }
         Ok(())
     }
@@ -242,6 +367,7 @@ impl ControlOps for CaptureNode {
         } else if id == controls::VCR_HACK {
             self.state.lock().omitted = value as usize * controls::VCR_HACK_LINES;
         } else if id == BT8XX_CID_SETTLE_FIELDS {
+            self.state.lock().settle_fields = value as u32;
             self.source.engine.set_settle_fields(value as u32);
         } else if let Some(result) = self.overlay.set_control(id, value) {
             result?;
@@ -261,6 +387,9 @@ impl Node for CaptureNode {
     type Queue = Queue<Self>;
 
     fn intercept(&self, file: &File, command: u32, arg: UserPtr) -> Option<Result> {
+        if command == VIDIOC_STREAMOFF {
+            self.state.lock().note_stream_of(file);
+        }
         let overlay = &self.overlay;
         let view_call = ViewCall { overlay, file };
         let result = view_call.intercept(command, arg);
@@ -272,6 +401,9 @@ impl Node for CaptureNode {
     }
 
     fn release(&self, file: &File) {
+        self.field_choice.forget(file);
+        self.overlay.field_choice.forget(file);
+        self.end_rate_of(file);
         self.display().release(file.id());
         self.source.tuner_audio.iter().for_each(TunerAudio::closed);
     }
@@ -336,20 +468,20 @@ impl Node for CaptureNode {
         Ok(FormatInfo::ALL.get(index as usize).ok_or(EINVAL)?.fourcc)
     }
 
-    fn format(&self) -> v4l2_pix_format {
-        self.settings().format.into()
+    fn format(&self, file: &File) -> v4l2_pix_format {
+        self.describe(file, self.settings())
     }
 
-    fn try_format(&self, wanted: &v4l2_pix_format) -> v4l2_pix_format {
-        self.settings().with_format(wanted).format.into()
+    fn try_format(&self, file: &File, wanted: &v4l2_pix_format) -> v4l2_pix_format {
+        self.describe(file, self.with_format(file, wanted))
     }
 
     fn set_format(&self, file: &File, wanted: &v4l2_pix_format) -> Result<v4l2_pix_format> {
         if file.has_buffers() {
             return Err(EBUSY);
         }
-        let new = self.change(file, self.settings().with_format(wanted))?;
-        Ok(new.format.into())
+        let new = self.change(file, self.with_format(file, wanted))?;
+        Ok(self.describe(file, new))
     }
 
     fn frame_sizes(&self, fourcc: u32) -> Result<v4l2_frmsize_stepwise> {
@@ -365,15 +497,16 @@ impl Node for CaptureNode {
         parameters.parm.capture = v4l2_captureparm {
             capability: V4L2_CAP_TIMEPERFRAME,
             timeperframe: self.settings().interval(),
-            readbuffers: LEAST_BUFFERS,
+            readbuffers: self.read_buffers,
             ..Default::default()
         };
         Ok(parameters)
     }
 
     fn set_frame_interval(&self, file: &File, wanted: v4l2_fract) -> Result {
-        self.change(file, self.settings().with_interval(wanted))
-            .map(drop)
+        self.change(file, self.settings().with_interval(wanted))?;
+        self.state.lock().rate_setter = Some(RateSetter::new(file.id()));
+        Ok(())
     }
 
     fn pixel_aspect(&self, kind: u32) -> Result<v4l2_fract> {
@@ -412,7 +545,7 @@ impl Node for CaptureNode {
 
     fn set_standard(&self, file: &File, id: v4l2_std_id) -> Result {
         let (mut switch, old) = (self.source.switch()?, self.settings());
-        switch.set_standard(id)?;
+        switch.set_standard(id, Resource::VideoCapture)?;
         let standard = switch.selection().standard;
         if standard == old.standard {
             // Only the tuner can tell the variants of one standard apart.
@@ -420,7 +553,12 @@ impl Node for CaptureNode {
             return Ok(());
         }
         let new = old.with_standard(standard);
-        self.check_change(file, &new)?;
+        if new.format != old.format && file.has_buffers() {
+            return Err(EBUSY);
+        }
+        if let Some(stream) = self.stream() {
+            return self.switch_stream(&stream, switch, new.with_rate_of(&old), None);
+        }
         self.display().switch(switch, |_| Ok(()))?;
         self.state.lock().capture = new;
         Ok(())
@@ -474,10 +612,26 @@ impl Node for CaptureNode {
         Ok(self.source.selection().input)
     }
 
-    fn set_input(&self, index: u32) -> Result {
+    fn set_input(&self, file: &File, index: u32) -> Result {
         let mut switch = self.source.switch()?;
         switch.set_input(index)?;
-        self.display().switch(switch, |_| Ok(()))
+        let is_own_change = file.owns_queue() && index != self.input()?;
+        let Some(stream) = self.stream().filter(|_| is_own_change) else {
+            // Another handle's recording keeps the frames that it has begun.
+            return self.display().switch(switch, |_| Ok(()));
+        };
+
+        let mut state = self.state.lock();
+        let turn = state.rate_set_by(file).and_then(RateSetter::note_switch);
+        let mut new = state.capture;
+        if turn.is_some() {
+            new.dropped = 0;
+            // A frame is scheduled two fields before it begins. Those count when time is short.
+            let settle_fields = state.settle_fields.saturating_sub(2);
+            self.source.engine.set_settle_fields(settle_fields);
+        }
+        drop(state);
+        self.switch_stream(&stream, switch, new, turn)
     }
 
     fn tuner(&self, tuner: &mut v4l2_tuner) -> Result {

@@ -17,6 +17,7 @@ use super::{
         WindowRequest, //
     },
     dispatch::OverlayCalls,
+    field_choice::FieldChoice,
     importer::{
         self,
         Importer,
@@ -96,6 +97,7 @@ pub(super) fn path_code(path: Option<Path>) -> u32 {
 pub(super) struct Overlay {
     pub(super) display: Display,
     pub(super) importer: Importer,
+    pub(super) field_choice: FieldChoice,
     clips_from_window: AtomicFlag,
     bitmap_rows_of_width: AtomicFlag,
     has_hinted: AtomicFlag,
@@ -106,6 +108,7 @@ impl Overlay {
         Self {
             display: importer.display.clone(),
             importer,
+            field_choice: FieldChoice::new(V4L2_FIELD_TOP),
             clips_from_window: AtomicFlag::new(false),
             bitmap_rows_of_width: AtomicFlag::new(false),
             has_hinted: AtomicFlag::new(false),
@@ -199,6 +202,34 @@ impl Overlay {
         self.display.source().selection()
     }
 
+    /// Gives `view` all of the `wanted` window except its clips.
+    fn apply(&self, file: &File, view: &mut View, wanted: &WindowRequest) {
+        let field = self.field_choice.meaning(file, wanted.field);
+        let fields = FIELDS.into_iter().find(|&(code, _)| code == field);
+        view.window = wanted.rect;
+        view.fields = fields.map(|(_, fields)| fields);
+        view.key = wanted.key;
+        view.alpha = wanted.global_alpha;
+    }
+
+    /// What `file` is told of `view`.
+    fn describe(&self, file: &File, state: &DisplayState, view: &View) -> WindowRequest {
+        let rect = state.window(view);
+        let fields = state
+            .live(view, self.selected())
+            .map(|live| live.fields_for(rect.height));
+        let field = FIELDS.into_iter().find(|&(_, it)| Some(it) == fields);
+        let field = field.map_or(V4L2_FIELD_INTERLACED, |(code, _)| code);
+        self.field_choice.tell(file, field, view.fields.is_none());
+        WindowRequest {
+            rect,
+            field,
+            key: view.key,
+            global_alpha: view.alpha,
+            ..WindowRequest::default()
+        }
+    }
+
     fn hint_at_clip_origin(&self) {
         if !self.has_hinted.xchg(true, Relaxed) {
             dev_notice!(
@@ -206,30 +237,6 @@ impl Overlay {
                 "clips look window-relative; if so, set Clip Origin to Window (clip_origin=1)\n"
             );
         }
-    }
-}
-
-/// Gives `view` all of the `wanted` window except its clips.
-fn apply(view: &mut View, wanted: &WindowRequest) {
-    let fields = FIELDS.into_iter().find(|&(code, _)| code == wanted.field);
-    view.window = wanted.rect;
-    view.fields = fields.map(|(_, fields)| fields);
-    view.key = wanted.key;
-    view.alpha = wanted.global_alpha;
-}
-
-fn describe(state: &DisplayState, view: &View, selection: Selection) -> WindowRequest {
-    let rect = state.window(view);
-    let fields = state
-        .live(view, selection)
-        .map(|live| live.fields_for(rect.height));
-    let field = FIELDS.into_iter().find(|&(_, it)| Some(it) == fields);
-    WindowRequest {
-        rect,
-        field: field.map_or(V4L2_FIELD_INTERLACED, |(code, _)| code),
-        key: view.key,
-        global_alpha: view.alpha,
-        ..WindowRequest::default()
     }
 }
 
@@ -251,16 +258,16 @@ impl OverlayCalls for Overlay {
         }
     }
 
-    fn window(&self) -> WindowRequest {
+    fn window(&self, file: &File) -> WindowRequest {
         self.display
-            .read(|state| describe(state, &state.views[0], self.selected()))
+            .read(|state| self.describe(file, state, &state.views[0]))
     }
 
-    fn try_window(&self, wanted: &WindowRequest) -> WindowRequest {
+    fn try_window(&self, file: &File, wanted: &WindowRequest) -> WindowRequest {
         self.display.read(|state| {
             let mut view = state.views[0].clone();
-            apply(&mut view, wanted);
-            describe(state, &view, self.selected())
+            self.apply(file, &mut view, wanted);
+            self.describe(file, state, &view)
         })
     }
 
@@ -273,9 +280,9 @@ impl OverlayCalls for Overlay {
         let clipping = clips.take_clipping()?;
         let window = self.display.change(|state| {
             let view = state.view_for(file.id(), 0)?;
-            apply(view, wanted);
+            self.apply(file, view, wanted);
             view.clipping = clipping;
-            Ok(describe(state, &state.views[0], self.selected()))
+            Ok(self.describe(file, state, &state.views[0]))
         })?;
         if clips.look_window_relative() {
             self.hint_at_clip_origin();

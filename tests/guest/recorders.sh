@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Unmodified ffmpeg and GStreamer record while an overlay runs.
+# Unmodified ffmpeg, GStreamer and mpv record while an overlay runs.
 #
 # boots: capture
 # timeout: 600
@@ -28,6 +28,12 @@ with_gstreamer() {
 		! filesink location="$film"
 }
 
+with_mpv() {
+	mpv --no-config --load-scripts=no --msg-level=all=error --untimed --frames=$frames \
+		--demuxer-lavf-o=input_format=yuv420p,video_size=256x192 \
+		--of=rawvideo --ovc=rawvideo --o="$film" av://v4l2:/dev/video0
+}
+
 # records RECORDER FOURCC BITS-PER-PIXEL
 records() {
 	local field
@@ -49,4 +55,5 @@ records() {
 
 check "ffmpeg" records with_ffmpeg YU12 12
 check "GStreamer" records with_gstreamer YUYV 16
+check "mpv" records with_mpv YU12 12
 finish

@@ -282,6 +282,8 @@ TEST_F(formats, buffers_pin_the_format)
 {
 	struct v4l2_streamparm parameters = { .type = CAPTURE };
 
+	/* Too high for NTSC. */
+	ASSERT_EQ(0, capture_format(&capture, V4L2_PIX_FMT_YUYV, 192, 288, V4L2_FIELD_TOP));
 	capture_allocate(&capture, V4L2_MEMORY_MMAP, 2);
 	EXPECT_EQ(EBUSY, capture_format(&capture, V4L2_PIX_FMT_GREY, 192, 144, V4L2_FIELD_TOP));
 	EXPECT_EQ(EBUSY, capture_crop(fd, &RECT(300, 146, 100, 60)));

@@ -163,6 +163,22 @@ impl<'bound, T: Node> Registration<'bound, T> {
         // SAFETY: The number does not change after registration.
         unsafe { (*self.data.vdev.get()).num }
     }
+
+    /// Whether any driver has a `/dev/videoN` with this `number` at the moment.
+    pub(crate) fn video_node_exists(&self, number: u16) -> bool {
+        let mut name = [0u8; 16];
+        uapi::set_name(&mut name, fmt!("video{number}"));
+        // SAFETY: A registered node has the core's class, and `name` is a string. The search
+        // returns null or a reference, and `put_device` takes either.
+        unsafe {
+            let class = (*self.data.vdev.get()).dev.class;
+            let by_name: bindings::device_match_t = Some(bindings::device_match_name);
+            let found =
+                bindings::class_find_device(class, ptr::null(), name.as_ptr().cast(), by_name);
+            bindings::put_device(found);
+            !found.is_null()
+        }
+    }
 }
 
 impl<T: Node> core::ops::Deref for Registration<'_, T> {

@@ -7,10 +7,12 @@ use crate::{
     kapi::{
         uapi::*,
         v4l2::Control, //
-    }, //
+    },
+    parameters::ControlDefaults, //
 };
 
 const COMB_FILTER: u32 = V4L2_CID_USER_BTTV_BASE;
+const AUTO_MUTE: u32 = V4L2_CID_USER_BTTV_BASE + 1;
 const LUMA_FILTER: u32 = V4L2_CID_USER_BTTV_BASE + 2;
 const AGC_CRUSH: u32 = V4L2_CID_USER_BTTV_BASE + 3;
 pub(super) const VCR_HACK: u32 = V4L2_CID_USER_BTTV_BASE + 4;
@@ -93,6 +95,24 @@ pub(super) static DECODER: [(Control, Setter); 15] = [
         it.coring = value as u8
     }),
 ];
+
+/// Gives `control` the default that the module's parameters have for it, if any.
+pub(super) fn with_default(control: Control, given: &ControlDefaults) -> Control {
+    control.with_default(match control.id() {
+        AUTO_MUTE => given.automute.map(i32::from),
+        COMB_FILTER => given.combfilter.map(i32::from),
+        LUMA_FILTER => given.lumafilter.map(i32::from),
+        V4L2_CID_CHROMA_AGC => given.chroma_agc.map(i32::from),
+        AGC_CRUSH => given.agc_crush.map(i32::from),
+        FULL_LUMA_RANGE => given.full_luma_range.map(i32::from),
+        VCR_HACK => given.vcr_hack.map(i32::from),
+        WHITE_CRUSH_UPPER => given.whitecrush_upper.map(i32::from),
+        WHITE_CRUSH_LOWER => given.whitecrush_lower.map(i32::from),
+        UV_RATIO => given.uv_ratio.map(i32::from),
+        CORING => given.coring.map(i32::from),
+        _ => None,
+    })
+}
 
 /// How the decoder's control `id` is stored, if it is one.
 pub(super) fn setter(id: u32) -> Option<Setter> {

@@ -60,6 +60,8 @@ pub(super) struct Settings {
     pub(super) standard: &'static Standard,
     pub(super) crop: Rect,
     pub(super) format: Format,
+    /// The application has left the fields to the driver.
+    pub(super) field_is_chosen: bool,
     /// Frames to leave out of each [`Self::rate`].
     pub(super) dropped: u32,
 }
@@ -72,6 +74,7 @@ impl Settings {
             standard,
             crop,
             format: Format::fit(FormatInfo::DEFAULT, field_order, Size::new(320, 240), crop),
+            field_is_chosen: false,
             dropped: 0,
         }
     }
@@ -103,9 +106,14 @@ impl Settings {
             height: side(wanted.height, bounds.height, least.height, greatest.height),
             ..wanted
         });
+        let (info, size) = (self.format.info(), self.format.size());
+        let mut format = self.format.refit(crop);
+        if self.field_is_chosen && format.size().height < size.height {
+            format = Format::fit(info, None, size, crop);
+        }
         Self {
             crop,
-            format: self.format.refit(crop),
+            format,
             ..self
         }
     }
@@ -118,6 +126,7 @@ impl Settings {
         let size = Size::new(wanted.width, wanted.height);
         Self {
             format: Format::fit(info, field_order.map(|(_, it)| it), size, self.crop),
+            field_is_chosen: field_order.is_none(),
             ..self
         }
     }
@@ -135,6 +144,14 @@ impl Settings {
         Self {
             dropped: (rate - kept) as u32,
             ..self
+        }
+    }
+
+    /// Keeps the reduced frame rate of `old`, which may have another standard.
+    pub(super) fn with_rate_of(self, old: &Self) -> Self {
+        match old.dropped {
+            0 => self,
+            _ => self.with_interval(old.interval()),
         }
     }
 

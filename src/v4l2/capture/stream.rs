@@ -5,9 +5,12 @@
 //! A buffer's RISC programs are built when it is first queued, and kept while its memory stays the
 //! same.
 
-use super::settings::{
-    field_code,
-    Settings, //
+use super::{
+    rate_setter::Turn,
+    settings::{
+        field_code,
+        Settings, //
+    }, //
 };
 use crate::{
     bt8xx::{
@@ -37,8 +40,10 @@ use kernel::{
     scatterlist::SGTable,
     sync::{
         atomic::{
+            Acquire,
             Atomic,
-            Relaxed, //
+            Relaxed,
+            Release, //
         },
         Arc, //
     }, //
@@ -74,7 +79,7 @@ impl BufferPrograms {
     }
 }
 
-/// The engine's lock orders all uses of the atomics.
+/// The engine's lock and the node's order all uses of the atomics, except where they say otherwise.
 pub(super) struct CaptureStream {
     buffers: Arc<Buffers<BufferPrograms>>,
     field_order: FieldOrder,
@@ -84,6 +89,13 @@ pub(super) struct CaptureStream {
     bottom_is_next: Atomic<bool>,
     /// The buffers at the head of the queue that the engine has.
     lent: Atomic<usize>,
+    /// Frames that end are thrown away, and their buffers stay in the queue.
+    is_retired: Atomic<bool>,
+    /// The next buffer that is queued goes back unfilled, so the engine must not get it.
+    skips_next: Atomic<bool>,
+    /// Of the last buffer that was filled.
+    sequence: Atomic<u32>,
+    timestamp_ns: Atomic<u64>,
 }
 
 impl CaptureStream {
@@ -95,7 +107,60 @@ impl CaptureStream {
             field_period_ns: settings.standard.frame_period_ns() / 2,
             bottom_is_next: Atomic::new(false),
             lent: Atomic::new(0),
+            is_retired: Atomic::new(false),
+            skips_next: Atomic::new(false),
+            sequence: Atomic::new(0),
+            timestamp_ns: Atomic::new(0),
         }
+    }
+
+    /// A stream into the same buffers. The format of `settings` must be theirs.
+    pub(super) fn successor(&self, settings: &Settings) -> Self {
+        Self {
+            skips_next: Atomic::new(self.skips_next.load(Relaxed)),
+            sequence: Atomic::new(self.sequence.load(Relaxed)),
+            timestamp_ns: Atomic::new(self.timestamp_ns.load(Relaxed)),
+            ..Self::new(self.buffers.clone(), settings)
+        }
+    }
+
+    /// Fills no more buffers, not even those that the engine has begun.
+    pub(super) fn retire(&self, engine: &Engine) {
+        self.is_retired.store(true, Relaxed);
+        engine.pause_capture();
+    }
+
+    /// Spares a program that throws a whole round of buffers away at each `turn` the wait for them.
+    ///
+    /// Those that are queued go back unfilled, and so will the one that it holds. The stream must
+    /// be retired.
+    pub(super) fn skip_round(&self, turn: Turn) {
+        let is_queued = |&position: &usize| self.buffers.peek(position, |_| ()).is_some();
+        let queued = (0..).take_while(is_queued).count();
+        if queued > 0 && turn.queued > queued + 1 {
+            (0..queued).for_each(|_| self.skip_buffer());
+            self.skips_next.store(true, Relaxed);
+        }
+    }
+
+    /// To be called when a buffer has been queued.
+    pub(super) fn buffer_queued(&self) {
+        if self.skips_next.load(Relaxed) {
+            self.skip_buffer();
+            self.skips_next.store(false, Release);
+        }
+    }
+
+    fn skip_buffer(&self) {
+        self.buffers.complete(Completion {
+            sequence: self.sequence.load(Relaxed),
+            timestamp_ns: self.timestamp_ns.load(Relaxed),
+            field: field_code(match self.field_order {
+                FieldOrder::Alternate => FieldOrder::Top,
+                other => other,
+            }),
+            whole: false,
+        });
     }
 
     /// The job that puts `field` in the buffer at `position` among those that are not lent.
@@ -117,9 +182,12 @@ impl CaptureStream {
         };
         self.lent
             .store(self.lent.load(Relaxed).saturating_sub(1), Relaxed);
+        let timestamp_ns = outcome.timestamp_ns.saturating_sub(earlier);
+        self.sequence.store(outcome.sequence, Relaxed);
+        self.timestamp_ns.store(timestamp_ns, Relaxed);
         self.buffers.complete(Completion {
             sequence: outcome.sequence,
-            timestamp_ns: outcome.timestamp_ns.saturating_sub(earlier),
+            timestamp_ns,
             field: field_code(field_order),
             whole: outcome.whole,
         });
@@ -128,6 +196,9 @@ impl CaptureStream {
 
 impl Consumer for CaptureStream {
     fn begin(&self) -> Option<FieldJobs> {
+        if self.skips_next.load(Acquire) {
+            return None;
+        }
         let field_jobs = match self.field_order {
             FieldOrder::Top => [Some(self.job(0, Field::Top)?), None],
             FieldOrder::Alternate if !self.bottom_is_next.load(Relaxed) => {
@@ -150,6 +221,9 @@ impl Consumer for CaptureStream {
     }
 
     fn finish(&self, outcome: Outcome) {
+        if self.is_retired.load(Relaxed) {
+            return;
+        }
         if self.field_order != FieldOrder::Alternate {
             return self.complete(self.field_order, outcome);
         }

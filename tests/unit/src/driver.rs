@@ -33,6 +33,10 @@ mod src {
         pub(crate) mod bus_map;
     }
 
+    pub(crate) mod parameters {
+        pub(crate) mod list;
+    }
+
     pub(crate) mod pixel;
 
     pub(crate) mod source {

@@ -38,6 +38,8 @@ mod instruction_sets;
 pub mod key;
 pub mod osd;
 #[cfg(test)]
+mod parameter_lists;
+#[cfg(test)]
 mod pixels;
 pub mod planner;
 pub mod region;

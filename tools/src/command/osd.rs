@@ -121,7 +121,10 @@ pub fn run(device: Option<&Path>, options: &Osd) -> Result {
     let events = EventLoop::new()?;
     let content = Content::load(options, &events)?;
     let card = Card::find(device)?;
-    let output = (card.output()?).ok_or(Failure::new("the card has no output node", REPORT))?;
+    let output = (card.output()?).ok_or(Failure::new(
+        "the card has no output node",
+        "Load the driver without output_nodes=0.",
+    ))?;
     let selector = SourceSelector::new(&card, &events)?;
     let screen = video.choice.open(&card)?;
     let mut television = Television::new(&card, &selector, video);
