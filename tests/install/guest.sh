@@ -62,6 +62,7 @@ udevadm settle --timeout=500
 
 check "$expected loads by itself" loads_by_itself
 if [[ $expected == bt8xx_overlay ]]; then
+	check "it has bttv's options" expect_equal "$(</sys/module/bt8xx_overlay/parameters/gbuffers)" 9
 	check "the helper shows moving video" shows_video "${show_command#sudo }"
 	check "after the unit's command, it does so for an ordinary user" unit_serves_users
 fi
