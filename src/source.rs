@@ -7,7 +7,7 @@
 //!
 //! - The *current input* is the one that `VIDIOC_S_INPUT` chooses. Views of other inputs borrow the
 //!   multiplexer between its frames, without changing it.
-//! - A [`Claim`] says that a node is using the signal, and keeps the standard from changing.
+//! - A [`Claim`] says that a node is using the signal, and keeps views from changing the input.
 //! - A [`Switch`] is a change in preparation. The display has to rebuild its RISC programs for a
 //!   new standard, which can fail, so nothing happens until the display calls [`Switch::apply`].
 
@@ -195,13 +195,9 @@ impl Switch<'_> {
         Ok(())
     }
 
-    /// Fails with `EBUSY` if the timing would change under a claim.
+    /// The caller has to fit a running capture to the new standard.
     pub(crate) fn set_standard(&mut self, wanted: v4l2_std_id) -> Result {
         let (standard, variants) = standards::choose(wanted).ok_or(EINVAL)?;
-        let captures = self.source.state.lock().claims & Resource::VideoCapture as u32 != 0;
-        if standard != self.new.standard && captures {
-            return Err(EBUSY);
-        }
         (self.new.standard, self.variants) = (standard, variants);
         self.ends_radio = true;
         Ok(())
