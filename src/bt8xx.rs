@@ -20,13 +20,16 @@ pub(crate) mod capture_format;
 mod chipset;
 mod crosspoint;
 mod decoder;
+mod digital_input;
 pub(crate) mod engine;
 pub(crate) mod field_scheduler;
 mod gpio;
 pub(crate) mod irq;
 pub(crate) mod picture_controls;
+pub(crate) mod pins;
 mod pll;
 pub(crate) mod regs;
+mod remote;
 mod revision;
 pub(crate) mod risc;
 pub(crate) mod scaler;
@@ -41,6 +44,7 @@ pub(crate) use self::{
         Signal, //
     },
     gpio::Gpio,
+    remote::Remote,
     revision::ChipRevision, //
 };
 

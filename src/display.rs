@@ -47,7 +47,10 @@ use self::{
         Summary, //
     },
     planner::Path,
-    state::DisplayState,
+    state::{
+        DisplayState,
+        Recording, //
+    },
     target::Target, //
 };
 use crate::{
@@ -71,6 +74,10 @@ use crate::{
         Leases,
         Watch,
         Watcher, //
+    },
+    pixel::geometry::{
+        Fields,
+        Rect, //
     },
     source::{
         Selection,
@@ -249,9 +256,28 @@ impl Display {
         self.0.published.lock().summary.takes_turns
     }
 
-    /// A place for the pictures of a capture stream, if the compositor can read `format`.
-    pub(crate) fn new_preview(&self, format: Format) -> Result<Option<Arc<Preview>>> {
-        Preview::new(format, &self.0.redraw)
+    /// Makes way for a capture of `crop` and `fields`, which is about to start. If the compositor can
+    /// read its `format`, this returns the place for its pictures.
+    pub(crate) fn begin_recording(
+        &self,
+        crop: Rect,
+        fields: Fields,
+        format: Option<Format>,
+    ) -> Result<Option<Arc<Preview>>> {
+        let preview = format.map_or(Ok(None), |it| Preview::new(it, &self.0.redraw))?;
+        let recording = Recording {
+            crop,
+            fields,
+            preview: preview.clone(),
+        };
+        self.change(|state| {
+            state.recording = Some(recording);
+            Ok(preview)
+        })
+    }
+
+    pub(crate) fn end_recording(&self) {
+        self.reduce(|state| state.recording.take().is_some());
     }
 
     /// Changes the state whole or not at all. On return, the area given up is out of use.

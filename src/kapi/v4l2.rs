@@ -22,6 +22,7 @@ mod node_data;
 mod registration;
 mod sibling;
 mod subdevices;
+mod tea575x;
 
 pub(crate) use self::{
     controls::{
@@ -48,5 +49,9 @@ pub(crate) use self::{
         Subdevices,
         SubdevicesOwner,
         TunerType, //
+    },
+    tea575x::{
+        Tea575x,
+        Tea575xPins, //
     }, //
 };

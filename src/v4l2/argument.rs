@@ -4,6 +4,10 @@
 
 use kernel::{
     prelude::*,
+    transmute::{
+        AsBytes,
+        FromBytes, //
+    },
     uaccess::UserSlice, //
 };
 
@@ -21,4 +25,18 @@ pub(super) fn write(arg: UserPtr, bytes: &[u8]) -> Result {
 pub(super) fn read_writable(arg: UserPtr, bytes: &mut [u8]) -> Result {
     read(arg, bytes)?;
     write(arg, bytes)
+}
+
+/// Reads a request from `arg`, and puts the answer of `ioctl` in its place.
+pub(super) fn exchange<T: Default + AsBytes + FromBytes>(
+    arg: UserPtr,
+    ioctl: impl FnOnce(&T) -> Result<T>,
+) -> Result {
+    let mut request = T::default();
+    read_writable(arg, request.as_bytes_mut())?;
+    write(arg, ioctl(&request)?.as_bytes())
+}
+
+pub(super) fn read_u32(arg: UserPtr) -> Result<u32> {
+    UserSlice::new(arg, size_of::<u32>()).reader().read()
 }

@@ -40,8 +40,8 @@ pub(super) trait OverlayCalls {
     fn clip_rules(&self) -> ClipRules;
 
     // The answer keeps the caller's buffer type, clips and bitmap, whatever these three return.
-    fn window(&self) -> WindowRequest;
-    fn try_window(&self, wanted: &WindowRequest) -> WindowRequest;
+    fn window(&self, file: &File) -> WindowRequest;
+    fn try_window(&self, file: &File, wanted: &WindowRequest) -> WindowRequest;
     fn set_window(
         &self,
         file: &File,
@@ -100,8 +100,7 @@ struct Call<'a, T> {
 
 impl<T: OverlayCalls> Call<'_, T> {
     fn has_our_type(&self) -> bool {
-        let mut bytes = [0; size_of::<u32>()];
-        argument::read(self.arg, &mut bytes).is_ok() && u32::from_ne_bytes(bytes) == T::BUFFER_TYPE
+        argument::read_u32(self.arg) == Ok(T::BUFFER_TYPE)
     }
 
     fn locked<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
@@ -131,7 +130,7 @@ impl<T: OverlayCalls> Call<'_, T> {
     }
 
     fn get_window(&self) -> Result {
-        let window = self.locked(|| Ok(self.overlay.window()))?;
+        let window = self.locked(|| Ok(self.overlay.window(self.file)))?;
         self.answer(window, &WindowRequest::default())
     }
 
@@ -153,7 +152,7 @@ impl<T: OverlayCalls> Call<'_, T> {
             self.file.admit()?;
             self.overlay.set_window(self.file, &wanted, &mut clips)?
         } else {
-            self.locked(|| Ok(self.overlay.try_window(&wanted)))?
+            self.locked(|| Ok(self.overlay.try_window(self.file, &wanted)))?
         };
         clips.write_back();
         self.answer(window, &wanted)

@@ -78,16 +78,6 @@ fn require_zeroes(words: &[u32]) -> Result {
     require(words.iter().all(|&word| word == 0))
 }
 
-/// Reads a request from `arg`, and puts the answer of `ioctl` in its place.
-pub(super) fn exchange<T: Default + AsBytes + FromBytes>(
-    arg: UserPtr,
-    ioctl: impl FnOnce(&T) -> Result<T>,
-) -> Result {
-    let mut request = T::default();
-    argument::read_writable(arg, request.as_bytes_mut())?;
-    argument::write(arg, ioctl(&request)?.as_bytes())
-}
-
 /// One call.
 pub(super) struct ViewCall<'a> {
     pub(super) overlay: &'a Overlay,
@@ -114,7 +104,7 @@ impl ViewCall<'_> {
         arg: UserPtr,
         ioctl: fn(&Self, &T) -> Result<T>,
     ) -> Result {
-        exchange(arg, |request| {
+        argument::exchange(arg, |request| {
             self.file.lock().and_then(|_node| ioctl(self, request))
         })
     }
@@ -125,7 +115,7 @@ impl ViewCall<'_> {
         arg: UserPtr,
         ioctl: fn(&Self, &T) -> Result<T>,
     ) -> Result {
-        exchange(arg, |request| {
+        argument::exchange(arg, |request| {
             self.file
                 .lock()
                 .map(drop)

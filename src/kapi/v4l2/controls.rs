@@ -12,7 +12,10 @@ use core::ptr;
 use kernel::{
     error::to_result,
     prelude::*,
-    sync::SetOnce,
+    sync::{
+        Arc,
+        SetOnce, //
+    },
     types::Opaque, //
 };
 
@@ -100,6 +103,14 @@ impl Control {
         }
     }
 
+    /// Replaces the default, if there is a new one.
+    pub(crate) fn with_default(self, default: Option<i32>) -> Self {
+        Self {
+            default: default.unwrap_or(self.default),
+            ..self
+        }
+    }
+
     pub(crate) fn id(&self) -> u32 {
         self.id
     }
@@ -125,6 +136,11 @@ pub(crate) trait ControlOps: Sized {
     fn read_control(&self, _id: u32) -> Result<i32> {
         Err(EINVAL)
     }
+}
+
+/// A node, whatever its type.
+pub(super) trait HasHandler: Send + Sync {
+    fn handler(&self) -> &Handler;
 }
 
 /// Takes a node's controls while it is set up.
@@ -161,6 +177,17 @@ impl<T: ControlOps> Controls<'_, T> {
             bindings::v4l2_ctrl_new_custom(handler, &config, node);
             (*handler).error
         })
+    }
+
+    /// Offers another node's sound controls here too. A node can share those of only one.
+    pub(super) fn share_sound(&mut self, other: Arc<dyn HasHandler>) -> Result {
+        if !self.handler.shared.populate(other.clone()) {
+            return Err(EBUSY);
+        }
+        let (own, other) = (self.handler.as_raw(), other.handler().as_raw());
+        let filter = bindings::v4l2_ctrl_radio_filter;
+        // SAFETY: Both handlers are initialised, and ours now keeps the other.
+        to_result(unsafe { bindings::v4l2_ctrl_add_handler(own, other, Some(filter), false) })
     }
 
     fn keep_menu(&mut self, items: &[&'static CStr]) -> Result<*const *const c_char> {
@@ -201,6 +228,8 @@ pub(crate) struct Handler {
     #[pin]
     raw: Opaque<bindings::v4l2_ctrl_handler>,
     menus: SetOnce<KVec<MenuItems>>,
+    /// The owner of those of the controls that are not its own.
+    shared: SetOnce<Arc<dyn HasHandler>>,
 }
 
 impl Handler {
@@ -214,6 +243,7 @@ impl Handler {
                 })
             }),
             menus: SetOnce::new(),
+            shared: SetOnce::new(),
         })
     }
 

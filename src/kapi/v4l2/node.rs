@@ -67,11 +67,11 @@ pub(crate) trait Node: ControlOps + Send + Sync + 'static {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    fn format(&self) -> v4l2_pix_format {
+    fn format(&self, _file: &File) -> v4l2_pix_format {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    fn try_format(&self, _wanted: &v4l2_pix_format) -> v4l2_pix_format {
+    fn try_format(&self, _file: &File, _wanted: &v4l2_pix_format) -> v4l2_pix_format {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
@@ -146,7 +146,7 @@ pub(crate) trait Node: ControlOps + Send + Sync + 'static {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    fn set_input(&self, _index: u32) -> Result {
+    fn set_input(&self, _file: &File, _index: u32) -> Result {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
@@ -168,11 +168,6 @@ pub(crate) trait Node: ControlOps + Send + Sync + 'static {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    /// `VIDIOC_OVERLAY`.
-    fn overlay(&self, _file: &File, _on: u32) -> Result {
-        build_error!(VTABLE_DEFAULT_ERROR)
-    }
-
     /// Describes the tuner that `tuner.index` names.
     fn tuner(&self, _tuner: &mut v4l2_tuner) -> Result {
         build_error!(VTABLE_DEFAULT_ERROR)
@@ -188,6 +183,11 @@ pub(crate) trait Node: ControlOps + Send + Sync + 'static {
     }
 
     fn set_frequency(&self, _frequency: &v4l2_frequency) -> Result {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    /// `VIDIOC_S_HW_FREQ_SEEK`.
+    fn seek(&self, _file: &File, _request: &v4l2_hw_freq_seek) -> Result {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 

@@ -34,7 +34,8 @@ use kernel::{
 };
 
 /// The ioctls that a node has only with a capability.
-const OPTIONAL_IOCTLS: [(u32, &[u32]); 2] = [
+const OPTIONAL_IOCTLS: [(u32, &[u32]); 3] = [
+    (uapi::V4L2_CAP_HW_FREQ_SEEK, &[uapi::VIDIOC_S_HW_FREQ_SEEK]),
     (
         uapi::V4L2_CAP_TUNER,
         &[
@@ -67,17 +68,8 @@ pub(crate) struct Registration<'bound, T: Node> {
 
 impl<'bound, T: Node> Registration<'bound, T> {
     /// Registers `node`, whose subscribers then receive what is queued on `events`.
-    pub(crate) fn new(
-        device: &BoundDevice<'bound>,
-        info: NodeInfo,
-        events: Arc<Events>,
-        node: T,
-    ) -> Result<Self> {
-        Self::numbered(device, info, None, events, node)
-    }
-
-    /// Like [`Self::new`], and asks for the N of `/dev/videoN` or its like. If that is taken, the
-    /// core logs it and gives the next free one.
+    ///
+    /// It gets the `number` if that is free, and else the next free one.
     pub(crate) fn numbered(
         device: &BoundDevice<'bound>,
         info: NodeInfo,
@@ -174,6 +166,22 @@ impl<'bound, T: Node> Registration<'bound, T> {
         // SAFETY: The number does not change after registration.
         unsafe { (*self.data.vdev.get()).num }
     }
+
+    /// Whether any driver has a `/dev/videoN` with this `number` at the moment.
+    pub(crate) fn video_node_exists(&self, number: u16) -> bool {
+        let mut name = [0u8; 16];
+        uapi::set_name(&mut name, fmt!("video{number}"));
+        // SAFETY: A registered node has the core's class, and `name` is a string. The search
+        // returns null or a reference, and `put_device` takes either.
+        unsafe {
+            let class = (*self.data.vdev.get()).dev.class;
+            let by_name: bindings::device_match_t = Some(bindings::device_match_name);
+            let found =
+                bindings::class_find_device(class, ptr::null(), name.as_ptr().cast(), by_name);
+            bindings::put_device(found);
+            !found.is_null()
+        }
+    }
 }
 
 impl<T: Node> core::ops::Deref for Registration<'_, T> {
@@ -189,6 +197,8 @@ impl<T: Node> Drop for Registration<'_, T> {
         self.events.detach();
         // SAFETY: `vdev` is registered. The function allows for a node without a queue.
         unsafe { bindings::vb2_video_unregister_device(self.data.vdev.get()) };
+        // The function takes the lock only for a node with a queue.
+        drop(self.data.lock.lock());
         self.data.queue.forget_buffers();
     }
 }

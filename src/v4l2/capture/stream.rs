@@ -5,9 +5,13 @@
 //! A buffer's RISC programs are built when it is first queued, and kept while its memory stays the
 //! same.
 
-use super::settings::{
-    field_code,
-    Settings, //
+use super::{
+    feeder::Feeder,
+    rate_setter::Turn,
+    settings::{
+        field_code,
+        Settings, //
+    }, //
 };
 use crate::{
     bt8xx::{
@@ -37,8 +41,10 @@ use kernel::{
     scatterlist::SGTable,
     sync::{
         atomic::{
+            Acquire,
             Atomic,
-            Relaxed, //
+            Relaxed,
+            Release, //
         },
         Arc, //
     }, //
@@ -74,28 +80,113 @@ impl BufferPrograms {
     }
 }
 
-/// The engine's lock orders all uses of the atomics.
+/// The engine's lock and the node's order all uses of the atomics, except where they say otherwise.
 pub(super) struct CaptureStream {
     buffers: Arc<Buffers<BufferPrograms>>,
     field_order: FieldOrder,
+    /// Alternate fields are for a screen: they lie on the same rows, and each goes back at its end.
+    field_rate: bool,
+    feeder: Option<Arc<Feeder>>,
     setup: FieldSetup,
     field_period_ns: u64,
     /// With alternate fields: the next buffer is to get a bottom field.
     bottom_is_next: Atomic<bool>,
     /// The buffers at the head of the queue that the engine has.
     lent: Atomic<usize>,
+    /// Frames that end are thrown away, and their buffers stay in the queue.
+    is_retired: Atomic<bool>,
+    /// The next buffer that is queued goes back unfilled, so the engine must not get it.
+    skips_next: Atomic<bool>,
+    /// Of the last buffer that was filled.
+    sequence: Atomic<u32>,
+    timestamp_ns: Atomic<u64>,
 }
 
 impl CaptureStream {
-    pub(super) fn new(buffers: Arc<Buffers<BufferPrograms>>, settings: &Settings) -> Self {
+    pub(super) fn new(
+        buffers: Arc<Buffers<BufferPrograms>>,
+        settings: &Settings,
+        field_rate: bool,
+        feeder: Option<Arc<Feeder>>,
+    ) -> Self {
+        let field_order = settings.format.field_order();
+        let field_rate = field_rate && field_order == FieldOrder::Alternate;
+        let mut setup = settings.format.setup(settings.standard, settings.crop);
+        setup.scaling.aligns_fields = field_rate;
         Self {
             buffers,
-            field_order: settings.format.field_order(),
-            setup: settings.format.setup(settings.standard, settings.crop),
+            field_order,
+            field_rate,
+            feeder,
+            setup,
             field_period_ns: settings.standard.frame_period_ns() / 2,
             bottom_is_next: Atomic::new(false),
             lent: Atomic::new(0),
+            is_retired: Atomic::new(false),
+            skips_next: Atomic::new(false),
+            sequence: Atomic::new(0),
+            timestamp_ns: Atomic::new(0),
         }
+    }
+
+    /// A stream into the same buffers. The format of `settings` must be theirs.
+    pub(super) fn successor(&self, settings: &Settings) -> Self {
+        Self {
+            skips_next: Atomic::new(self.skips_next.load(Relaxed)),
+            sequence: Atomic::new(self.sequence.load(Relaxed)),
+            timestamp_ns: Atomic::new(self.timestamp_ns.load(Relaxed)),
+            ..Self::new(
+                self.buffers.clone(),
+                settings,
+                self.field_rate,
+                self.feeder.clone(),
+            )
+        }
+    }
+
+    /// Fills no more buffers, not even those that the engine has begun.
+    pub(super) fn retire(&self, engine: &Engine) {
+        self.is_retired.store(true, Relaxed);
+        engine.pause_capture();
+        self.flush();
+    }
+
+    /// Waits until the buffers that have been filled have gone back.
+    pub(super) fn flush(&self) {
+        self.feeder.iter().for_each(|it| it.flush());
+    }
+
+    /// Spares a program that throws a whole round of buffers away at each `turn` the wait for them.
+    ///
+    /// Those that are queued go back unfilled, and so will the one that it holds. The stream must
+    /// be retired.
+    pub(super) fn skip_round(&self, turn: Turn) {
+        let is_queued = |&position: &usize| self.buffers.peek(position, |_| ()).is_some();
+        let queued = (0..).take_while(is_queued).count();
+        if queued > 0 && turn.queued > queued + 1 {
+            (0..queued).for_each(|_| self.skip_buffer());
+            self.skips_next.store(true, Relaxed);
+        }
+    }
+
+    /// To be called when a buffer has been queued.
+    pub(super) fn buffer_queued(&self) {
+        if self.skips_next.load(Relaxed) {
+            self.skip_buffer();
+            self.skips_next.store(false, Release);
+        }
+    }
+
+    fn skip_buffer(&self) {
+        self.buffers.complete(Completion {
+            sequence: self.sequence.load(Relaxed),
+            timestamp_ns: self.timestamp_ns.load(Relaxed),
+            field: field_code(match self.field_order {
+                FieldOrder::Alternate => FieldOrder::Top,
+                other => other,
+            }),
+            whole: false,
+        });
     }
 
     /// The job that puts `field` in the buffer at `position` among those that are not lent.
@@ -117,17 +208,27 @@ impl CaptureStream {
         };
         self.lent
             .store(self.lent.load(Relaxed).saturating_sub(1), Relaxed);
-        self.buffers.complete(Completion {
+        let timestamp_ns = outcome.timestamp_ns.saturating_sub(earlier);
+        self.sequence.store(outcome.sequence, Relaxed);
+        self.timestamp_ns.store(timestamp_ns, Relaxed);
+        let completion = Completion {
             sequence: outcome.sequence,
-            timestamp_ns: outcome.timestamp_ns.saturating_sub(earlier),
+            timestamp_ns,
             field: field_code(field_order),
             whole: outcome.whole,
-        });
+        };
+        match &self.feeder {
+            Some(feeder) => Feeder::complete(feeder, completion, outcome.input),
+            None => self.buffers.complete(completion),
+        }
     }
 }
 
 impl Consumer for CaptureStream {
     fn begin(&self) -> Option<FieldJobs> {
+        if self.skips_next.load(Acquire) {
+            return None;
+        }
         let field_jobs = match self.field_order {
             FieldOrder::Top => [Some(self.job(0, Field::Top)?), None],
             FieldOrder::Alternate if !self.bottom_is_next.load(Relaxed) => {
@@ -150,6 +251,9 @@ impl Consumer for CaptureStream {
     }
 
     fn finish(&self, outcome: Outcome) {
+        if self.is_retired.load(Relaxed) {
+            return;
+        }
         if self.field_order != FieldOrder::Alternate {
             return self.complete(self.field_order, outcome);
         }
@@ -161,6 +265,10 @@ impl Consumer for CaptureStream {
                 self.complete(field, outcome);
             }
         }
+    }
+
+    fn ends_by_field(&self) -> bool {
+        self.field_rate
     }
 
     fn first_line(&self) -> u32 {
