@@ -8,7 +8,8 @@
 //!
 //! The *current input* is the one that `VIDIOC_S_INPUT` chose. When a slot needs another, the
 //! scheduler is *multiplexing*: it switches the input, and gives nobody a frame until the decoder
-//! has locked.
+//! has locked. The lock is seen as an empty frame begins, and between pictures of one field that
+//! frame's fields count among those that have to be dropped.
 //!
 //! VBI capture needs no scaler and takes no turn. It gets every frame of the current input.
 
@@ -134,6 +135,8 @@ pub(crate) struct FieldScheduler {
     /// The frames to drop after the lock that follows a switch, and those that are still owed.
     frames_after_lock: u32,
     frames_owed: u32,
+    /// The empty frame in which the lock is seen is one of those that are owed.
+    counts_empty_frame: bool,
     demand: Option<Demand>,
     wants_vbi: bool,
     /// Grows by the wanted rate in each frame; capture is due when it reaches the full rate.
@@ -168,6 +171,8 @@ impl FieldScheduler {
 
     /// Makes the next frames wait for the decoder's lock, which nobody has watched for a while.
     pub(crate) fn doubt_lock(&mut self) {
+        // A restart may have cut that frame short.
+        self.counts_empty_frame = false;
         if self.lock == Lock::Settled {
             self.lock = Lock::Settling(SETTLE_FRAMES - 1);
         }
@@ -203,6 +208,8 @@ impl FieldScheduler {
             self.input = input;
             self.lock = Lock::Switched;
             self.frames_owed = self.frames_after_lock;
+            self.counts_empty_frame = upcoming.is_some_and(|(_, it)| it.clients.contains(&None))
+                && self.eligible().any(|(_, slot)| slot.input != input);
         }
         if upcoming.is_none() && self.demand.is_none() && !self.wants_vbi {
             return None;
@@ -211,11 +218,14 @@ impl FieldScheduler {
         self.lock = match self.lock {
             Lock::Switched => Lock::Settling(SETTLE_FRAMES - 1),
             Lock::Settling(left @ 1..) if !locked() => Lock::Settling(left - 1),
-            _ if self.frames_owed > 0 => {
+            _ if self.frames_owed > self.counts_empty_frame.into() => {
                 self.frames_owed -= 1;
                 Lock::Dropping
             }
-            _ => Lock::Settled,
+            _ => {
+                self.frames_owed = 0;
+                Lock::Settled
+            }
         };
         let settled = self.lock == Lock::Settled;
         let upcoming = upcoming.filter(|_| settled);

@@ -192,7 +192,28 @@ pub fn settle_fields_are_dropped(dice: &mut Dice<'_>) {
     assert_eq!(dropped, Some(for_lock + fields.div_ceil(2)));
 }
 
+/// Between pictures of one field, the empty frame in which the lock is seen is among the dropped,
+/// unless the engine has been restarted in it.
+pub fn small_pictures_count_every_field(dice: &mut Dice<'_>) {
+    let (mut chip, settle) = (Chip::new(dice), dice.roll(0..=9));
+    let (fields, restarts) = (dice.pick(&FIELDS), dice.any::<bool>());
+    let slots = TimeSlot::arrange([(1, fields), (2, fields)].into_iter()).unwrap();
+    chip.scheduler.set_settle_fields(settle);
+    chip.scheduler.set_slots(slots);
+    for input in [1, 2, 1] {
+        assert_eq!(chip.frame(false).unwrap().slot, None);
+        if restarts {
+            chip.scheduler.doubt_lock();
+        }
+        let counted = if fields == Fields::Both || restarts { 0 } else { 2 };
+        let for_lock = chip.lock_times[input].min(SETTLE_FRAMES);
+        let dropped = (1..).find(|_| chip.frame(false).unwrap().slot.is_some());
+        assert_eq!(dropped, Some(for_lock + settle.saturating_sub(counted).div_ceil(2)));
+    }
+}
+
 properties! {
+    small_pictures_count_every_field: 300,
     settle_fields_are_dropped: 100,
     clients_are_packed: 1000,
     pictures_never_stray: 3000,
