@@ -134,6 +134,7 @@ impl Chip {
             ("frame", self.frame().into()),
             ("running", self.dma_enabled(dma_ctl::RISC_ENABLE).into()),
             ("line", self.stream.line.max(0) as u64),
+            ("microseconds", self.stream.time / 1000),
         ];
         let counts = stats::list(&self.stats, &self.bus.traffic);
         counts.into_iter().chain(state)
