@@ -130,6 +130,27 @@ grid() {
 	expect_equal "$(card_status '[.views[] | .shown, .dmabufs] | unique')" '[false,0]'
 }
 
+wall() {
+	local place=640x480+100+80 tile
+
+	video=$place
+	open_window show --grid 3=Gate 1 0
+	for tile in 3:320x240+100+80 1:320x240+420+80 0:320x240+100+320; do
+		wait_until shows_camera "${tile%:*}" "${tile#*:}"
+	done
+	expect_equal "$(ppm count "$now" 000000 320x240+420+320)" $((320 * 240))
+	press_key 2
+	wait_until shows_camera 1 $place
+	xdotool windowsize "$id" 480 360
+	wait_until shows_camera 1 480x360+100+80
+	xdotool windowminimize "$id"
+	wait_until card_is_idle
+	xdotool windowactivate "$id"
+	wait_until shows_camera 1 480x360+100+80
+	closes press_key q
+	expect_equal "$(card_status '[.views[] | .shown, .dmabufs] | unique')" '[false,0]'
+}
+
 beside_a_recording() {
 	record
 	open_window show
@@ -175,6 +196,7 @@ check 'only a window that can be seen costs time and keeps the screen saver off'
 check 'a stalled server gets a whole frame, and holds nothing up' slow_server
 check 'plain images serve over the network' over_the_network
 check '--grid' grid
+check 'a wall of cameras' wall
 check 'a recording runs beside the window' beside_a_recording
 check 'options that make no sense are refused' senseless_options
 use_server start_xorg -extension RENDER

@@ -122,6 +122,26 @@ expect_video() {
 	fail "the picture stays wrong: $(<"$scratch/verdict")"
 }
 
+# is_camera INPUT TILE [CARDCHECK-OPTION...]: in the last screenshot, that tile of a wall has a whole
+# picture of the input, but for the rows of its clock, its mark and its label.
+is_camera() {
+	local w h x y top skips=()
+
+	IFS=x+ read -r w h x y <<<"$2"
+	local rows=$((h / 10 > 16 ? h / 10 : 16))
+	((rows <= 40)) || rows=40
+	for top in $((h / 12)) $(((h - rows) / 2)) $((h - h / 12 - rows)); do
+		skips+=(--skip "${w}x$rows+$x+$((y + top))")
+	done
+	cardcheck --input "$1" --window "$2" --frame own "${skips[@]}" "${@:3}" "$now" >"$scratch/verdict"
+}
+
+shows_camera() {
+	kill -0 "$helper" || fail "the helper has ended: $(<"$scratch/said")"
+	shot
+	is_camera "$@"
+}
+
 frame_shown() {
 	grep -o 'frame=[0-9]*' "$scratch/verdict"
 }
