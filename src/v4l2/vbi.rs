@@ -252,8 +252,8 @@ impl Node for VbiNode {
         self.capture.with(|node, _| node.input())
     }
 
-    fn set_input(&self, index: u32) -> Result {
-        self.capture.with(|node, _| node.set_input(index))
+    fn set_input(&self, _file: &File, index: u32) -> Result {
+        self.capture.with(|node, _| node.select_input(index))
     }
 
     fn tuner(&self, tuner: &mut v4l2_tuner) -> Result {

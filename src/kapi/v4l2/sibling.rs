@@ -3,7 +3,11 @@
 //! One node's way to another of the same card, for the settings that they share.
 
 use super::{
-    controls::Handler,
+    controls::{
+        ControlOps,
+        Controls,
+        Handler, //
+    },
     node_data::NodeData,
     Node, //
 };
@@ -30,6 +34,11 @@ impl<T: Node> Sibling<T> {
             !queue.is_null() && bindings::bt8xx_vb2_is_busy(queue)
         };
         call(&self.0.node, has_buffers)
+    }
+
+    /// Offers the node's sound controls among another's `controls` too.
+    pub(crate) fn share_sound<U: ControlOps>(&self, controls: &mut Controls<'_, U>) -> Result {
+        controls.share_sound(self.0.clone())
     }
 
     pub(crate) fn controls(&self) -> &Handler {
