@@ -8,6 +8,7 @@
 
 #include "lib/capture_fixture.h"
 #include "lib/output.h"
+#include "lib/vbi.h"
 
 #define TIMING_LOAD	0x80
 #define FIELD_COUNTER	0xe8
@@ -93,6 +94,20 @@ TEST_F(power, capture_and_a_blended_overlay_come_back)
 	suspend();
 	buffer = capture_take_fresh(&capture);
 	EXPECT_LE(0, capture_frame(&capture, &buffer));
+	EXPECT_TRUE(picture_runs(&screen, &video, 1));
+}
+
+TEST_F(power, vbi_comes_back_beside_an_overlay)
+{
+	struct capture vbi = vbi_open();
+	struct v4l2_buffer buffer;
+
+	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
+	capture_start(&vbi, V4L2_MEMORY_MMAP, CAPTURE_BUFFERS);
+
+	suspend();
+	buffer = capture_take_fresh(&vbi);
+	EXPECT_LE(0, vbi_frame(&vbi, &buffer));
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));
 }
 

@@ -8,7 +8,7 @@ static int set_input(struct caller *caller)
 {
 	int index = mostly(caller, 0, 3);
 
-	return call(caller, caller->node == INPUT ? VIDIOC_S_INPUT : VIDIOC_S_OUTPUT, &index);
+	return call(caller, caller->node == OUTPUT ? VIDIOC_S_OUTPUT : VIDIOC_S_INPUT, &index);
 }
 
 static int enum_input(struct caller *caller)
@@ -162,20 +162,20 @@ static int unknown_ioctl(struct caller *caller)
 }
 
 const struct kind node_kinds[] = {
-	KIND(set_input, INPUT | OUTPUT, 4),
-	KIND(enum_input, INPUT, 30),
-	KIND(set_standard, INPUT | OUTPUT, 2),
+	KIND(set_input, INPUT | OUTPUT | VBI, 4),
+	KIND(enum_input, INPUT | VBI, 30),
+	KIND(set_standard, INPUT | OUTPUT | VBI, 2),
 	KIND(query_standard, INPUT, 1),
-	KIND(get_control, INPUT | OUTPUT, 90),
-	KIND(set_control, INPUT | OUTPUT, 10),
+	KIND(get_control, INPUT | OUTPUT | VBI, 90),
+	KIND(set_control, INPUT | OUTPUT | VBI, 10),
 	KIND(set_loop_through, OUTPUT, 12),
 	KIND(get_selection, INPUT | OUTPUT, 100),
 	KIND(set_selection, INPUT | OUTPUT, 6),
 	KIND(set_frame_rate, INPUT, 4),
-	KIND(subscribe, INPUT, 40),
+	KIND(subscribe, INPUT | VBI, 40),
 	KIND(take_event, INPUT, 10),
-	KIND(poll_briefly, INPUT | OUTPUT, 40),
+	KIND(poll_briefly, INPUT | OUTPUT | VBI, 40),
 	KIND(borrow_priority, INPUT | OUTPUT, 2),
-	KIND(unknown_ioctl, INPUT | OUTPUT, 40),
+	KIND(unknown_ioctl, INPUT | OUTPUT | VBI, 40),
 	{}
 };

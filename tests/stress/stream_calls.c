@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Calls about the capture and output queues. */
+/* Calls about the capture, output and VBI queues. */
 #include <fcntl.h>
 
 #include "stress.h"
@@ -8,15 +8,29 @@
 
 static uint32_t queue_type(const struct caller *caller)
 {
+	if (caller->node == VBI)
+		return V4L2_BUF_TYPE_VBI_CAPTURE;
 	return caller->node == INPUT ? V4L2_BUF_TYPE_VIDEO_CAPTURE : V4L2_BUF_TYPE_VIDEO_OUTPUT;
 }
 
 /* What this process last got from the queue. */
 static atomic_uint *queue_memory(const struct caller *caller)
 {
-	static atomic_uint memories[] = { V4L2_MEMORY_MMAP, V4L2_MEMORY_MMAP };
+	static atomic_uint memories[] = { V4L2_MEMORY_MMAP, V4L2_MEMORY_MMAP, V4L2_MEMORY_MMAP };
 
-	return &memories[caller->node == INPUT];
+	return &memories[caller->node == VBI ? 2 : caller->node == INPUT];
+}
+
+static struct v4l2_format some_vbi_format(struct caller *caller)
+{
+	struct v4l2_format format = { .type = V4L2_BUF_TYPE_VBI_CAPTURE };
+
+	format.fmt.vbi.samples_per_line = 2048;
+	for (int field = 0; field < 2; field++) {
+		format.fmt.vbi.start[field] = mostly(caller, 313 * field, 313 * field + 25);
+		format.fmt.vbi.count[field] = mostly(caller, 0, 20);
+	}
+	return format;
 }
 
 static struct v4l2_format some_format(struct caller *caller)
@@ -28,6 +42,8 @@ static struct v4l2_format some_format(struct caller *caller)
 	};
 	struct v4l2_format format = { .type = queue_type(caller) };
 
+	if (caller->node == VBI)
+		return some_vbi_format(caller);
 	format.fmt.pix.pixelformat = one_of(caller, formats);
 	format.fmt.pix.width = mostly(caller, 1, 160);
 	format.fmt.pix.height = mostly(caller, 1, 120);
@@ -76,7 +92,8 @@ static int create_buffer(struct caller *caller)
 	struct v4l2_create_buffers create = { .count = 1, .memory = *queue_memory(caller) };
 
 	create.format = some_format(caller);
-	create.format.fmt.pix.sizeimage = mostly(caller, 0, FRAME_BYTES);
+	if (caller->node != VBI)
+		create.format.fmt.pix.sizeimage = mostly(caller, 0, FRAME_BYTES);
 	return call(caller, VIDIOC_CREATE_BUFS, &create);
 }
 
@@ -180,23 +197,27 @@ static int transfer(struct caller *caller)
 
 	if (one_in(caller, 2))
 		free_queue(caller);
-	err = outcome(caller, caller->node == INPUT ? read(caller->fd, start, bytes) :
-						      write(caller->fd, start, bytes));
+	err = outcome(caller, caller->node == OUTPUT ? write(caller->fd, start, bytes) :
+						       read(caller->fd, start, bytes));
 	return err == EAGAIN ? 0 : err;
 }
 
+#define QUEUES	(INPUT | OUTPUT | VBI)
+
 const struct kind stream_kinds[] = {
-	KIND(try_format, INPUT | OUTPUT, 200),
-	KIND(set_format, INPUT | OUTPUT, 10),
-	KIND(request_buffers, INPUT | OUTPUT, 4),
-	KIND(create_buffer, INPUT | OUTPUT, 4),
-	KIND(queue_buffer, INPUT | OUTPUT, 40),
-	KIND(cycle_buffer, INPUT | OUTPUT, 40),
-	KIND(map_buffer, INPUT | OUTPUT, 16),
-	KIND(export_buffer, INPUT | OUTPUT, 12),
-	KIND(toggle_stream, INPUT | OUTPUT, 4),
-	KIND(free_queue, INPUT | OUTPUT, 3),
+	KIND(try_format, QUEUES, 200),
+	KIND(set_format, QUEUES, 10),
+	KIND(request_buffers, QUEUES, 4),
+	KIND(create_buffer, QUEUES, 4),
+	KIND(queue_buffer, QUEUES, 40),
+	KIND(cycle_buffer, QUEUES, 40),
+	KIND(map_buffer, QUEUES, 16),
+	KIND(export_buffer, QUEUES, 12),
+	KIND(toggle_stream, QUEUES, 4),
+	KIND(free_queue, QUEUES, 3),
 	KIND(start_stream, INPUT | OUTPUT, 6),
-	KIND(transfer, INPUT | OUTPUT, 2),
+	KIND(transfer, QUEUES, 2),
+	/* An entry of its own, so that the run cannot end before it has succeeded. */
+	{ "start_vbi", start_stream, VBI, 3 },
 	{}
 };

@@ -19,7 +19,7 @@
 #define COUNT(array)	(sizeof(array) / sizeof((array)[0]))
 
 #define MAX_CARDS	4
-#define MAX_KINDS	64
+#define MAX_KINDS	96
 #define SCREENS		5	/* of a card; the last is made of dma-bufs */
 #define BUFFERS		2	/* of a screen */
 #define SCREEN_WIDTH	128
@@ -48,6 +48,7 @@ enum node {
 	INPUT = 1,
 	OUTPUT = 2,
 	OSD = 4,
+	VBI = 8,
 };
 
 struct mapping {

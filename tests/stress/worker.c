@@ -20,6 +20,7 @@ static struct handle {
 	int fd;
 } handles[] = {
 	{ .node = INPUT }, { .node = INPUT }, { .node = OUTPUT }, { .node = OSD },
+	{ .node = VBI },
 };
 
 static struct caller callers[CALLERS];
@@ -42,7 +43,8 @@ const struct kind *kind_at(unsigned int index)
 /* A rebind may give a node's number to another card between the search and the open. */
 static bool is_wanted(int fd, enum node node)
 {
-	uint32_t wanted = node == INPUT ? V4L2_CAP_VIDEO_OVERLAY : V4L2_CAP_VIDEO_OUTPUT;
+	uint32_t wanted = node == INPUT ? V4L2_CAP_VIDEO_OVERLAY :
+			  node == VBI ? V4L2_CAP_VBI_CAPTURE : V4L2_CAP_VIDEO_OUTPUT;
 	struct fb_fix_screeninfo fix;
 	struct v4l2_capability cap;
 
@@ -61,7 +63,7 @@ static void reopen(struct caller *caller, const struct handle *handle)
 	glob_t nodes;
 
 	snprintf(path, sizeof(path), PCI_DEVICES "%s/%s", slot,
-		 handle->node == OSD ? "graphics/fb*" : "video4linux/video*");
+		 handle->node == OSD ? "graphics/fb*" : "video4linux/v*");
 	if (glob(path, 0, NULL, &nodes)) {
 		usleep(100000);
 		return;

@@ -56,6 +56,11 @@ struct v4l2_fract capture_interval(int fd, uint32_t numerator, uint32_t denomina
 	return parameters.parm.capture.timeperframe;
 }
 
+static enum v4l2_buf_type type_of(const struct capture *capture)
+{
+	return capture->is_vbi ? V4L2_BUF_TYPE_VBI_CAPTURE : CAPTURE;
+}
+
 static size_t mapped_size(const struct capture *capture)
 {
 	return roundup(capture->format.sizeimage, getpagesize());
@@ -85,14 +90,14 @@ static void allocate_dmabuf(struct capture *capture, unsigned int index)
 
 void capture_allocate(struct capture *capture, enum v4l2_memory memory, unsigned int count)
 {
-	struct v4l2_requestbuffers request = { .count = count, .type = CAPTURE, .memory = memory };
+	struct v4l2_requestbuffers request = { .count = count, .type = type_of(capture), .memory = memory };
 
 	require(!ioctl(capture->fd, VIDIOC_REQBUFS, &request) && request.count >= count);
 	capture->memory = memory;
 	capture->count = count;
 
 	for (unsigned int i = 0; i < count; i++) {
-		struct v4l2_buffer buffer = { .index = i, .type = CAPTURE };
+		struct v4l2_buffer buffer = { .index = i, .type = request.type };
 
 		require(!ioctl(capture->fd, VIDIOC_QUERYBUF, &buffer));
 		if (memory == V4L2_MEMORY_MMAP)
@@ -106,8 +111,9 @@ void capture_allocate(struct capture *capture, enum v4l2_memory memory, unsigned
 
 int capture_queue(const struct capture *capture, unsigned int index)
 {
-	struct v4l2_buffer buffer = { .index = index, .type = CAPTURE, .memory = capture->memory };
+	struct v4l2_buffer buffer = { .index = index, .type = type_of(capture) };
 
+	buffer.memory = capture->memory;
 	if (capture->memory == V4L2_MEMORY_USERPTR) {
 		buffer.m.userptr = (unsigned long)capture->data[index];
 		buffer.length = capture->format.sizeimage;
@@ -120,7 +126,9 @@ int capture_queue(const struct capture *capture, unsigned int index)
 
 int capture_switch(const struct capture *capture, bool on)
 {
-	return ioctl_errno(capture->fd, on ? VIDIOC_STREAMON : VIDIOC_STREAMOFF, &(int){ CAPTURE });
+	int type = type_of(capture);
+
+	return ioctl_errno(capture->fd, on ? VIDIOC_STREAMON : VIDIOC_STREAMOFF, &type);
 }
 
 void capture_start(struct capture *capture, enum v4l2_memory memory, unsigned int count)
@@ -133,7 +141,7 @@ void capture_start(struct capture *capture, enum v4l2_memory memory, unsigned in
 
 void capture_stop(struct capture *capture)
 {
-	struct v4l2_requestbuffers none = { .type = CAPTURE, .memory = capture->memory };
+	struct v4l2_requestbuffers none = { .type = type_of(capture), .memory = capture->memory };
 
 	require(!capture_switch(capture, false));
 	for (unsigned int i = 0; i < capture->count; i++) {
@@ -147,7 +155,7 @@ void capture_stop(struct capture *capture)
 
 struct v4l2_buffer capture_take(const struct capture *capture)
 {
-	struct v4l2_buffer buffer = { .type = CAPTURE, .memory = capture->memory };
+	struct v4l2_buffer buffer = { .type = type_of(capture), .memory = capture->memory };
 
 	require(!ioctl(capture->fd, VIDIOC_DQBUF, &buffer));
 	return buffer;

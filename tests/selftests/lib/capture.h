@@ -12,6 +12,8 @@
 
 struct capture {
 	int fd;
+	/* It is a stream of VBI, of whose @format only the size counts. */
+	bool is_vbi;
 	enum v4l2_memory memory;
 	struct v4l2_pix_format format;
 	/* What the pictures must show. capture_format() sets its size and field. */
