@@ -14,7 +14,7 @@ window() {
 }
 
 tiled_and_floating() {
-	start "${overlay[@]}" show
+	start "${overlay[@]}" show --deinterlace off
 	expect_picture "${full_screen[@]}"
 	expect_equal "$(window '[.name, .inhibit_idle]')" "[$(card_status .name),true]"
 
@@ -38,7 +38,7 @@ tiled_and_floating() {
 }
 
 widescreen_caption() {
-	start "${overlay[@]}" osd --aspect 16:9 --text Hello
+	start "${overlay[@]}" osd --aspect 16:9 --text Hello --deinterlace off
 	expect_picture --window 1280x720+0+40 "${enlarged[@]}" \
 		--solid 1280x40+0+0=000000 --solid 1280x40+0+760=000000
 	(($(ppm count "$now" ffffff 400x100+440+640) > 100))
@@ -46,7 +46,7 @@ widescreen_caption() {
 }
 
 server_ends() {
-	start "${overlay[@]}" show
+	start "${overlay[@]}" show --deinterlace off
 	swaymsg -q exit || true
 	ends 1
 	expect_match "$(<"$scratch/said")" 'connection to the desktop has ended'

@@ -34,7 +34,7 @@ locate() {
 }
 
 open_window() {
-	start "${overlay[@]}" "$@" --window 384x288
+	start "${overlay[@]}" "$@" --window 384x288 --deinterlace off
 	locate 384 288
 }
 

@@ -32,7 +32,7 @@ start_managed() {
 
 # open_window COMMAND [OPTION...]: at `video`. Sets `id`.
 open_window() {
-	start "${overlay[@]}" "$@" --window $video
+	start "${overlay[@]}" "$@" --window $video --deinterlace "${deinterlace:-off}"
 	wait_until xdotool search --onlyvisible --class '^bt8xx-overlay$' >"$scratch/id"
 	id=$(<"$scratch/id")
 }
@@ -57,6 +57,23 @@ ordinary_window() {
 	toggles_full_screen press_key f
 	closes press_key F4
 	expect_equal "$(v4l2-ctl --get-fmt-video)" "$format"
+}
+
+shows_field() {
+	looks_right "${full_screen[@]}" --slack 5 --field "$1"
+}
+
+enlarged_by_fields() {
+	deinterlace=auto open_window show
+	expect_picture --window $video
+	expect_equal "$(v4l2-ctl --get-ctrl deinterlace)" 'deinterlace: 0 (Off)'
+	press_key f
+	expect_capture_size 924/288
+	expect_match "$(v4l2-ctl --get-fmt-video)" 'Field +: Alternating'
+	expect_no_copy
+	wait_until eval 'shows_field top || shows_field bottom'
+	closes press_key q
+	expect_equal "$(v4l2-ctl --get-ctrl deinterlace)" 'deinterlace: 0 (Off)'
 }
 
 keys() {
@@ -191,6 +208,7 @@ enlarged_by_the_driver() {
 
 use_server start_managed
 check 'a window is moved, resized, made full screen and closed' ordinary_window
+check 'an enlarged picture goes by fields' enlarged_by_fields
 check 'the keys' keys
 check 'only a window that can be seen costs time and keeps the screen saver off' hidden_window
 check 'a stalled server gets a whole frame, and holds nothing up' slow_server

@@ -182,10 +182,10 @@ expect_no_dma() {
 	expect_equal "$(cardctl stats bytes)" 0
 }
 
-# record: another program captures until the case ends, or until stop_recording.
+# record: another program captures one field until the case ends, or until stop_recording.
 record() {
 	rm -f "$scratch/film"
-	v4l2-ctl --set-fmt-video width=48,height=32 --stream-mmap --stream-to "$scratch/film" &>/dev/null &
+	v4l2-ctl --set-fmt-video width=48,height=32,field=bottom --stream-mmap --stream-to "$scratch/film" &>/dev/null &
 	recorder=$!
 	trap end_programs EXIT
 	wait_until test -s "$scratch/film"

@@ -101,10 +101,24 @@ full_screen() {
 	start_with_keys bt8xx-overlay show --window $window
 	press f
 	wait_until has_changed "$full"
+	control_is deinterlace '1 (Field Rate)'
 	press f
 	wait_until has_changed $window
 	expect_video --window $window
 	quit
+	control_is deinterlace '0 (Off)'
+}
+
+# The picture changes with each field, so it is looked at while it is frozen.
+fields_in_a_small_window() {
+	cardctl still 7
+	start_with_keys bt8xx-overlay show --window $window --deinterlace
+	wait_until status_is .views[0].path '"dma"'
+	control_is deinterlace '1 (Field Rate)'
+	press ' '
+	wait_until looks_right --window $window --frame 7 --field bottom
+	quit
+	expect_failure 'no meaning with --grid' bt8xx-overlay show --grid --deinterlace
 }
 
 fresh() {
@@ -118,6 +132,7 @@ check '"No signal" comes and goes' fresh no_signal --alpha 0
 check 'a note leaves nothing in keyed video' fresh no_signal --key ffffff --copy
 check 'freeze, and a snapshot of the frozen picture' fresh freeze_and_snapshot bt8xx-overlay show
 check 'full screen and back' fresh full_screen
+check '--deinterlace' fresh fields_in_a_small_window
 # These do not depend on the kind of screen.
 if [[ ! -d /dev/dri ]]; then
 	check 'input, standard and picture, and all put back' fresh source_and_picture

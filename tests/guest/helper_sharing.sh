@@ -41,6 +41,27 @@ grid_beside_a_recording() {
 	stop INT
 }
 
+# record_frames FOURCC: both fields, which leaves the video none of its own.
+record_frames() {
+	v4l2-ctl --set-fmt-video "width=192,height=288,field=interlaced,pixelformat=$1" --stream-mmap &>/dev/null &
+	recorder=$!
+}
+
+drawn_from_a_recording() {
+	start bt8xx-overlay show --window 192x144+200+100
+	record_frames BGR4
+	wait_until eval "[[ \$(card_status .views[0].path) == '\"compositor\"' ]]"
+	expect_video --window 192x144+200+100
+	stop_recording
+	expect_equal "$(wc -l <"$scratch/said")" 1
+
+	record_frames Y41P
+	wait_until grep -q 'the recording loses frames' "$scratch/said"
+	stop_recording
+	stop INT
+	v4l2-ctl --set-fmt-video pixelformat=BGR3
+}
+
 recording_begins_later() {
 	start bt8xx-overlay show --window $window --input 1
 	record
@@ -95,6 +116,7 @@ paint /dev/fb0
 wait_until is_painted
 check 'a recording stays on its input through a gap in the signal' fresh gap_in_a_recording
 check 'a grid leaves a recording on its input' fresh grid_beside_a_recording
+check 'the video is drawn from a recording, or else warns' fresh drawn_from_a_recording
 check 'the input is not put back under a recording' fresh recording_begins_later
 check "another program's input and standard stay" fresh changed_by_another
 check 'video ends with a killed osd' fresh osd_killed

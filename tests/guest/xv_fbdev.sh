@@ -166,7 +166,8 @@ yields_to_another_overlay() {
 }
 
 runs_beside_a_recording() {
-	start v4l2-ctl --stream-mmap --stream-to /dev/null 2>/dev/null
+	# The video gets the other field.
+	start v4l2-ctl --set-fmt-video field=bottom --stream-mmap --stream-to /dev/null 2>/dev/null
 	wait_until card_is_busy
 	tv 384x288+100+80
 	shows 384x288+100+80

@@ -19,7 +19,7 @@ FIXTURE_VARIANT(both) {
 
 FIXTURE_VARIANT_ADD(both, a_field_each) { V4L2_FIELD_BOTTOM, V4L2_FIELD_TOP, 1, false, false };
 FIXTURE_VARIANT_ADD(both, swapped_fields) { V4L2_FIELD_TOP, V4L2_FIELD_BOTTOM, 1, true, true };
-FIXTURE_VARIANT_ADD(both, same_field) { V4L2_FIELD_TOP, V4L2_FIELD_TOP, 2, true, false };
+FIXTURE_VARIANT_ADD(both, same_field) { V4L2_FIELD_BOTTOM, V4L2_FIELD_BOTTOM, 2, true, false };
 FIXTURE_VARIANT_ADD(both, frames) { V4L2_FIELD_INTERLACED, V4L2_FIELD_INTERLACED, 2, false, true };
 
 FIXTURE_SETUP(both)
@@ -30,9 +30,11 @@ FIXTURE_SETUP(both)
 	video.w = RECT(40, 24, 176, 128);
 	video.field = variant->shown;
 	capture.fd = variant->one_handle ? fd : node_open();
-	/* No view can be drawn from Y41P, so those that want its fields have to take turns. */
-	require(!capture_format(&capture, variant->period == 1 ? V4L2_PIX_FMT_YUV420 : V4L2_PIX_FMT_Y41P,
-				208, 160, variant->captured));
+	/* A view cannot be drawn from another part of the picture, so the two have to take turns. */
+	capture.view.crop = capture_selection(fd, V4L2_SEL_TGT_CROP_DEFAULT);
+	capture.view.crop.height -= 16;
+	require(!capture_crop(capture.fd, &capture.view.crop));
+	require(!capture_format(&capture, V4L2_PIX_FMT_YUV420, 208, 160, variant->captured));
 
 	if (variant->capture_first)
 		capture_start(&capture, V4L2_MEMORY_MMAP, FRAMES);

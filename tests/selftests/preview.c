@@ -20,19 +20,17 @@ FIXTURE_VARIANT(preview) {
 	uint32_t fourcc;
 	enum v4l2_field captured, shown;
 	enum v4l2_memory memory;
-	/* The pixels by which chroma may be displaced. */
-	int slack;
 };
 
-#define ADD(name, format, captured, shown, memory, slack)				\
+#define ADD(name, format, captured, shown, memory)				\
 	FIXTURE_VARIANT_ADD(preview, name) { V4L2_PIX_FMT_##format, V4L2_FIELD_##captured,	\
-					     V4L2_FIELD_##shown, V4L2_MEMORY_##memory, slack }
+					     V4L2_FIELD_##shown, V4L2_MEMORY_##memory }
 
-ADD(rgb_frames, BGR32, INTERLACED, INTERLACED, MMAP, 0);
-ADD(one_field_of_two, BGR24, SEQ_TB, BOTTOM, USERPTR, 0);
-ADD(same_field, YUYV, TOP, TOP, MMAP, 2);
-ADD(planar_frames, YUV420, INTERLACED, INTERLACED, MMAP, 4);
-ADD(small_window, YVU420, INTERLACED, ANY, MMAP, 2);
+ADD(rgb_frames, BGR32, INTERLACED, INTERLACED, MMAP);
+ADD(one_field_of_two, BGR24, SEQ_TB, BOTTOM, USERPTR);
+ADD(same_field, YUYV, BOTTOM, BOTTOM, MMAP);
+ADD(planar_frames, YUV420, INTERLACED, INTERLACED, MMAP);
+ADD(small_window, YVU420, INTERLACED, ANY, MMAP);
 
 FIXTURE_SETUP(preview)
 {
@@ -56,24 +54,49 @@ FIXTURE_TEARDOWN(preview)
 	fixture_end(_metadata);
 }
 
-/* Keeps the recording going until the window shows the still @frame. */
-static bool shows_while_recording(int frame, int slack)
+/*
+ * Whether the window has the pixels of a buffer. Of interlaced ones it looks at the top field,
+ * which is a picture with lines twice as far apart, in each plane.
+ */
+static bool shows_buffer(const uint8_t *data)
 {
-	const struct testcard_view view = {
-		.width = WIDTH, .height = HEIGHT, .field = video.field, .frame = frame,
-		.slack = slack, .tolerance = slack ? 4 : 0,
-	};
-	const struct testcard_image image = {
+	const bool is_woven = capture.format.field == V4L2_FIELD_INTERLACED;
+	const int step = video.field == V4L2_FIELD_INTERLACED ? 2 : 1;
+	const struct testcard_image shown = {
 		screen.pixels, screen.fourcc, screen.width, screen.height, screen.pitch,
 		video.w.left, video.w.top,
 	};
-	struct testcard_stamp stamp;
+	struct testcard_image field = capture_image(&capture, data);
+	uint8_t expected[3], found[3];
 
-	require(!card_still(0, frame));
+	field.stride = capture.format.bytesperline << is_woven;
+	field.height >>= is_woven;
+	field.top = capture.format.field == V4L2_FIELD_SEQ_TB ? HEIGHT : 0;
+	for (int i = 0; i < WIDTH * HEIGHT / step; i++) {
+		require(testcard_read(&field, i % WIDTH, i / WIDTH, expected) &&
+			testcard_read(&shown, i % WIDTH, i / WIDTH * step, found));
+		for (int channel = 0; channel < 3; channel++)
+			if (abs(expected[channel] - found[channel]) > 2)
+				return false;
+	}
+	return true;
+}
+
+/* Keeps the recording going until the window shows a buffer of the still @frame. */
+static bool shows_while_recording(int frame)
+{
+	uint8_t *copy = malloc(capture.format.sizeimage);
+	struct v4l2_buffer buffer;
+
+	require(copy && !card_still(0, frame));
+	buffer = capture_take_fresh(&capture);
+	require(capture_frame(&capture, &buffer) == frame);
+	memcpy(copy, capture.data[buffer.index], capture.format.sizeimage);
 	for (int frames = 0; frames < 150; frames++) {
-		require(!capture_queue(&capture, capture_take(&capture).index));
-		if (!testcard_decode(&view, &image, &stamp) && stamp.frame == frame)
-			return !testcard_compare(&view, &image, NULL);
+		require(!capture_queue(&capture, buffer.index));
+		buffer = capture_take(&capture);
+		if (shows_buffer(copy))
+			return true;
 	}
 	return false;
 }
@@ -104,7 +127,7 @@ TEST_F(preview, capture_gets_every_frame_and_the_view_shows_them)
 	/* That is soon over, and a picture then reaches the view only through a buffer. */
 	for_each(buffer, buffers)
 		ASSERT_EQ(0, capture_queue(&capture, buffer->index));
-	EXPECT_TRUE(shows_while_recording(0x1234, variant->slack));
+	EXPECT_TRUE(shows_while_recording(0x1234));
 
 	capture_stop(&capture);
 	picture_next_still();

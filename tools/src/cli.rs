@@ -162,7 +162,7 @@ pub struct Show {
     ///
     /// The inputs take turns on the card's one decoder, so each moves more slowly. More than four
     /// are shown four at a time.
-    #[arg(short, long, conflicts_with_all = ["input", "clips", "deinterlace"])]
+    #[arg(short, long, conflicts_with_all = ["input", "clips"])]
     pub grid: bool,
 
     /// With --grid, a wall of up to 16 cameras with labels and a clock: [CARD/]INPUT[=LABEL]
@@ -290,7 +290,6 @@ mod tests {
             ("show 0", MissingRequiredArgument),
             ("show --grid --clip 1x1+0+0", ArgumentConflict),
             ("show --key 000000 --source-key 000000", ArgumentConflict),
-            ("show --grid --deinterlace", ArgumentConflict),
             ("show --subtitles --grid", ArgumentConflict),
             ("show --subtitles 900", ValueValidation),
             ("show --alpha 256", ValueValidation),

@@ -40,13 +40,17 @@ mod viewer;
 mod wall;
 
 use clap::Parser;
-use cli::{Cli, Command};
+use cli::{Cli, Command, Deinterlace};
+use failure::Failure;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
     let Cli { device, command } = Cli::parse_from(typed::tidy(std::env::args_os()));
     let device = device.as_deref();
     let result = match command {
+        Command::Show(options) if options.grid && options.video.deinterlace == Deinterlace::On => {
+            Err(Failure::new("--deinterlace has no meaning with --grid", "Leave it out."))
+        }
         Command::Show(options) if desktop::is_wanted(device, &options.video) => {
             desktop::show(device, &options)
         }
