@@ -8,6 +8,7 @@
 
 mod board;
 mod eeprom;
+pub(crate) mod handover;
 mod identify;
 mod names;
 pub(super) mod sound;

@@ -16,6 +16,7 @@ use super::{
         Crosspoints,
         Port, //
     },
+    i2c_switch::I2cSwitch,
     pins::Pins,
     regs::*,
     Registers, //
@@ -97,6 +98,7 @@ pub(crate) struct Gpio {
     board: Board,
     has_audio_function: bool,
     crosspoint: Option<Port>,
+    i2c_switch: Option<I2cSwitch>,
     /// Taken after the decoder's lock.
     #[pin]
     state: SpinLockIrq<State>,
@@ -117,6 +119,10 @@ impl Gpio {
             }
             _ => None,
         };
+        let i2c_switch = match identity.board.video_switch {
+            VideoSwitch::Ivc120 => Some(I2cSwitch::new(pdev.as_ref(), chips.clone())?),
+            _ => None,
+        };
         let state = State {
             pins: Pins::new(regs.clone()),
             sound: Sound {
@@ -131,6 +137,7 @@ impl Gpio {
             board: identity.board,
             has_audio_function: identity.revision.is_second_generation(),
             crosspoint,
+            i2c_switch,
             state <- new_spinlock_irq!(state),
         });
         Arc::pin_init(this, GFP_KERNEL)
@@ -171,6 +178,9 @@ impl Gpio {
         });
         if let Some(port) = &self.crosspoint {
             port.connect(input as u8);
+        }
+        if let Some(switch) = &self.i2c_switch {
+            switch.select(input);
         }
     }
 

@@ -92,9 +92,11 @@ impl TunerAudio {
             chips.set_tuner_type(tuner);
         }
         match (identity.tuner, has_tuner) {
-            (None, _) => dev_info!(dev, "unknown tuner; choose one with tuner=NUMBER\n"),
+            (None, _) if board.tuner.is_none() => {
+                dev_info!(dev, "unknown tuner; choose one with tuner=NUMBER\n")
+            }
             (Some(_), false) => dev_warn!(dev, "the tuner does not answer\n"),
-            (Some(_), true) => {}
+            _ => {}
         }
 
         let this = Self {

@@ -72,7 +72,6 @@ pub(super) enum Detect {
 pub(super) enum Unserved {
     Dvb,
     Firmware,
-    I2cSwitch,
 }
 
 impl Unserved {
@@ -80,7 +79,6 @@ impl Unserved {
         match self {
             Self::Dvb => "it receives DVB",
             Self::Firmware => "it needs firmware",
-            Self::I2cSwitch => "it switches its cameras over I2C",
         }
     }
 }
@@ -109,8 +107,8 @@ pub(crate) struct Board {
     pub(crate) start_up: &'static [Step],
     pub(crate) video_switch: VideoSwitch,
 
-    /// Its type in the kernel's list.
-    pub(super) tuner: Option<u8>,
+    /// Its type in the kernel's list, if that is known.
+    pub(crate) tuner: Option<u8>,
     /// Its I2C address, if the kernel would take it for another chip.
     pub(super) tuner_address: Option<u16>,
     pub(crate) radio: Radio,

@@ -11,6 +11,7 @@ use super::{
         TUNER_ABSENT, //
     },
     eeprom,
+    handover,
     names,
     sound::SoundSwitch,
     start_up,
@@ -118,6 +119,7 @@ impl Choice {
                     "the lists in bttv's options count only the cards that it gets\n"
                 );
             }
+            handover::want_bttv();
             return Err(ENODEV);
         }
         Ok(Self {

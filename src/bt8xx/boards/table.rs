@@ -21,6 +21,7 @@ use super::{
     video_switch::{
         SharedSwitch::*,
         VideoSwitch::{
+            Ivc120,
             Master,
             Rv605,
             Slave,
@@ -310,8 +311,8 @@ pub(super) static ALL: [Board; 167] = [
         .s_video(9).switch(VD009),
     board(110, "ivc100", "IVC-100", &[2, 3, 1, 0])
         .held_low(0xdf).ids(&[0xff00_a132]),
-    unserved(111, "ivc120", "IVC-120G", I2cSwitch)
-        .ids(&[0xff00_a182]).chip_bits(0x000f_0000),
+    board(111, "ivc120", "IVC-120G", &[0; 16])
+        .switch(Ivc120).no_msp().no_tda7432().ids(&[0xff00_a182]).chip_bits(0x000f_0000),
     unserved(112, "pchdtv", "pcHDTV HD-2000", Dvb)
         .ids(&[0x7063_2000]),
     unserved(113, "twinhan-dst", "Twinhan DST and its clones", Dvb)

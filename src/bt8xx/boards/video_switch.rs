@@ -22,6 +22,8 @@ pub(crate) enum VideoSwitch {
     Rv605,
     /// Two multiplexers of eight inputs behind a latch.
     Td3116,
+    /// Switches on the I2C bus.
+    Ivc120,
     /// This chip drives the switch.
     Master(SharedSwitch),
     /// Another chip does.
@@ -61,7 +63,7 @@ impl VideoSwitch {
     /// The pins of this chip that lead to the switch.
     pub(crate) fn pins(self) -> u32 {
         match self {
-            Self::None | Self::Slave(_) => 0,
+            Self::None | Self::Ivc120 | Self::Slave(_) => 0,
             Self::Coded { pins, .. } => pins,
             Self::Rv605 => 0x6ff,
             Self::Td3116 => 0xc_00ff,
@@ -75,7 +77,7 @@ impl VideoSwitch {
     /// A [`SharedSwitch`] gets none, as they depend on the other chips.
     pub(crate) fn select(self, input: u32, drive: impl FnOnce(&[u32])) {
         match self {
-            Self::None | Self::Master(_) | Self::Slave(_) => {}
+            Self::None | Self::Ivc120 | Self::Master(_) | Self::Slave(_) => {}
             Self::Coded { lowest, codes, .. } => {
                 if let Some(&code) = codes.get(input as usize) {
                     drive(&[u32::from(code) << lowest]);
