@@ -24,6 +24,7 @@ mod digital_input;
 pub(crate) mod engine;
 pub(crate) mod field_scheduler;
 mod gpio;
+mod i2c_switch;
 pub(crate) mod irq;
 pub(crate) mod picture_controls;
 pub(crate) mod pins;

@@ -42,6 +42,7 @@ impl Status {
         let (identity, decoder) = (&self.identity, &self.display.source().decoder);
         writeln!(f, "chip: {}", identity.revision.name())?;
         writeln!(f, "board: {}", identity.board.name)?;
+        writeln!(f, "card: {}", identity.board.number)?;
         match identity.tuner {
             Some(tuner) => writeln!(f, "tuner: {}", tuner.number)?,
             None => writeln!(f, "tuner: none")?,

@@ -3,6 +3,7 @@
 //! The module and its PCI driver.
 
 use crate::{
+    bt8xx::boards::handover,
     card::{
         Card,
         Shared, //
@@ -67,6 +68,7 @@ impl InPlaceModule for Module {
                 SharedOwner
             },
             _driver <- driver::Registration::new(MODULE_NAME, module),
+            _: { handover::all_probed() },
         })
     }
 }
