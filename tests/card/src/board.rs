@@ -3,7 +3,9 @@
 //! What surrounds the chip: the inputs and their switches, GPIO and I2C.
 
 mod eeprom;
+mod fittings;
 mod i2c;
+mod listeners;
 mod models;
 mod sound;
 mod tuner;
@@ -33,7 +35,7 @@ pub struct Board {
 
 impl Board {
     pub fn new(model: &'static Model) -> Self {
-        Self {
+        let mut board = Self {
             model,
             signals: Default::default(),
             i2c: I2c::new(
@@ -42,7 +44,9 @@ impl Board {
                 model.has_msp.then(SoundProcessor::default),
             ),
             crosspoints: 0,
-        }
+        };
+        board.i2c.listeners().addresses = model.listeners;
+        board
     }
 
     pub fn pins(&self, regs: &Registers) -> u32 {

@@ -43,6 +43,7 @@ pub fn run(chip: &mut Chip, request: &str) -> Result<String> {
             Some(khz) => khz.to_string(),
             None => return Err("this board has no tuner".into()),
         },
+        ["messages"] => chip.board.i2c.listeners().take_messages(),
         ["sound", register] => match chip.board.i2c.sound() {
             Some(sound) => sound.dsp(number(register)?).to_string(),
             None => return Err("this board has no sound processor".into()),
@@ -96,7 +97,9 @@ fn change(chip: &mut Chip, words: &[&str]) -> Result<()> {
         ["bus", name, ref settings @ ..] => chip.bus.speed = speed(name, settings)?,
         ["expect-quiet-end"] => chip.must_end_quiet = true,
         ["lose-registers"] => chip.reset_registers(),
-        ["board", name] => chip.become_board(Model::named(name)?),
+        ["board", name, ref fittings @ ..] => {
+            chip.become_board(Model::named(name)?.with(fittings)?)
+        }
         _ => return Err("unknown command, or the wrong arguments".into()),
     }
     Ok(())

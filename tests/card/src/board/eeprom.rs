@@ -20,8 +20,11 @@ impl Eeprom {
         if let Some(number) = model.hauppauge {
             let block = hauppauge_block(number, model.has_tuner);
             bytes[..block.len()].copy_from_slice(&block);
-        } else if model.subsystem == (0, 0) {
+        } else if model.subsystem == (0, 0) && model.eeprom.is_none() {
             return None;
+        }
+        if let Some((offset, contents)) = model.eeprom {
+            bytes[offset.into()..][..contents.len()].copy_from_slice(contents);
         }
         let (vendor, device) = model.subsystem;
         bytes[0xfc..0xfe].copy_from_slice(&device.to_be_bytes());

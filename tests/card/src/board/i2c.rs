@@ -3,6 +3,7 @@
 //! The I2C bus, driven bit by bit or by the chip's own controller.
 
 use super::eeprom::Eeprom;
+use super::listeners::Listeners;
 use super::sound::SoundProcessor;
 use super::tuner::Tuner;
 
@@ -26,6 +27,7 @@ struct Devices {
     eeprom: Option<Eeprom>,
     tuner: Option<Tuner>,
     sound: Option<SoundProcessor>,
+    listeners: Listeners,
     message: Message,
 }
 
@@ -43,7 +45,7 @@ impl Devices {
                     (Eeprom::ADDRESS, Some(eeprom), _, _) => eeprom.write(index, byte),
                     (Tuner::ADDRESS, _, Some(tuner), _) => tuner.write(index, byte),
                     (SoundProcessor::ADDRESS, _, _, Some(sound)) => sound.write(index, byte),
-                    _ => {}
+                    _ => self.listeners.write(address, index, byte),
                 }
                 let index = index + 1;
                 Message::Writing { address, index }
@@ -57,6 +59,7 @@ impl Devices {
         (address == Eeprom::ADDRESS && self.eeprom.is_some())
             || (address == Tuner::ADDRESS && self.tuner.is_some())
             || (address == SoundProcessor::ADDRESS && self.sound.is_some())
+            || self.listeners.addresses.contains(&address)
     }
 
     /// The next byte, if a device is sending.
@@ -68,6 +71,9 @@ impl Devices {
             Message::Reading {
                 address: SoundProcessor::ADDRESS,
             } => self.sound.as_mut().map(SoundProcessor::read),
+            Message::Reading { address } if self.listeners.addresses.contains(&address) => {
+                Some(0xff)
+            }
             Message::Reading { .. } => self.tuner.as_ref().map(Tuner::read),
             _ => None,
         }
@@ -97,6 +103,7 @@ impl I2c {
                 eeprom,
                 tuner,
                 sound,
+                listeners: Listeners::default(),
                 message: Message::Idle,
             },
             register: SCL | SDA,
@@ -114,6 +121,10 @@ impl I2c {
 
     pub fn sound(&self) -> Option<&SoundProcessor> {
         self.devices.sound.as_ref()
+    }
+
+    pub fn listeners(&mut self) -> &mut Listeners {
+        &mut self.devices.listeners
     }
 
     /// Whether the controller's last transfer was acknowledged.

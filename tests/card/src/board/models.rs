@@ -58,6 +58,10 @@ pub struct Model {
     pub has_msp: bool,
     /// The model number, if the EEPROM has Hauppauge's layout.
     pub hauppauge: Option<u16>,
+    /// An offset in the EEPROM, and what it holds from there on.
+    pub eeprom: Option<(u8, &'static [u8])>,
+    /// The I2C addresses of chips that only take messages.
+    pub listeners: &'static [u8],
     /// The levels of the GPIO pins that the chip does not drive.
     pub straps: u32,
 }
@@ -72,6 +76,8 @@ const GENERIC: Model = Model {
     has_tuner: false,
     has_msp: false,
     hauppauge: None,
+    eeprom: None,
+    listeners: &[],
     straps: 0xff_ffff,
 };
 

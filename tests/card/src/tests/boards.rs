@@ -142,3 +142,17 @@ fn the_chips_controller_reads_the_eeprom() {
     bench.set(I2C, 0x8100_0083);
     assert_eq!(bench.get(INT_STAT) & int::RACK, 0);
 }
+
+#[test]
+fn fittings_make_another_board() {
+    let mut bench = Bench::new("generic");
+    bench.command("board generic straps=f4ffff eeprom=41:0811 listeners=4b4c");
+    assert_eq!(bench.get(GPIO_DATA), 0xf4_ffff);
+
+    let mut wires = Wires(&mut bench);
+    assert!(wires.send(&[0xa0, 0x41]) && wires.send(&[0xa1]));
+    assert_eq!([0, 1].map(|last| wires.byte(0xff, last).0), [0x08, 0x11]);
+    assert!(wires.send(&[0x96, 2, 3]) && wires.send(&[0x98, 0]) && !wires.send(&[0x9a]));
+    assert_eq!(bench.command("messages"), "4b0203 4c00");
+    assert_eq!(bench.command("messages"), "");
+}
