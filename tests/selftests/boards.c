@@ -9,6 +9,8 @@
 
 #define PARAMETERS	"/sys/module/bt8xx_overlay/parameters"
 #define INT_MASK	0x104
+#define GPIO_OUT_EN	0x118
+#define GPIO_DATA	0x200
 
 static void choose_board(const char *list)
 {
@@ -100,6 +102,9 @@ FIXTURE_SETUP(choice)
 
 FIXTURE_TEARDOWN(choice)
 {
+	sysfs_write(PARAMETERS, "card", "\n");
+	choose_board("\n");
+	card_plug("pv143");
 	fixture_end(_metadata);
 }
 
@@ -123,6 +128,7 @@ TEST_F(choice, is_per_card_and_survives_rebinding)
 {
 	card_plug("pv143");
 	EXPECT_STREQ("ivc200", board_after("ivc200"));
+	EXPECT_STREQ("ivc100", board_after("IVC100"));
 	EXPECT_STREQ("pv150", board_after("ivc200," CARD_SLOT "=pv150\n"));
 	driver_unbind();
 	driver_bind();
@@ -138,12 +144,107 @@ TEST_F(choice, a_wrong_name_leaves_the_card_unbound)
 	choose_board("pv144");
 	card_plug("pv143");
 	EXPECT_NE(0, access(CARD_DEVICE "/driver", F_OK));
-	EXPECT_EQ(1, log_count(log, "no board is called 'pv144'; there are: generic"));
+	EXPECT_EQ(1, log_count(log, "no board is called 'pv144'; the nearest are pv143, "));
 
 	choose_board("\n");
 	driver_bind();
 	open_card();
 	EXPECT_TRUE(capture_works(&capture));
+}
+
+/* The EEPROM corrects a number, as in bttv, but not a name. */
+TEST_F(choice, a_name_outweighs_a_number_and_the_eeprom)
+{
+	int log = log_open();
+
+	sysfs_write(PARAMETERS, "card", "10");
+	card_plug("impactvcb");
+	EXPECT_STREQ("impactvcb", driver_state("state", "board"));
+	EXPECT_STREQ("wintv", board_after("wintv"));
+	EXPECT_STREQ("pv150", board_after("pv150"));
+	EXPECT_EQ(1, log_count(log, "card=10 is ignored for board=pv150"));
+}
+
+TEST_F(choice, an_option_without_effect_is_logged)
+{
+	static const char *const idle[][4] = {
+		{ "pv143", "card", "167", "card=167 is ignored" },
+		{ "pv143", "gpiomask", "7", "gpiomask is ignored" },
+		{ "bt848", "pll", "28", "pll is ignored" },
+		{ "pctv", "audiodev", "1", "audiodev asks for msp3400" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(idle); i++) {
+		int log = log_open();
+
+		sysfs_write(PARAMETERS, idle[i][1], idle[i][2]);
+		card_plug(idle[i][0]);
+		sysfs_write(PARAMETERS, idle[i][1], "\n");
+		EXPECT_EQ(1, log_count(log, idle[i][3]));
+		EXPECT_EQ(0, access(CARD_DEVICE "/driver", F_OK));
+		close(log);
+	}
+}
+
+TEST_F(choice, an_avermedia_shows_television)
+{
+	/* The EEPROM names a Philips PAL tuner. */
+	card_plug("generic tuner subsystem=14610003 eeprom=41:0811");
+	open_card();
+	capture.view.input = TESTCARD_STATION;
+	EXPECT_TRUE(capture_works(&capture));
+}
+
+TEST_F(choice, a_board_starts_up_again_after_it_has_lost_its_registers)
+{
+	uint32_t registers[CARD_REGISTERS];
+
+	/* An Adlink RTV24, which its start-up leaves with these pins. */
+	choose_board("rtv24");
+	card_plug("generic");
+	open_card();
+	ASSERT_EQ(0, card_lose_registers(0));
+	EXPECT_TRUE(capture_works(&capture));
+	ASSERT_EQ(0, card_registers(0, registers));
+	EXPECT_EQ(0xc3feffu, registers[GPIO_OUT_EN / 4]);
+	EXPECT_EQ(0x0eu, registers[GPIO_DATA / 4] & 0xc3feff);
+}
+
+/* With no help from udev, which the guest lacks. */
+static bool bttv_takes_the_card(void)
+{
+	const char *const taken = "/sys/bus/pci/drivers/bttv/" CARD_SLOT;
+
+	for (int fields = 0; fields < 10000 && access(taken, F_OK); fields += 10)
+		require(!card_wait(0, 10));
+	return !access(taken, F_OK);
+}
+
+static void remove_bttv(void)
+{
+	/* It stays busy until it has ended its probe. */
+	sysfs_write(CARD_DEVICE, "remove", "1");
+	require(!system("modprobe bttv && rmmod bttv"));
+}
+
+TEST_F(choice, bttv_gets_a_board_that_is_left_to_it)
+{
+	int log = log_open();
+
+	/* A WinTV PVR, plugged in while the driver runs, and then there before it. */
+	card_plug("generic subsystem=00704500");
+	EXPECT_EQ(1, log_count(log, "Hauppauge WinTV PVR is left to bttv: it needs firmware"));
+	EXPECT_TRUE(bttv_takes_the_card());
+
+	remove_bttv();
+	require(!system("rmmod bt8xx_overlay"));
+	sysfs_write("/sys/bus/pci", "rescan", "1");
+	require(!system("modprobe bt8xx_overlay"));
+	EXPECT_TRUE(bttv_takes_the_card());
+
+	remove_bttv();
+	require(!card_command(0, NULL, "board pv143"));
+	sysfs_write("/sys/bus/pci", "rescan", "1");
 }
 
 OVERLAY_TEST_MAIN

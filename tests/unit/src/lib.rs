@@ -23,6 +23,8 @@ macro_rules! properties {
 
 #[cfg(test)]
 mod bilinear;
+#[cfg(test)]
+mod boards;
 pub mod bus_map;
 pub mod capture;
 pub mod compat;
