@@ -3,7 +3,6 @@
 //! The module and its PCI driver.
 
 use crate::{
-    bt8xx::boards::handover,
     card::{
         Card,
         Shared,
@@ -69,7 +68,6 @@ impl InPlaceModule for Module {
                 SharedOwner
             },
             _driver <- driver::Registration::new(MODULE_NAME, module),
-            _: { handover::all_probed() },
         })
     }
 }

@@ -14,7 +14,6 @@ pub(crate) mod i2c;
 pub(crate) mod interrupt;
 pub(crate) mod invariant;
 pub(crate) mod killable;
-pub(crate) mod kmod;
 pub(crate) mod memcg;
 pub(crate) mod parameters;
 pub(crate) mod pci;

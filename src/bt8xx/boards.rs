@@ -8,7 +8,6 @@
 
 mod board;
 mod eeprom;
-pub(crate) mod handover;
 mod identify;
 mod names;
 pub(super) mod sound;

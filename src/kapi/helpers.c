@@ -152,11 +152,6 @@ int bt8xx_remap_vmalloc(struct vm_area_struct *area, void *start)
 	return remap_vmalloc_range(area, start, area->vm_pgoff);
 }
 
-int bt8xx_request_module_nowait(const char *name)
-{
-	return request_module_nowait("%s", name);
-}
-
 struct workqueue_struct *bt8xx_alloc_workqueue(void)
 {
 	return alloc_workqueue(KBUILD_MODNAME, WQ_UNBOUND, 0);

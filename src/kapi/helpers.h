@@ -7,7 +7,6 @@
 #include <linux/dma-mapping.h>
 #include <linux/fb.h>
 #include <linux/iommu-dma.h>
-#include <linux/kmod.h>
 #include <linux/mutex.h>
 #include <linux/ratelimit.h>
 #include <linux/sched/signal.h>
@@ -47,7 +46,6 @@ u64 bt8xx_screen_info_lfb_size(const struct screen_info *screen);
 void *bt8xx_vmalloc_user(size_t len);
 int bt8xx_remap_vmalloc(struct vm_area_struct *area, void *start);
 struct workqueue_struct *bt8xx_alloc_workqueue(void);
-int bt8xx_request_module_nowait(const char *name);
 int bt8xx_sleep_until(ktime_t time);
 struct fb_info *bt8xx_framebuffer_alloc(struct device *parent);
 void bt8xx_fb_lock(struct fb_info *info);

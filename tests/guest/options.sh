@@ -201,6 +201,21 @@ bttv_gets_the_entries_of_its_own_cards() {
 	expect_match "$(parameter bttv card)" '^77,'
 }
 
+# Without udev, and with no options. The DVB modules stay out, as they would keep bttv loaded.
+bttv_gets_a_dvb_card() {
+	use_driver none
+	plug_board 'generic subsystem=18220001'
+	cat /proc/sys/kernel/modprobe >"$scratch/helper"
+	trap 'cat "$scratch/helper" >/proc/sys/kernel/modprobe; use_driver none; plug_board generic' EXIT
+	echo >/proc/sys/kernel/modprobe
+	: >"$configuration/tv.conf"
+	dmesg --clear
+	MODPROBE_OPTIONS="-d $tree -C $configuration" modprobe bt8xx_overlay
+	logged 1 'Twinhan DST is left to bttv: it receives DVB'
+	expect_equal "$(ls /sys/bus/bttv-sub/devices)" dvb0
+	expect_equal "$(boards)" 'generic generic generic'
+}
+
 at_exit 'use_driver bt8xx_overlay'
 check "capture nodes come first" capture_nodes_come_first
 check "each output node can follow its own capture node" nodes_can_be_paired
@@ -216,4 +231,5 @@ check "bttv's lines in modprobe.d have their effect" old_lines_have_their_effect
 check "so have those on the kernel's command line" the_command_line_has_its_effect
 check "bad lines keep no driver out" bad_lines_keep_no_driver_out
 check "bttv gets the entries of the cards that are left to it" bttv_gets_the_entries_of_its_own_cards
+check "bttv gets a DVB card by itself" bttv_gets_a_dvb_card
 finish

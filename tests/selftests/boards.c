@@ -210,41 +210,4 @@ TEST_F(choice, a_board_starts_up_again_after_it_has_lost_its_registers)
 	EXPECT_EQ(0x0eu, registers[GPIO_DATA / 4] & 0xc3feff);
 }
 
-/* With no help from udev, which the guest lacks. */
-static bool bttv_takes_the_card(void)
-{
-	const char *const taken = "/sys/bus/pci/drivers/bttv/" CARD_SLOT;
-
-	for (int fields = 0; fields < 10000 && access(taken, F_OK); fields += 10)
-		require(!card_wait(0, 10));
-	return !access(taken, F_OK);
-}
-
-static void remove_bttv(void)
-{
-	/* It stays busy until it has ended its probe. */
-	sysfs_write(CARD_DEVICE, "remove", "1");
-	require(!system("modprobe bttv && rmmod bttv"));
-}
-
-TEST_F(choice, bttv_gets_a_board_that_is_left_to_it)
-{
-	int log = log_open();
-
-	/* A WinTV PVR, plugged in while the driver runs, and then there before it. */
-	card_plug("generic subsystem=00704500");
-	EXPECT_EQ(1, log_count(log, "Hauppauge WinTV PVR is left to bttv: it needs firmware"));
-	EXPECT_TRUE(bttv_takes_the_card());
-
-	remove_bttv();
-	require(!system("rmmod bt8xx_overlay"));
-	sysfs_write("/sys/bus/pci", "rescan", "1");
-	require(!system("modprobe bt8xx_overlay"));
-	EXPECT_TRUE(bttv_takes_the_card());
-
-	remove_bttv();
-	require(!card_command(0, NULL, "board pv143"));
-	sysfs_write("/sys/bus/pci", "rescan", "1");
-}
-
 OVERLAY_TEST_MAIN

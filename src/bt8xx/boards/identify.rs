@@ -11,7 +11,6 @@ use super::{
         TUNER_ABSENT, //
     },
     eeprom,
-    handover,
     names,
     sound::SoundSwitch,
     start_up,
@@ -113,13 +112,6 @@ impl Choice {
 
         if let Some(why) = board.unserved {
             dev_info!(dev, "{} is left to bttv: {}\n", board.title, why.reason());
-            if position > 0 {
-                dev_info!(
-                    dev,
-                    "the lists in bttv's options count only the cards that it gets\n"
-                );
-            }
-            handover::want_bttv();
             return Err(ENODEV);
         }
         Ok(Self {

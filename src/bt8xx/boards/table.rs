@@ -315,7 +315,7 @@ pub(super) static ALL: [Board; 167] = [
         .switch(Ivc120).no_msp().no_tda7432().ids(&[0xff00_a182]).chip_bits(0x000f_0000),
     unserved(112, "pchdtv", "pcHDTV HD-2000", Dvb)
         .ids(&[0x7063_2000]),
-    unserved(113, "twinhan-dst", "Twinhan DST and its clones", Dvb)
+    unserved(113, "twinhan-dst", "Twinhan DST", Dvb)
         .ids(&[0x11bd_0026, 0x1822_0001, 0x1822_0026, 0x270f_fc00]),
     board(114, "winfast-vc100", "Leadtek WinFast VC100", &[3, 1, 1])
         .s_video(1).no_msp().no_tda7432().ids(&[0x107d_6607]),
