@@ -30,10 +30,12 @@ pub(crate) mod picture_controls;
 pub(crate) mod pins;
 mod pll;
 pub(crate) mod regs;
+mod remote;
 mod revision;
 pub(crate) mod risc;
 pub(crate) mod scaler;
 pub(crate) mod standard;
+pub(crate) mod vbi;
 
 pub(crate) use self::{
     chipset::Chipset,
@@ -43,6 +45,7 @@ pub(crate) use self::{
         Signal, //
     },
     gpio::Gpio,
+    remote::Remote,
     revision::ChipRevision, //
 };
 

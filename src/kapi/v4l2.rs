@@ -20,13 +20,16 @@ mod ioctl;
 mod node;
 mod node_data;
 mod registration;
+mod sibling;
 mod subdevices;
+mod tea575x;
 
 pub(crate) use self::{
     controls::{
         Control,
         ControlOps,
-        Controls, //
+        Controls,
+        Handler, //
     },
     device::BoundDevice,
     events::Events,
@@ -39,11 +42,16 @@ pub(crate) use self::{
         NodeInfo, //
     },
     registration::Registration,
+    sibling::Sibling,
     subdevices::{
         routing,
         SoundCarrier,
         Subdevices,
         SubdevicesOwner,
         TunerType, //
+    },
+    tea575x::{
+        Tea575x,
+        Tea575xPins, //
     }, //
 };

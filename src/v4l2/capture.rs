@@ -161,6 +161,10 @@ impl CaptureNode {
             .tuner_audio
             .as_ref()
             .map_or(0, TunerAudio::capabilities);
+        let output = match self.has_output {
+            true => super::output::CAPABILITIES,
+            false => 0,
+        };
         NodeInfo {
             name: self.source.decoder.board().title,
             capabilities: V4L2_CAP_VIDEO_CAPTURE
@@ -168,12 +172,17 @@ impl CaptureNode {
                 | V4L2_CAP_STREAMING
                 | V4L2_CAP_READWRITE
                 | tuner_audio,
-            card_capabilities: match self.has_output {
-                true => super::output::CAPABILITIES,
-                false => 0,
-            },
+            card_capabilities: output | V4L2_CAP_VBI_CAPTURE | self.source.radio_capabilities(),
             standards: standards::all(),
         }
+    }
+
+    /// `VIDIOC_S_INPUT` of a handle that does not stream. A recording keeps the frames that it has
+    /// begun.
+    pub(super) fn select_input(&self, index: u32) -> Result {
+        let mut switch = self.source.switch()?;
+        switch.set_input(index)?;
+        self.display().switch(switch, |_| Ok(()))
     }
 
     fn tuner_audio(&self) -> Result<&TunerAudio> {
@@ -543,9 +552,9 @@ impl Node for CaptureNode {
         self.source.variants()
     }
 
-    fn set_standard(&self, file: &File, id: v4l2_std_id) -> Result {
+    fn set_standard(&self, has_buffers: bool, id: v4l2_std_id) -> Result {
         let (mut switch, old) = (self.source.switch()?, self.settings());
-        switch.set_standard(id, Resource::VideoCapture)?;
+        switch.set_standard(id)?;
         let standard = switch.selection().standard;
         if standard == old.standard {
             // Only the tuner can tell the variants of one standard apart.
@@ -553,7 +562,7 @@ impl Node for CaptureNode {
             return Ok(());
         }
         let new = old.with_standard(standard);
-        if new.format != old.format && file.has_buffers() {
+        if new.format != old.format && has_buffers {
             return Err(EBUSY);
         }
         if let Some(stream) = self.stream() {
@@ -613,13 +622,12 @@ impl Node for CaptureNode {
     }
 
     fn set_input(&self, file: &File, index: u32) -> Result {
-        let mut switch = self.source.switch()?;
-        switch.set_input(index)?;
         let is_own_change = file.owns_queue() && index != self.input()?;
         let Some(stream) = self.stream().filter(|_| is_own_change) else {
-            // Another handle's recording keeps the frames that it has begun.
-            return self.display().switch(switch, |_| Ok(()));
+            return self.select_input(index);
         };
+        let mut switch = self.source.switch()?;
+        switch.set_input(index)?;
 
         let mut state = self.state.lock();
         let turn = state.rate_set_by(file).and_then(RateSetter::note_switch);

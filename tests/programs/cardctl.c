@@ -18,6 +18,8 @@ static const char usage[] =
 	"  signal INPUT|all KIND         on off worn-tape no-station free-running\n"
 	"                                240p|288p [odd|even|alternate]\n"
 	"  standard INPUT|all NAME       pal ntsc secam pal-nc pal-m pal-n ntsc-jp pal-60\n"
+	"  subtitle WORD...|off          the text of teletext page 888 and of the caption\n"
+	"  wss ASPECT|off                4:3 14:9 16:9 16:9-letterbox and more\n"
 	"  relock FIELDS                 how long the decoder takes to lock\n"
 	"  latency LINES|field           how late the interrupt handler is\n"
 	"  prefetch on|off               keep eight dwords of instructions fetched\n"
@@ -36,6 +38,10 @@ static const char usage[] =
 	"  board NAME                    become another board\n"
 	"  source                        print the number of the source at the decoder\n"
 	"  expect-quiet-end              fail the run if it ends with DMA or interrupts on\n"
+	"  heard                         print the output's tone in Hz, or silence or hiss\n"
+	"  radio                         print the FM frequency in kHz, or off\n"
+	"  key tap|down|brief CODE       press a key of the remote control\n"
+	"  key up                        let it go\n"
 	"  sound REGISTER                print a register of the sound processor's DSP\n"
 	"  tuner                         print the picture carrier in kHz\n";
 

@@ -3,7 +3,10 @@
 //! The way from the pointers that the V4L2 core passes to the [`Node`] behind them.
 
 use super::{
-    controls::Handler,
+    controls::{
+        Handler,
+        HasHandler, //
+    },
     device::Device,
     file::File,
     node::{
@@ -49,6 +52,12 @@ unsafe impl<T: Node> Send for NodeData<T> {}
 // SAFETY: As above.
 unsafe impl<T: Node> Sync for NodeData<T> {}
 
+impl<T: Node> HasHandler for NodeData<T> {
+    fn handler(&self) -> &Handler {
+        &self.controls
+    }
+}
+
 impl<T: Node> NodeData<T> {
     /// # Safety
     ///
@@ -66,6 +75,11 @@ impl<T: Node> NodeData<T> {
         let file = unsafe { File::from_raw(file) };
         // SAFETY: The open file holds the `video_device`, which holds the `NodeData`.
         (unsafe { Self::of_video_device(file.video_device()) }, file)
+    }
+
+    /// The controls that the node offers.
+    pub(super) fn controls(&self) -> &Handler {
+        self.node.borrowed_controls().unwrap_or(&self.controls)
     }
 
     pub(super) extern "C" fn release(vdev: *mut bindings::video_device) {

@@ -9,7 +9,8 @@ use super::{
     node::NodeInfo,
     node_data::NodeData,
     Events,
-    Node, //
+    Node,
+    Sibling, //
 };
 use crate::kapi::{
     bindings,
@@ -24,15 +25,17 @@ use core::{
 use kernel::{
     error::to_result,
     prelude::*,
+    static_lock_class,
     sync::{
-        new_mutex,
-        Arc, //
+        Arc,
+        Mutex, //
     },
     types::Opaque, //
 };
 
 /// The ioctls that a node has only with a capability.
-const OPTIONAL_IOCTLS: [(u32, &[u32]); 2] = [
+const OPTIONAL_IOCTLS: [(u32, &[u32]); 3] = [
+    (uapi::V4L2_CAP_HW_FREQ_SEEK, &[uapi::VIDIOC_S_HW_FREQ_SEEK]),
     (
         uapi::V4L2_CAP_TUNER,
         &[
@@ -65,17 +68,8 @@ pub(crate) struct Registration<'bound, T: Node> {
 
 impl<'bound, T: Node> Registration<'bound, T> {
     /// Registers `node`, whose subscribers then receive what is queued on `events`.
-    pub(crate) fn new(
-        device: &BoundDevice<'bound>,
-        info: NodeInfo,
-        events: Arc<Events>,
-        node: T,
-    ) -> Result<Self> {
-        Self::numbered(device, info, None, events, node)
-    }
-
-    /// Like [`Self::new`], and asks for the N of `/dev/videoN` or its like. If that is taken, the
-    /// core logs it and gives the next free one.
+    ///
+    /// It gets the `number` if that is free, and else the next free one.
     pub(crate) fn numbered(
         device: &BoundDevice<'bound>,
         info: NodeInfo,
@@ -84,10 +78,15 @@ impl<'bound, T: Node> Registration<'bound, T> {
         node: T,
     ) -> Result<Self> {
         let device = device.share();
+        // A node without a picture format locks its sibling while it holds its own lock.
+        let class = match T::HAS_FORMAT {
+            true => static_lock_class!(),
+            false => static_lock_class!(),
+        };
         let data = Arc::pin_init(
             try_pin_init!(NodeData {
                 vdev: Opaque::zeroed(),
-                lock <- new_mutex!(()),
+                lock <- Mutex::new((), c"bt8xx_overlay node", class),
                 queue <- T::Queue::new(),
                 controls <- Handler::new(),
                 device,
@@ -125,7 +124,7 @@ impl<'bound, T: Node> Registration<'bound, T> {
         vdev.release = Some(NodeData::<T>::release);
         vdev.lock = lock;
         vdev.queue = queue;
-        vdev.ctrl_handler = data.controls.as_raw();
+        vdev.ctrl_handler = data.controls().as_raw();
         for (capability, commands) in OPTIONAL_IOCTLS {
             if !has(capability) {
                 for &command in commands {
@@ -156,6 +155,10 @@ impl<'bound, T: Node> Registration<'bound, T> {
             events,
             _bound: PhantomData,
         })
+    }
+
+    pub(crate) fn sibling(&self) -> Sibling<T> {
+        Sibling(self.data.clone())
     }
 
     /// The N of `/dev/videoN` or its like.
@@ -194,6 +197,8 @@ impl<T: Node> Drop for Registration<'_, T> {
         self.events.detach();
         // SAFETY: `vdev` is registered. The function allows for a node without a queue.
         unsafe { bindings::vb2_video_unregister_device(self.data.vdev.get()) };
+        // The function takes the lock only for a node with a queue.
+        drop(self.data.lock.lock());
         self.data.queue.forget_buffers();
     }
 }

@@ -6,6 +6,7 @@ use super::eeprom::Eeprom;
 use super::listeners::Listeners;
 use super::sound::SoundProcessor;
 use super::tuner::Tuner;
+use crate::parts::infrared::I2cReceiver;
 
 const SDA: u32 = 1 << 0;
 const SCL: u32 = 1 << 1;
@@ -28,6 +29,7 @@ struct Devices {
     tuner: Option<Tuner>,
     sound: Option<SoundProcessor>,
     listeners: Listeners,
+    receiver: Option<I2cReceiver>,
     message: Message,
 }
 
@@ -60,11 +62,15 @@ impl Devices {
             || (address == Tuner::ADDRESS && self.tuner.is_some())
             || (address == SoundProcessor::ADDRESS && self.sound.is_some())
             || self.listeners.addresses.contains(&address)
+            || self.receiver.as_ref().is_some_and(|it| it.has(address))
     }
 
     /// The next byte, if a device is sending.
     fn read(&mut self) -> Option<u8> {
         match self.message {
+            Message::Reading { address } if self.receiver.is_some_and(|it| it.has(address)) => {
+                self.receiver.as_mut().map(I2cReceiver::read)
+            }
             Message::Reading {
                 address: Eeprom::ADDRESS,
             } => self.eeprom.as_mut().map(Eeprom::read),
@@ -104,6 +110,7 @@ impl I2c {
                 tuner,
                 sound,
                 listeners: Listeners::default(),
+                receiver: None,
                 message: Message::Idle,
             },
             register: SCL | SDA,
@@ -127,6 +134,10 @@ impl I2c {
         &mut self.devices.listeners
     }
 
+    pub fn receiver(&mut self) -> &mut Option<I2cReceiver> {
+        &mut self.devices.receiver
+    }
+
     /// Whether the controller's last transfer was acknowledged.
     pub fn acknowledged(&self) -> bool {
         self.acknowledged
@@ -144,6 +155,10 @@ impl I2c {
 
     fn begin(&mut self, message: Message) {
         self.devices.message = message;
+        self.devices
+            .receiver
+            .iter_mut()
+            .for_each(I2cReceiver::rewind);
         self.pulses = 0;
         self.sending = None;
         self.device_pulls_sda = false;
