@@ -10,7 +10,6 @@
  * boots: peer
  * timeout: 2400
  */
-#include <fcntl.h>
 #include <glob.h>
 #include <sys/ioctl.h>
 #include <time.h>
@@ -59,9 +58,10 @@ static const char *const wired[][2] = {
 
 /* What is fitted to a board with a tuner, and the options. */
 static const char *const variants[][2] = {
-	/* Miro and Pinnacle: early tuners, with and without an MSP34xx, and a late one. */
+	/* Miro and Pinnacle: early tuners, with and without an MSP34xx, with a radio, and a late one. */
 	{ "straps=ff07ff", "card=1" }, { "straps=ff3fff", "card=11" },
 	{ "straps=ff4bff", "card=39" }, { "straps=ff57ff", "card=39" },
+	{ "straps=ff47df", "card=39" }, { "straps=fff7ff", "card=39" },
 	{ "straps=ff0fff msp", "card=1" }, { "straps=ff6fff msp", "card=39" },
 	/* FlyVideo: each tuner, none, and a stereo decoder. */
 	{ "straps=f0ffff", "card=30" }, { "straps=f2ffff", "card=35" },
@@ -93,6 +93,7 @@ static const char *const variants[][2] = {
 	{ "", "card=77 pll=14" }, { "", "card=77 pll=27" }, { "", "card=50 pll=35" },
 	{ "", "card=77 svhs=1" }, { "", "card=78 svhs=3" }, { "", "card=78 svhs=15" },
 	{ "", "card=78 tuner=4" }, { "", "card=78 tuner=38" }, { "", "card=78 tuner=-1" },
+	{ "", "card=96 radio=1" },
 	{ "", "card=77 tuner=5" }, { "subsystem=aa001430", "card=-1" },
 	{ "subsystem=aa001430", "card=200" }, { "subsystem=18220001", "card=77" },
 	{ "msp listeners=45", "card=96 audiodev=-1" }, { "msp listeners=45", "card=78 audiodev=1" },
@@ -101,10 +102,10 @@ static const char *const variants[][2] = {
 	{ "", "card=78 audiomux=3" }, { "", "card=62 audioall=0x30" }, { "", "card=62 gpiomask=1" },
 };
 
-/* The first five are lists, with an entry for each card. */
-static const char *const options[] = { "card", "tuner", "pll", "svhs", "audiodev",
+/* The first six are lists, with an entry for each card. */
+static const char *const options[] = { "card", "tuner", "pll", "svhs", "audiodev", "radio",
 				       "gpiomask", "audiomux", "audioall" };
-#define LISTS 5
+#define LISTS 6
 
 struct finding {
 	int card, tuner;
@@ -305,7 +306,7 @@ static const char *bttv_default(const struct board_case *it, const char *name)
 	/* bttv cannot read the type 0, a Temic PAL, from this EEPROM. */
 	if (!strcmp(name, "tuner") && strstr(it->model, "14610003 eeprom=41:0110"))
 		return "0";
-	return strcmp(name, "audiodev") ? "-1" : "0";
+	return strcmp(name, "audiodev") && strcmp(name, "radio") ? "-1" : "0";
 }
 
 /* Returns how many cases it has run. */

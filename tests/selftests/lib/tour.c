@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "tour.h"
 
+#include <fcntl.h>
+#include <glob.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/param.h>
+#include <unistd.h>
 
 #include "card.h"
 #include "machine.h"
@@ -165,6 +168,22 @@ static void visit_sound_modes(int node, struct guide *guide)
 	}
 }
 
+static void visit_radio(struct guide *guide)
+{
+	char path[32];
+	glob_t nodes;
+	int radio;
+
+	if (glob(CARD_DEVICE "/video4linux/radio*", 0, NULL, &nodes))
+		return;
+	snprintf(path, sizeof(path), "/dev%s", strrchr(nodes.gl_pathv[0], '/'));
+	globfree(&nodes);
+	radio = open(path, O_RDWR | O_CLOEXEC);
+	require(radio >= 0 && !ioctl(radio, VIDIOC_S_TUNER, &(struct v4l2_tuner){}));
+	stop_at(guide, "radio", 0);
+	close(radio);
+}
+
 void tour_take(int node, const struct tour_plan *plan, struct tour *tour)
 {
 	struct v4l2_frequency station = { .type = V4L2_TUNER_ANALOG_TV, .frequency = 2804 };
@@ -191,6 +210,8 @@ void tour_take(int node, const struct tour_plan *plan, struct tour *tour)
 	}
 	require(!standard_set(node, V4L2_STD_NTSC_M));
 	stop_at(&guide, "lines", 525);
+	if (has_tuner)
+		visit_radio(&guide);
 }
 
 static bool stops_agree(const struct tour_stop *bttv, const struct tour_stop *ours)

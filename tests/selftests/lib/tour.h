@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a driver does to the first card's board through its inputs, mute, sound modes and standards. */
+/* What a driver does to the first card's board for its inputs, sound, standards and radio. */
 #ifndef TOUR_H
 #define TOUR_H
 
