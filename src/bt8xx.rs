@@ -20,17 +20,21 @@ pub(crate) mod capture_format;
 mod chipset;
 mod crosspoint;
 mod decoder;
+mod digital_input;
 pub(crate) mod engine;
 pub(crate) mod field_scheduler;
 mod gpio;
 pub(crate) mod irq;
 pub(crate) mod picture_controls;
+pub(crate) mod pins;
 mod pll;
 pub(crate) mod regs;
+mod remote;
 mod revision;
 pub(crate) mod risc;
 pub(crate) mod scaler;
 pub(crate) mod standard;
+pub(crate) mod vbi;
 
 pub(crate) use self::{
     chipset::Chipset,
@@ -40,6 +44,7 @@ pub(crate) use self::{
         Signal, //
     },
     gpio::Gpio,
+    remote::Remote,
     revision::ChipRevision, //
 };
 

@@ -7,7 +7,7 @@
 //!
 //! - The *current input* is the one that `VIDIOC_S_INPUT` chooses. Views of other inputs borrow the
 //!   multiplexer between its frames, without changing it.
-//! - A [`Claim`] says that a node is using the signal, and keeps others from changing the standard.
+//! - A [`Claim`] says that a node is using the signal, and keeps views from changing the input.
 //! - A [`Switch`] is a change in preparation. The display has to rebuild its RISC programs for a
 //!   new standard, which can fail, so nothing happens until the display calls [`Switch::apply`].
 
@@ -16,7 +16,10 @@ pub(crate) mod monitor;
 pub(crate) mod standards;
 mod tuner_audio;
 
-pub(crate) use self::tuner_audio::TunerAudio;
+pub(crate) use self::tuner_audio::{
+    Receiver,
+    TunerAudio, //
+};
 
 use crate::{
     bt8xx::{
@@ -60,6 +63,7 @@ pub(crate) struct Selection {
 #[derive(Clone, Copy)]
 pub(crate) enum Resource {
     VideoCapture = 1 << 0,
+    VbiCapture = 1 << 1,
 }
 
 struct State {
@@ -118,6 +122,12 @@ impl Source {
         self.state.lock().variants
     }
 
+    /// Those of the radio node, or 0 if there is no radio.
+    pub(crate) fn radio_capabilities(&self) -> u32 {
+        let tuner_audio = self.tuner_audio.as_ref();
+        tuner_audio.map_or(0, TunerAudio::radio_capabilities)
+    }
+
     pub(crate) fn is_claimed(&self) -> bool {
         self.state.lock().claims != 0
     }
@@ -141,6 +151,7 @@ impl Source {
             new: self.selection(),
             variants: self.variants(),
             reroutes_sound: false,
+            ends_radio: false,
             _locked,
         })
     }
@@ -166,6 +177,8 @@ pub(crate) struct Switch<'a> {
     new: Selection,
     variants: v4l2_std_id,
     reroutes_sound: bool,
+    /// A standard has been asked for, even if it is the present one.
+    ends_radio: bool,
     _locked: MutexGuard<'a, ()>,
 }
 
@@ -182,16 +195,11 @@ impl Switch<'_> {
         Ok(())
     }
 
-    /// Fails with `EBUSY` if the timing would change under a claim.
-    ///
-    /// The caller's `own` does not count: the caller has to fit that to the new standard.
-    pub(crate) fn set_standard(&mut self, wanted: v4l2_std_id, own: Resource) -> Result {
+    /// The caller has to fit a running video capture to the new standard.
+    pub(crate) fn set_standard(&mut self, wanted: v4l2_std_id) -> Result {
         let (standard, variants) = standards::choose(wanted).ok_or(EINVAL)?;
-        let others = self.source.state.lock().claims & !(own as u32);
-        if standard != self.new.standard && others != 0 {
-            return Err(EBUSY);
-        }
         (self.new.standard, self.variants) = (standard, variants);
+        self.ends_radio = true;
         Ok(())
     }
 
@@ -208,6 +216,7 @@ impl Switch<'_> {
         if new.standard != old.standard {
             source.decoder.set_standard(new.standard);
         }
+        source.decoder.set_current_input(new.input);
         match clients {
             Some(clients) => source.set_clients(clients),
             None if new.input != old.input => source.engine.set_input(new.input),
@@ -219,6 +228,9 @@ impl Switch<'_> {
     pub(crate) fn finish(self) {
         let old = mem::replace(&mut self.source.state.lock().variants, self.variants);
         if let Some(tuner_audio) = &self.source.tuner_audio {
+            if self.ends_radio {
+                tuner_audio.turn_radio_off();
+            }
             // Retuning disturbs the picture.
             if self.variants != old {
                 tuner_audio.set_standard(self.variants);

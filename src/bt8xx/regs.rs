@@ -122,8 +122,17 @@ register! {
 
 // The clock.
 register! {
+    /// Takes the timing generator's table, byte by byte.
+    pub(crate) TGLB(u32) @ 0x080 {
+        7:0 value;
+    }
+
     pub(crate) TGCTRL(u32) @ 0x084 {
+        4:4 clock_from_gpclk => bool;
         3:3 clock_from_pll => bool;
+        /// Sends the timing generator to the start of its table.
+        1:1 rewind => bool;
+        0:0 generate => bool;
     }
 
     pub(crate) PLL_F_LO(u32) @ 0x0f0 {
@@ -210,8 +219,20 @@ register! {
 register! {
     /// The fields that enter the FIFO.
     pub(crate) CAP_CTL(u32) @ 0x0dc {
+        3:3 vbi_odd => bool;
+        2:2 vbi_even => bool;
         1:1 odd => bool;
         0:0 even => bool;
+    }
+
+    /// The dwords in a VBI line, with a ninth bit in VBI_PACK_DEL.
+    pub(crate) VBI_PACK_SIZE(u32) @ 0x0e0 {
+        7:0 dwords;
+    }
+
+    /// Bits 7:2 would delay the first sample.
+    pub(crate) VBI_PACK_DEL(u32) @ 0x0e4 {
+        0:0 dwords_high => bool;
     }
 
     /// Bits 19:0 latch, masked or not, until they are written as 1.
@@ -229,6 +250,8 @@ register! {
         13:13 target_overrun => bool;
         12:12 bus_overrun => bool;
         11:11 risc => bool;
+        /// GPINT, from a pin of its own.
+        9:9 gpio => bool;
         5:5 presence_change => bool;
         4:4 lock_change => bool;
         1:1 vsync => bool;

@@ -7,7 +7,7 @@
 //!
 //! ```ignore
 //! let device = v4l2::BoundDevice::new(pdev.as_ref())?;
-//! let node = v4l2::Registration::new(&device, info, v4l2::Events::new()?, MyNode::new())?;
+//! let node = v4l2::Registration::numbered(&device, info, None, v4l2::Events::new()?, MyNode::new())?;
 //! ```
 //!
 //! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
@@ -20,13 +20,16 @@ mod ioctl;
 mod node;
 mod node_data;
 mod registration;
+mod sibling;
 mod subdevices;
+mod tea575x;
 
 pub(crate) use self::{
     controls::{
         Control,
         ControlOps,
-        Controls, //
+        Controls,
+        Handler, //
     },
     device::BoundDevice,
     events::Events,
@@ -39,11 +42,16 @@ pub(crate) use self::{
         NodeInfo, //
     },
     registration::Registration,
+    sibling::Sibling,
     subdevices::{
         routing,
         SoundCarrier,
         Subdevices,
         SubdevicesOwner,
         TunerType, //
+    },
+    tea575x::{
+        Tea575x,
+        Tea575xPins, //
     }, //
 };

@@ -12,7 +12,10 @@ use core::ptr;
 use kernel::{
     error::to_result,
     prelude::*,
-    sync::SetOnce,
+    sync::{
+        Arc,
+        SetOnce, //
+    },
     types::Opaque, //
 };
 
@@ -118,6 +121,11 @@ type MenuItems = KVec<*const c_char>;
 
 /// The controls of a node.
 pub(crate) trait ControlOps: Sized {
+    /// Another node's controls, if this one offers those in place of its own.
+    fn borrowed_controls(&self) -> Option<&Handler> {
+        None
+    }
+
     /// Declares the node's controls, before it is registered.
     fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result;
 
@@ -128,6 +136,11 @@ pub(crate) trait ControlOps: Sized {
     fn read_control(&self, _id: u32) -> Result<i32> {
         Err(EINVAL)
     }
+}
+
+/// A node, whatever its type.
+pub(super) trait HasHandler: Send + Sync {
+    fn handler(&self) -> &Handler;
 }
 
 /// Takes a node's controls while it is set up.
@@ -166,6 +179,17 @@ impl<T: ControlOps> Controls<'_, T> {
         })
     }
 
+    /// Offers another node's sound controls here too. A node can share those of only one.
+    pub(super) fn share_sound(&mut self, other: Arc<dyn HasHandler>) -> Result {
+        if !self.handler.shared.populate(other.clone()) {
+            return Err(EBUSY);
+        }
+        let (own, other) = (self.handler.as_raw(), other.handler().as_raw());
+        let filter = bindings::v4l2_ctrl_radio_filter;
+        // SAFETY: Both handlers are initialised, and ours now keeps the other.
+        to_result(unsafe { bindings::v4l2_ctrl_add_handler(own, other, Some(filter), false) })
+    }
+
     fn keep_menu(&mut self, items: &[&'static CStr]) -> Result<*const *const c_char> {
         if items.is_empty() {
             return Ok(ptr::null());
@@ -200,10 +224,12 @@ impl<T: ControlOps> Controls<'_, T> {
 ///
 /// `raw` has been through `v4l2_ctrl_handler_init`.
 #[pin_data(PinnedDrop)]
-pub(super) struct Handler {
+pub(crate) struct Handler {
     #[pin]
     raw: Opaque<bindings::v4l2_ctrl_handler>,
     menus: SetOnce<KVec<MenuItems>>,
+    /// The owner of those of the controls that are not its own.
+    shared: SetOnce<Arc<dyn HasHandler>>,
 }
 
 impl Handler {
@@ -217,6 +243,7 @@ impl Handler {
                 })
             }),
             menus: SetOnce::new(),
+            shared: SetOnce::new(),
         })
     }
 

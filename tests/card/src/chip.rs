@@ -7,7 +7,7 @@ pub mod config;
 mod decoder;
 mod dma;
 mod fifo;
-mod instruction;
+pub mod instruction;
 mod pace;
 mod queue;
 pub mod regs;
@@ -26,10 +26,12 @@ use crate::board::{Board, Model};
 use crate::bus::Bus;
 use crate::fault::{Fault, Faults};
 use crate::intx::Intx;
+use crate::parts::Parts;
 use crate::stats::{self, Stats};
 use crate::timing::Timing;
 use crate::video::film::Film;
 use crate::video::painter::Painter;
+use crate::video::vbi::Services;
 
 const WRITE_LOG_LENGTH: usize = 4096;
 
@@ -41,12 +43,14 @@ pub struct Chip {
     pub bus: Bus,
     pub intx: Intx,
     pub board: Board,
+    pub parts: Parts,
     pub decoder: Decoder,
     pub faults: Faults,
     pub timing: Timing,
     /// Which defaults [`Self::timing`] goes back to.
     lenient: bool,
     pub still: Option<u16>,
+    pub services: Services,
     /// The number of the field that the control socket waits for.
     pub alarm: Option<u64>,
     pub writes: VecDeque<(u32, u32)>,
@@ -67,11 +71,13 @@ impl Chip {
             bus: Bus::default(),
             intx: Intx::default(),
             board: Board::new(model),
+            parts: Parts::default(),
             decoder: Decoder::new(),
             faults: Faults::default(),
             timing: Timing::default(),
             lenient: false,
             still: None,
+            services: Services::default(),
             alarm: None,
             writes: VecDeque::new(),
             must_end_quiet: false,
@@ -121,6 +127,7 @@ impl Chip {
         self.bus.speed = None;
         self.timing = Timing::new(self.lenient);
         self.still = None;
+        self.services = Services::default();
         self.resume();
         self.clear_records();
     }
@@ -155,7 +162,7 @@ impl Chip {
             }
             I2C => self.board.i2c.read_register(),
             RISC_COUNT => self.engine.counter(),
-            GPIO_DATA => self.board.pins(&self.regs),
+            GPIO_DATA => self.parts.pins(self.board.pins(&self.regs), &self.regs),
             offset => self.regs.get(offset),
         }
     }
@@ -169,6 +176,8 @@ impl Chip {
         let value = self.peek(offset);
         if offset == INT_STAT {
             self.status_was_read();
+        } else if offset == GPIO_DATA && self.parts.pins_were_read() {
+            self.settle();
         }
         value
     }
@@ -235,7 +244,9 @@ impl Chip {
     pub fn settle(&mut self) {
         let changes = self.decoder.observe(&self.regs, &mut self.board);
         self.stats.presence_changes += u64::from(changes & int::VPRES != 0);
-        self.raise(changes);
+        let pins = self.board.pins(&self.regs);
+        let from_pins = self.parts.observe(pins, &self.regs);
+        self.raise(changes | from_pins);
         if self.faults.has(Fault::IrqStorm) {
             self.raise(STORM);
         }
