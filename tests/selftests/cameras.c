@@ -214,6 +214,7 @@ TEST_F(cameras, a_named_field_is_kept)
 
 TEST_F(cameras, a_chosen_field_caps_no_later_overlay)
 {
+	picture_next_still();
 	screen = allow(surface_new(V4L2_PIX_FMT_BGR32, 400, 320));
 	video = (struct layer){ .w = { 0, 0, 400, 320 }, .field = overlay_get_window(fd).field };
 	EXPECT_EQ(V4L2_FIELD_TOP, video.field);
