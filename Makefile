@@ -30,9 +30,9 @@ prefix := $(DESTDIR)$(PREFIX)
 program := $(prefix)/bin/bt8xx-overlay
 header := $(prefix)/include/linux/bt8xx_overlay.h
 load-order := $(prefix)/lib/modprobe.d/bt8xx-overlay.conf
+udev-rule := $(prefix)/lib/udev/rules.d/70-bt8xx-overlay.rules
 loader := $(prefix)/lib/bt8xx-overlay/load
 loader-rule := $(prefix)/lib/modprobe.d/zz-bt8xx-overlay.conf
-udev-rule := $(prefix)/lib/udev/rules.d/70-bt8xx-overlay.rules
 unit := $(prefix)/lib/systemd/system/bt8xx-overlay-setup.service
 menu-entry := $(prefix)/share/applications/bt8xx-overlay.desktop
 icon := $(prefix)/share/icons/hicolor/scalable/apps/bt8xx-overlay.svg
@@ -59,9 +59,9 @@ install-common: $(helper)
 	install -D $(helper) $(program)
 	install -D -m 644 include/uapi/linux/bt8xx_overlay.h $(header)
 	install -D -m 644 tools/packaging/bt8xx-overlay.conf $(load-order)
+	install -D -m 644 tools/packaging/$(notdir $(udev-rule)) $(udev-rule)
 	install -D tools/packaging/load $(loader)
 	sed 's,@PREFIX@,$(PREFIX),' tools/packaging/$(notdir $(loader-rule)).in | install -D -m 644 /dev/stdin $(loader-rule)
-	install -D -m 644 tools/packaging/$(notdir $(udev-rule)) $(udev-rule)
 	install -D -m 644 tools/packaging/bt8xx-overlay.desktop $(menu-entry)
 	install -D -m 644 tools/packaging/bt8xx-overlay.svg $(icon)
 	sed 's,@PREFIX@,$(PREFIX),' tools/packaging/$(notdir $(unit)).in | install -D -m 644 /dev/stdin $(unit)

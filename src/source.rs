@@ -195,7 +195,7 @@ impl Switch<'_> {
         Ok(())
     }
 
-    /// The caller has to fit a running video capture to the new standard.
+    /// The caller has to fit a running capture to the new standard.
     pub(crate) fn set_standard(&mut self, wanted: v4l2_std_id) -> Result {
         let (standard, variants) = standards::choose(wanted).ok_or(EINVAL)?;
         (self.new.standard, self.variants) = (standard, variants);

@@ -177,6 +177,14 @@ impl CaptureNode {
         }
     }
 
+    /// `VIDIOC_S_INPUT` of a handle that does not stream. A recording keeps the frames that it has
+    /// begun.
+    pub(super) fn select_input(&self, index: u32) -> Result {
+        let mut switch = self.source.switch()?;
+        switch.set_input(index)?;
+        self.display().switch(switch, |_| Ok(()))
+    }
+
     fn tuner_audio(&self) -> Result<&TunerAudio> {
         self.source.tuner_audio.as_ref().ok_or(ENOTTY)
     }
@@ -198,13 +206,6 @@ impl CaptureNode {
         }
         state.capture = new;
         Ok(new)
-    }
-
-    /// `VIDIOC_S_INPUT` by a handle that does not stream. A recording keeps the frames it has begun.
-    pub(super) fn select_input(&self, index: u32) -> Result {
-        let mut switch = self.source.switch()?;
-        switch.set_input(index)?;
-        self.display().switch(switch, |_| Ok(()))
     }
 
     fn stream(&self) -> Option<Arc<CaptureStream>> {

@@ -69,8 +69,7 @@ pub(crate) struct Registration<'bound, T: Node> {
 impl<'bound, T: Node> Registration<'bound, T> {
     /// Registers `node`, whose subscribers then receive what is queued on `events`.
     ///
-    /// It asks for `number` as the N of `/dev/videoN` or its like. If that is taken, the core logs
-    /// it and gives the next free one.
+    /// It gets the `number` if that is free, and else the next free one.
     pub(crate) fn numbered(
         device: &BoundDevice<'bound>,
         info: NodeInfo,
