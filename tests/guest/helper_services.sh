@@ -17,7 +17,7 @@ echo "pcm.!default { type file slave.pcm null file \"$speakers\" format raw }" >
 
 # plays SOUND: the last fifth of a second is that.
 plays() {
-	[[ -s $speakers && $(tail -c 38400 "$speakers" | tone 48000 2 2>/dev/null) == "$1" ]]
+	[[ -s $speakers && $(tail -c 51200 "$speakers" | tone 128000 1 2>/dev/null) == "$1" ]]
 }
 
 sound() {
@@ -28,14 +28,18 @@ sound() {
 	press mI
 	wait_until eval '! plays silence && ! plays 440'
 	stop TERM
-	rm "$speakers"
+}
+
+sound_device_is_free() {
+	[[ $(sort -u /proc/asound/Bt878/pcm*c/sub0/status) == closed ]]
 }
 
 # silent COMMAND...
 silent() {
+	rm -f "$speakers"
 	start "$@" --window $window --input 1
 	expect_moving --window $window --input 1
-	expect_equal "$(cat /proc/asound/Bt878/pcm*c/sub0/status | sort -u)" closed
+	wait_until sound_device_is_free
 	stop TERM
 	[[ ! -e $speakers ]]
 	expect_equal "$(wc -l <"$scratch/said")" 1
@@ -77,9 +81,19 @@ has_ink() {
 	test "$(ink "$1")" "$2" "$3"
 }
 
+# has_steady_ink RECT: three looks in a row find as much, which it leaves in `one`.
+has_steady_ink() {
+	local last=$one
+
+	cardctl wait 4
+	one=$(ink "$1")
+	looks=$((one > 0 && one == last ? looks + 1 : 0))
+	((looks >= 2))
+}
+
 # subtitles STANDARD ROW: the row that the subtitle lies in.
 subtitles() {
-	local one
+	local one=0 looks=0
 
 	cardctl standard all "$1"
 	cardctl still 0
@@ -88,9 +102,7 @@ subtitles() {
 	start bt8xx-overlay show --subtitles
 	wait_until has_ink "$2" -eq 0
 	cardctl subtitle H
-	wait_until has_ink "$2" -gt 0
-	cardctl wait 8
-	one=$(ink "$2")
+	wait_until has_steady_ink "$2"
 	cardctl subtitle HHHHH
 	wait_until has_ink "$2" -eq $((5 * one))
 	cardctl subtitle off

@@ -374,8 +374,9 @@ static void measure_program(void)
 
 	require(!posix_spawnp(&child, program[0], NULL, NULL, program, environ));
 	/* A program may grab a single frame long before it streams. */
+	start = seconds();
 	for (uint64_t bytes = 0; bytes < 10 * FRAME_BYTES; bytes += card_activity(10).bytes)
-		require(!waitpid(child, NULL, WNOHANG));
+		require(!waitpid(child, NULL, WNOHANG) && seconds() - start < 60);
 	/* Lets it finish starting. */
 	sleep(5);
 
