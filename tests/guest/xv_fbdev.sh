@@ -166,13 +166,14 @@ yields_to_another_overlay() {
 }
 
 runs_beside_a_recording() {
-	# The video gets the other field.
-	start v4l2-ctl --set-fmt-video field=bottom --stream-mmap --stream-to /dev/null 2>/dev/null
+	# The video gets the other field. NTSC has too few lines for this one.
+	start v4l2-ctl --set-fmt-video height=288,field=bottom --stream-mmap --stream-to /dev/null 2>/dev/null
 	wait_until card_is_busy
 	tv 384x288+100+80
 	shows 384x288+100+80
 	expect_failure BadAccess xvclient encoding ntsc-composite1
 	stop
+	v4l2-ctl --set-fmt-video height=240,field=interlaced
 }
 
 survives_a_dead_card() {
