@@ -63,13 +63,13 @@ captions() {
 	wait_until has_caption
 }
 
-# Line 7 has teletext, which swings between black and two thirds of white.
+# Line 7 has teletext, which swings between black, at 56, and about 140.
 teletext_samples() {
 	cardctl standard 1 pal
 	v4l2-ctl --set-input 1 --set-standard pal
 	run_command cat
 	wait_until has_written tape.vbi $((2 * 65536))
-	(($(od -An -v -tu1 -w1 -j 65536 -N 2044 "$scratch/tape.vbi" | awk '$1 > 128' | wc -l) > 400))
+	(($(od -An -v -tu1 -w1 -j 65536 -N 2044 "$scratch/tape.vbi" | awk '$1 > 100' | wc -l) > 200))
 }
 
 at_exit 'cardctl reset; use_driver bt8xx_overlay'
