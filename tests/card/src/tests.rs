@@ -9,6 +9,7 @@ mod control;
 mod decoder;
 mod engine;
 mod faults;
+mod parts;
 mod pixels;
 mod queue;
 mod signals;
