@@ -250,6 +250,19 @@ impl Schedule {
         mem::replace(&mut self.capture, new).map(|old| old.consumer)
     }
 
+    /// Like [`Self::set_capture`], but the sequence numbers go on.
+    pub(super) fn resume_capture(
+        &mut self,
+        consumer: Arc<dyn Consumer>,
+        demand: Demand,
+    ) -> Option<Arc<dyn Consumer>> {
+        let capture = self.capture.as_mut()?;
+        self.setups = [None; 2];
+        self.scheduler.set_demand(Some(demand));
+        capture.demand = demand;
+        Some(mem::replace(&mut capture.consumer, consumer))
+    }
+
     /// Returns the old consumer, which must be kept until the armed frames have ended.
     pub(super) fn set_vbi(&mut self, new: Option<Arc<dyn Consumer>>) -> Option<Arc<dyn Consumer>> {
         self.scheduler.set_vbi(new.is_some());

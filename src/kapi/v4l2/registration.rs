@@ -68,17 +68,8 @@ pub(crate) struct Registration<'bound, T: Node> {
 
 impl<'bound, T: Node> Registration<'bound, T> {
     /// Registers `node`, whose subscribers then receive what is queued on `events`.
-    pub(crate) fn new(
-        device: &BoundDevice<'bound>,
-        info: NodeInfo,
-        events: Arc<Events>,
-        node: T,
-    ) -> Result<Self> {
-        Self::numbered(device, info, None, events, node)
-    }
-
-    /// Like [`Self::new`], and asks for the N of `/dev/videoN` or its like. If that is taken, the
-    /// core logs it and gives the next free one.
+    ///
+    /// It gets the `number` if that is free, and else the next free one.
     pub(crate) fn numbered(
         device: &BoundDevice<'bound>,
         info: NodeInfo,
@@ -174,6 +165,22 @@ impl<'bound, T: Node> Registration<'bound, T> {
     pub(crate) fn number(&self) -> u16 {
         // SAFETY: The number does not change after registration.
         unsafe { (*self.data.vdev.get()).num }
+    }
+
+    /// Whether any driver has a `/dev/videoN` with this `number` at the moment.
+    pub(crate) fn video_node_exists(&self, number: u16) -> bool {
+        let mut name = [0u8; 16];
+        uapi::set_name(&mut name, fmt!("video{number}"));
+        // SAFETY: A registered node has the core's class, and `name` is a string. The search
+        // returns null or a reference, and `put_device` takes either.
+        unsafe {
+            let class = (*self.data.vdev.get()).dev.class;
+            let by_name: bindings::device_match_t = Some(bindings::device_match_name);
+            let found =
+                bindings::class_find_device(class, ptr::null(), name.as_ptr().cast(), by_name);
+            bindings::put_device(found);
+            !found.is_null()
+        }
     }
 }
 

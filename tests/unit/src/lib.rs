@@ -23,6 +23,8 @@ macro_rules! properties {
 
 #[cfg(test)]
 mod bilinear;
+#[cfg(test)]
+mod boards;
 pub mod bus_map;
 pub mod capture;
 pub mod compat;
@@ -37,6 +39,8 @@ mod format;
 mod instruction_sets;
 pub mod key;
 pub mod osd;
+#[cfg(test)]
+mod parameter_lists;
 #[cfg(test)]
 mod pixels;
 pub mod planner;
