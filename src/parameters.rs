@@ -21,7 +21,7 @@ use kernel::{
 };
 
 /// The parameters of bttv that have nothing to act on in this driver.
-const UNUSED: [&CStr; 18] = [
+const UNUSED: [&CStr; 19] = [
     c"autoload",
     c"bigendian",
     c"bttv_debug",
@@ -35,6 +35,7 @@ const UNUSED: [&CStr; 18] = [
     c"i2c_scan",
     c"i2c_udelay",
     c"ir_debug",
+    c"ir_rc5_remote_gap",
     c"irq_debug",
     c"irq_iswitch",
     c"reset_crop",
@@ -137,8 +138,6 @@ pub(crate) struct Parameters {
     pub(crate) controls: ControlDefaults,
 
     pub(crate) disable_ir: bool,
-    /// In microseconds.
-    pub(crate) ir_rc5_remote_gap: Option<u32>,
 }
 
 impl Parameters {
@@ -198,7 +197,6 @@ impl Parameters {
             },
 
             disable_ir: it.flag(c"disable_ir", Scope::All)?.unwrap_or(false),
-            ir_rc5_remote_gap: it.number(c"ir_rc5_remote_gap", Scope::All, 1..=100_000)?,
         })
     }
 }

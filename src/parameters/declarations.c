@@ -73,7 +73,6 @@ TEXT(coring, "The default of Coring");
 TEXT(vcr_hack, "The default of VCR Hack");
 
 TEXT(disable_ir, "Leave out the remote control");
-TEXT(ir_rc5_remote_gap, "Half a bit of an RC5 remote control, in microseconds");
 
 UNUSED(autoload);
 UNUSED(bigendian);
@@ -88,6 +87,7 @@ UNUSED(i2c_hw);
 UNUSED(i2c_scan);
 UNUSED(i2c_udelay);
 UNUSED(ir_debug);
+UNUSED(ir_rc5_remote_gap);
 UNUSED(irq_debug);
 UNUSED(irq_iswitch);
 UNUSED(reset_crop);
