@@ -16,7 +16,7 @@ window=320x240+100+80
 choose_standard() {
 	cardctl reset
 	cardctl standard all "$1"
-	v4l2-ctl --silent --set-standard "$2"
+	v4l2-ctl --silent --set-standard "$2" >/dev/null
 	cardctl wait 4
 }
 
@@ -64,7 +64,7 @@ has_grown() {
 
 # beside_video MODEL-NAME V4L2-NAME DECODER
 beside_video() {
-	local recorder frame=$((192 * 144))
+	local frame=$((192 * 144))
 
 	choose_standard "$1" "$2"
 	fill_screen 0
@@ -82,7 +82,8 @@ beside_video() {
 	kill "$recorder"
 	wait "$recorder" || true
 	truncate --size "/$frame" "$scratch/film"
-	cardcheck --moving --standard "$1" --format GREY --size 192x144 --field interlaced "$scratch/film"
+	cardcheck --moving --standard "$1" --format GREY --size 192x144 --field interlaced \
+		"$scratch/film" | tail -n 1
 	expect_overlay $window
 	stop
 }
