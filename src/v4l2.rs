@@ -12,9 +12,11 @@ pub(crate) mod capture;
 mod clips;
 mod compat;
 mod dispatch;
+mod field_choice;
 mod importer;
 pub(crate) mod output;
 mod overlay;
+pub(crate) mod radio;
 pub(crate) mod vbi;
 mod views;
 

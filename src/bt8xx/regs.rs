@@ -122,8 +122,17 @@ register! {
 
 // The clock.
 register! {
+    /// Takes the timing generator's table, byte by byte.
+    pub(crate) TGLB(u32) @ 0x080 {
+        7:0 value;
+    }
+
     pub(crate) TGCTRL(u32) @ 0x084 {
+        4:4 clock_from_gpclk => bool;
         3:3 clock_from_pll => bool;
+        /// Sends the timing generator to the start of its table.
+        1:1 rewind => bool;
+        0:0 generate => bool;
     }
 
     pub(crate) PLL_F_LO(u32) @ 0x0f0 {
@@ -241,6 +250,8 @@ register! {
         13:13 target_overrun => bool;
         12:12 bus_overrun => bool;
         11:11 risc => bool;
+        /// GPINT, from a pin of its own.
+        9:9 gpio => bool;
         5:5 presence_change => bool;
         4:4 lock_change => bool;
         1:1 vsync => bool;

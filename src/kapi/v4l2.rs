@@ -7,7 +7,7 @@
 //!
 //! ```ignore
 //! let device = v4l2::BoundDevice::new(pdev.as_ref())?;
-//! let node = v4l2::Registration::new(&device, info, v4l2::Events::new()?, MyNode::new())?;
+//! let node = v4l2::Registration::numbered(&device, info, None, v4l2::Events::new()?, MyNode::new())?;
 //! ```
 //!
 //! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
@@ -22,6 +22,7 @@ mod node_data;
 mod registration;
 mod sibling;
 mod subdevices;
+mod tea575x;
 
 pub(crate) use self::{
     controls::{
@@ -48,5 +49,9 @@ pub(crate) use self::{
         Subdevices,
         SubdevicesOwner,
         TunerType, //
+    },
+    tea575x::{
+        Tea575x,
+        Tea575xPins, //
     }, //
 };

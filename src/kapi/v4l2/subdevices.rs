@@ -19,7 +19,10 @@ use core::{
 use kernel::{
     container_of,
     device,
-    error::to_result,
+    error::{
+        from_err_ptr,
+        to_result, //
+    },
     prelude::*,
     sync::{
         aref::ARef,
@@ -29,16 +32,24 @@ use kernel::{
     }, //
 };
 
-/// Ends a list of I2C addresses.
-const LAST: u16 = bindings::I2C_CLIENT_END as u16;
+/// A list of I2C addresses as C wants it.
+fn terminated(addresses: &[u16]) -> Result<KVec<u16>> {
+    let mut list = KVec::new();
+    list.extend_from_slice(addresses, GFP_KERNEL)?;
+    list.push(bindings::I2C_CLIENT_END as u16, GFP_KERNEL)?;
+    Ok(list)
+}
 
 /// Arguments of [`Subdevices::route`], from the headers of the sound chips' drivers.
 pub(crate) mod routing {
     pub(crate) use crate::kapi::bindings::{
         MSP_INPUT_DEFAULT,
         MSP_INPUT_LINE,
+        MSP_INPUT_RADIO,
+        MSP_INPUT_TUNER2,
         MSP_OUTPUT_DEFAULT,
         TVAUDIO_INPUT_EXTERN,
+        TVAUDIO_INPUT_RADIO,
         TVAUDIO_INPUT_TUNER, //
     };
 }
@@ -55,7 +66,10 @@ pub(crate) enum SoundCarrier {
 pub(crate) struct TunerType {
     /// Its number in the kernel's list.
     pub(crate) number: u32,
+    /// Gives the type to the chip at this address, whatever the kernel has taken that for.
+    pub(crate) address: Option<u16>,
     pub(crate) carrier: Option<SoundCarrier>,
+    pub(crate) has_radio: bool,
 }
 
 struct Bus {
@@ -117,12 +131,16 @@ impl Subdevices {
         result
     }
 
+    /// Lends out the bus, unless it has been removed.
+    pub(crate) fn with_bus(&self, work: impl FnOnce(&i2c::Adapter)) {
+        if let Some(bus) = &*self.bus.lock() {
+            work(&bus.adapter);
+        }
+    }
+
     /// Loads `driver` and gives it the first of `addresses` that answers. Returns if it took that.
     pub(crate) fn attach(&self, driver: &CStr, addresses: &[u16]) -> Result<bool> {
-        let mut list = KVec::new();
-        list.extend_from_slice(addresses, GFP_KERNEL)?;
-        list.push(LAST, GFP_KERNEL)?;
-
+        let list = terminated(addresses)?;
         let mut bus = self.bus.lock();
         let Bus { chips, adapter } = (*bus).as_mut().ok_or(ENODEV)?;
         chips.reserve(1, GFP_KERNEL)?;
@@ -140,11 +158,40 @@ impl Subdevices {
         Ok(true)
     }
 
+    /// Gives the first of `addresses` that answers to ir-kbd-i2c. It is removed with the bus.
+    pub(crate) fn attach_infrared(&self, addresses: &[u16]) -> Result {
+        let list = terminated(addresses)?;
+        let mut info = bindings::i2c_board_info::default();
+        set_name(&mut info.type_, fmt!("ir_video"));
+
+        let bus = self.bus.lock();
+        let bus = (*bus).as_ref().ok_or(ENODEV)?.adapter.as_raw();
+        // SAFETY: The bus is registered, the list is terminated, and the core copies `info`.
+        let chip = unsafe { bindings::i2c_new_scanned_device(bus, &mut info, list.as_ptr(), None) };
+        if from_err_ptr(chip).is_ok() {
+            // SAFETY: The name is a string.
+            unsafe { bindings::bt8xx_request_module(c"ir-kbd-i2c".as_char_ptr()) };
+        }
+        Ok(())
+    }
+
+    /// Reads a chip that has no driver for what it sends.
+    pub(crate) fn read_byte(&self, address: u16) -> Result<u8> {
+        let (bus, mut byte) = (self.bus.lock(), [0]);
+        let adapter = &(*bus).as_ref().ok_or(ENODEV)?.adapter;
+        adapter.query(address, &[], &mut byte).map(|()| byte[0])
+    }
+
     pub(crate) fn set_tuner_type(&self, tuner: TunerType) {
         let mut setup = bindings::tuner_setup {
-            addr: bindings::ADDR_UNSET as u16,
+            addr: tuner.address.unwrap_or(bindings::ADDR_UNSET as u16),
             type_: tuner.number,
-            mode_mask: bindings::T_ANALOG_TV,
+            mode_mask: bindings::T_ANALOG_TV
+                | if tuner.has_radio {
+                    bindings::T_RADIO
+                } else {
+                    0
+                },
             ..Default::default()
         };
         // SAFETY: The device is registered and locked, and the tuner keeps no pointer to `setup`.
@@ -166,6 +213,12 @@ impl Subdevices {
     pub(crate) fn set_standard(&self, id: v4l2_std_id) {
         // SAFETY: The device is registered and locked.
         self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_std(device, id) });
+    }
+
+    /// Puts the chips in their radio mode, until [`Self::set_standard`].
+    pub(crate) fn set_radio(&self) {
+        // SAFETY: The device is registered and locked.
+        self.locked(|device| unsafe { bindings::bt8xx_subdevs_s_radio(device) });
     }
 
     pub(crate) fn tuner(&self, tuner: &mut v4l2_tuner) {

@@ -3,8 +3,10 @@
 //! The I2C bus, driven bit by bit or by the chip's own controller.
 
 use super::eeprom::Eeprom;
+use super::listeners::Listeners;
 use super::sound::SoundProcessor;
 use super::tuner::Tuner;
+use crate::parts::infrared::I2cReceiver;
 
 const SDA: u32 = 1 << 0;
 const SCL: u32 = 1 << 1;
@@ -26,6 +28,8 @@ struct Devices {
     eeprom: Option<Eeprom>,
     tuner: Option<Tuner>,
     sound: Option<SoundProcessor>,
+    listeners: Listeners,
+    receiver: Option<I2cReceiver>,
     message: Message,
 }
 
@@ -43,7 +47,7 @@ impl Devices {
                     (Eeprom::ADDRESS, Some(eeprom), _, _) => eeprom.write(index, byte),
                     (Tuner::ADDRESS, _, Some(tuner), _) => tuner.write(index, byte),
                     (SoundProcessor::ADDRESS, _, _, Some(sound)) => sound.write(index, byte),
-                    _ => {}
+                    _ => self.listeners.write(address, index, byte),
                 }
                 let index = index + 1;
                 Message::Writing { address, index }
@@ -57,17 +61,25 @@ impl Devices {
         (address == Eeprom::ADDRESS && self.eeprom.is_some())
             || (address == Tuner::ADDRESS && self.tuner.is_some())
             || (address == SoundProcessor::ADDRESS && self.sound.is_some())
+            || self.listeners.addresses.contains(&address)
+            || self.receiver.as_ref().is_some_and(|it| it.has(address))
     }
 
     /// The next byte, if a device is sending.
     fn read(&mut self) -> Option<u8> {
         match self.message {
+            Message::Reading { address } if self.receiver.is_some_and(|it| it.has(address)) => {
+                self.receiver.as_mut().map(I2cReceiver::read)
+            }
             Message::Reading {
                 address: Eeprom::ADDRESS,
             } => self.eeprom.as_mut().map(Eeprom::read),
             Message::Reading {
                 address: SoundProcessor::ADDRESS,
             } => self.sound.as_mut().map(SoundProcessor::read),
+            Message::Reading { address } if self.listeners.addresses.contains(&address) => {
+                Some(0xff)
+            }
             Message::Reading { .. } => self.tuner.as_ref().map(Tuner::read),
             _ => None,
         }
@@ -97,6 +109,8 @@ impl I2c {
                 eeprom,
                 tuner,
                 sound,
+                listeners: Listeners::default(),
+                receiver: None,
                 message: Message::Idle,
             },
             register: SCL | SDA,
@@ -116,6 +130,14 @@ impl I2c {
         self.devices.sound.as_ref()
     }
 
+    pub fn listeners(&mut self) -> &mut Listeners {
+        &mut self.devices.listeners
+    }
+
+    pub fn receiver(&mut self) -> &mut Option<I2cReceiver> {
+        &mut self.devices.receiver
+    }
+
     /// Whether the controller's last transfer was acknowledged.
     pub fn acknowledged(&self) -> bool {
         self.acknowledged
@@ -133,6 +155,10 @@ impl I2c {
 
     fn begin(&mut self, message: Message) {
         self.devices.message = message;
+        self.devices
+            .receiver
+            .iter_mut()
+            .for_each(I2cReceiver::rewind);
         self.pulses = 0;
         self.sending = None;
         self.device_pulls_sda = false;
