@@ -127,6 +127,8 @@ impl Gpio {
             pins: Pins::new(regs.clone()),
             sound: Sound {
                 muted: true,
+                // Or it would sound for a moment, while the controls get their first values.
+                auto_mute: true,
                 ..Sound::default()
             },
         };

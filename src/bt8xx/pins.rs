@@ -114,6 +114,10 @@ impl Pins {
     fn take(&mut self, step: Step, bus: &i2c::Adapter) -> Result {
         match step {
             Step::Outputs(pins) => self.set_outputs(ALL, pins),
+            Step::Hold(pins) => {
+                self.set(ALL, self.read());
+                self.set_outputs(ALL, pins);
+            }
             Step::Levels(levels) => self.set(ALL, levels),
             Step::Wait(microseconds) => self.hold(microseconds),
             Step::Expect(mask, levels) if self.read() & mask != levels => return Err(EIO),

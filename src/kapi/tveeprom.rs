@@ -22,9 +22,10 @@ pub(crate) fn decode(eeprom: &[u8; SIZE]) -> Description {
     let mut decoded = bindings::tveeprom::default();
     // SAFETY: Both are valid for the call, and no field lies as far out as the padding is long.
     unsafe { bindings::tveeprom_hauppauge_analog(&mut decoded, padded.as_mut_ptr()) };
+    let tuner = Some(decoded.tuner_type).filter(|&it| it != bindings::TUNER_ABSENT);
     Description {
         model: decoded.model,
-        tuner: decoded.tuner_type.try_into().ok(),
+        tuner: tuner.and_then(|number| number.try_into().ok()),
         has_radio: decoded.has_radio != 0,
     }
 }

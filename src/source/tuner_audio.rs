@@ -83,8 +83,7 @@ impl TunerAudio {
         gpio: Arc<Gpio>,
     ) -> Result<Option<Self>> {
         let board = identity.board;
-        let has_sound = board.sound_switch.carries_sound() || board.radio != Radio::None;
-        if identity.tuner.is_none() && !has_sound {
+        if identity.tuner.is_none() && !board.sound_switch.carries_sound() {
             return Ok(None);
         }
 

@@ -38,12 +38,12 @@ static const struct special {
 	{ 14, "", { .ignored = 0x78 } },
 	{ 25, "", { .ignored = 0x73c } },
 	{ 28, "", { .ignored = 0x73c } },
-	{ 29, "listeners=0f2f", { .probe_strobes = 1 << 13 } },
+	{ 29, "listeners=0f2f", { .probe_strobes = 1 << 13, .probe_messages = 13 } },
 	{ 74, "", { .strobes = 0x600 } },
-	{ 111, "listeners=4b4c4d4e", { .messages = 8 } },
+	{ 111, "listeners=4b4c4d4e", { .probe_messages = 8, .messages = 8 } },
 	{ 132, "", { .strobes = 1 << 8 } },
 	{ 134, "", { .probe_strobes = 1 << 4 } },
-	{ 157, "listeners=0c", { .strobes = 1 << 17 } },
+	{ 157, "listeners=0c", { .probe_messages = 1, .strobes = 1 << 17 } },
 	{ 160, "", { .strobes = 1 << 18 } },
 };
 
@@ -58,7 +58,7 @@ static const char *const wired[][2] = {
 
 /* What is fitted to a board with a tuner, and the options. */
 static const char *const variants[][2] = {
-	/* Miro and Pinnacle: early tuners, with and without an MSP34xx, with a radio, and a late one. */
+	/* Miro and Pinnacle: early and late tuners, with and without a radio or an MSP34xx. */
 	{ "straps=ff07ff", "card=1" }, { "straps=ff3fff", "card=11" },
 	{ "straps=ff4bff", "card=39" }, { "straps=ff57ff", "card=39" },
 	{ "straps=ff47df", "card=39" }, { "straps=fff7ff", "card=39" },
@@ -74,8 +74,8 @@ static const char *const variants[][2] = {
 	{ "subsystem=14610003 eeprom=41:0170", "" }, { "subsystem=14610003 eeprom=41:0490", "" },
 	{ "subsystem=14610003 eeprom=41:0110", "" }, { "subsystem=14610004 eeprom=41:0110", "" },
 	/* "GET MM20xPCTV" with "Temic 4066 FY5"; "Philips FM1246"; "Picolo". */
-	{ "eeprom=0:474554204d4d32307850435456000000000000000000000000000000000054656d6963203430363620465935",
-	  "" },
+	{ "eeprom=0:474554204d4d32307850435456" "0000000000000000000000000000000000"
+	  "54656d6963203430363620465935", "" },
 	{ "eeprom=1e:5068696c69707320464d31323436", "card=23" },
 	{ "eeprom=14:5069636f6c6f00", "card=0" },
 	/* Osprey: descriptors in each place, one against card=, and one with a bad checksum. */
@@ -98,7 +98,8 @@ static const char *const variants[][2] = {
 	{ "subsystem=aa001430", "card=200" }, { "subsystem=18220001", "card=77" },
 	{ "msp listeners=45", "card=96 audiodev=-1" }, { "msp listeners=45", "card=78 audiodev=1" },
 	{ "msp listeners=45", "card=96 audiodev=2" }, { "msp listeners=45", "card=96 audiodev=3" },
-	{ "", "card=78 audiomux=1,2,0x10,0x200" }, { "", "card=78 audiomux=1,2,3,4,5 gpiomask=0x1f" },
+	{ "", "card=78 audiomux=1,2,0x10,0x200" },
+	{ "", "card=78 audiomux=1,2,3,4,5 gpiomask=0x1f" },
 	{ "", "card=78 audiomux=3" }, { "", "card=62 audioall=0x30" }, { "", "card=62 gpiomask=1" },
 };
 
@@ -295,11 +296,8 @@ static bool runs_alone(const struct board_case *it)
 /* What bttv must be told, so that it does what this driver does by itself. */
 static const char *bttv_default(const struct board_case *it, const char *name)
 {
-	bool generic = it->plan.sources ? !strstr(it->options, "card") &&
-					  (!strncmp(it->model, "generic", 7) ||
-					   !strncmp(it->model, "bt8", 3) ||
-					   !strncmp(it->model, "fusion", 6)) :
-					  !strcmp(option(it, "card", ""), "0");
+	static const char *const bare = "generic bt848 bt848a bt849 bt879 fusion878a ";
+	bool generic = strstr(bare, it->model) || !strcmp(option(it, "card", ""), "0");
 
 	if (!strcmp(name, "pll") && generic)
 		return "28";
@@ -355,9 +353,11 @@ static void allow_differences(const struct board_case *it, struct finding *bttv,
 		strcpy(bttv->chips, ours->chips);
 
 	/* bttv clears the GVC1100's switch right after it has set it. */
-	for (struct tour_stop *stop = tour->stops; bttv->card == 116 && stop < end; stop++)
-		stop->values[TOUR_GPIO_DATA] = !strncmp(stop->name, "input", 5) ? stop->first_levels :
-					       0x30;
+	for (struct tour_stop *stop = tour->stops; bttv->card == 116 && stop < end; stop++) {
+		bool is_input = !strncmp(stop->name, "input", 5);
+
+		stop->values[TOUR_GPIO_DATA] = is_input ? stop->first_levels : 0x30;
+	}
 
 	/* A Hauppauge board's sound processor is reset, however the board was found. */
 	if (!strcmp(it->options, "card=143") || !strcmp(it->model, "hauppauge848 ")) {

@@ -326,9 +326,10 @@ impl Probe<'_> {
 
         Pins::new(self.regs.clone()).start(self.pdev.as_ref(), self.bus, self.board.start_up);
         if pins::ask_pxc200(self.bus, CONFIGURATION).is_ok_and(|answer| answer & MODEL_F != 0) {
-            (self.board.inputs, self.board.video_switch) = match subsystem_id(self.pdev) {
-                PXC200_A_ID => (&[2; 5], video_switch::PXC200_AF),
-                _ => (&[0; 5], video_switch::PXC200_F),
+            let board = &mut self.board;
+            (board.inputs, board.video_switch, board.start_up) = match subsystem_id(self.pdev) {
+                PXC200_A_ID => (&[2; 5], video_switch::PXC200_AF, start_up::PXC200_AF),
+                _ => (&[0; 5], video_switch::PXC200_F, start_up::PXC200_F),
             };
         }
     }

@@ -10,6 +10,8 @@ use self::Step::*;
 pub(crate) enum Step {
     /// Makes these pins outputs, and no others.
     Outputs(u32),
+    /// The same, but always at the levels that they have.
+    Hold(u32),
     /// Sets all pins.
     Levels(u32),
     /// In microseconds.
@@ -47,20 +49,28 @@ pub(super) const OSPREY_210: &[Step] = &[Outputs(0x303)];
 
 pub(super) const PCI_8604PW: &[Step] = &[Outputs(0x8_0002), Unlock8604];
 
+pub(super) const PXC200: &[Step] = &pxc200(0x04);
+pub(super) const PXC200_F: &[Step] = &pxc200(0x02);
+pub(super) const PXC200_AF: &[Step] = &pxc200(0x72);
+
 /// Resets the logic on pin 13, sets the reference voltage, and starts the controller on pin 2.
-pub(super) const PXC200: &[Step] = &[
-    Levels(0),
-    Outputs(1 << 13),
-    Wait(3),
-    Levels(1 << 13),
-    Levels(0),
-    Send(0x2f, [0, 0x80]),
-    ClockOut,
-    Outputs(1 << 2),
-    Wait(10),
-    Levels(1 << 2),
-    Pxc200Commands(&[8, 9, 10, 11, 13, 13, 1, 2, 3, 4, 5, 6, 0]),
-];
+/// Afterwards the `held` pins are the outputs.
+const fn pxc200(held: u32) -> [Step; 12] {
+    [
+        Levels(0),
+        Outputs(1 << 13),
+        Wait(3),
+        Levels(1 << 13),
+        Levels(0),
+        Send(0x2f, [0, 0x80]),
+        ClockOut,
+        Outputs(1 << 2),
+        Wait(10),
+        Levels(1 << 2),
+        Pxc200Commands(&[8, 9, 10, 11, 13, 13, 1, 2, 3, 4, 5, 6, 0]),
+        Hold(held),
+    ]
+}
 
 /// Unlocks the CPLD with two codes, each strobed by pin 4. It answers on pins 19:18.
 pub(super) const RTV24: &[Step] = &[

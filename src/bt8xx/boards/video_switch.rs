@@ -45,8 +45,8 @@ pub(super) const fn counted(pins: u32, lowest: u8) -> VideoSwitch {
 }
 
 pub(super) const GVC1100: VideoSwitch = coded(0x3f, 0, &[0x30, 0x01, 0x12, 0x23]);
-pub(super) const PXC200_F: VideoSwitch = coded(0x302, 8, &[0, 1, 2, 3, 0]);
-pub(super) const PXC200_AF: VideoSwitch = coded(0x2f2, 7, &[0, 1, 4, 5, 0]);
+pub(super) const PXC200_F: VideoSwitch = coded(0x300, 8, &[0, 1, 2, 3, 0]);
+pub(super) const PXC200_AF: VideoSwitch = coded(0x280, 7, &[0, 1, 4, 5, 0]);
 pub(super) const SIGMA_SQ: VideoSwitch =
     coded(0xf, 0, &[0, 1, 2, 3, 4, 5, 6, 7, 0, 1, 2, 3, 4, 5, 6, 7]);
 pub(super) const VD009: VideoSwitch = coded(3, 0, &[0, 1, 2, 3, 0, 1, 2, 3, 0, 0]);

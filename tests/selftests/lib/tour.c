@@ -37,7 +37,7 @@ static const struct { const char *name; uint32_t offset, mask; } values[TOUR_VAL
 	[TOUR_TIMING] = { "the timing table" },
 };
 
-/* A tour in progress. The registers follow from the model's log, which takes one command to read. */
+/* A tour in progress. The registers follow from the model's log of writes. */
 struct guide {
 	const struct tour_plan *plan;
 	struct tour *tour;
@@ -73,7 +73,8 @@ static void follow(struct guide *guide, const struct card_write *write, struct t
 	}
 	if (!stop->first_levels && levels(guide) != before)
 		stop->first_levels = levels(guide);
-	guide->were_low |= registers[TOUR_GPIO_OUT_EN] & ~levels(guide);
+	if (__builtin_popcount(registers[TOUR_GPIO_OUT_EN]) == 1)
+		guide->were_low |= registers[TOUR_GPIO_OUT_EN] & ~levels(guide);
 }
 
 static __attribute__((format(printf, 2, 3))) void add_fact(struct tour_stop *stop,
@@ -99,7 +100,7 @@ static void add_reply(struct tour_stop *stop, const char *command)
 /* Adds the different I2C messages, once @count of them have come. */
 static void add_messages(struct tour_stop *stop, int count)
 {
-	for (int fields = 0; fields < 500; fields++) {
+	for (int fields = 0; count > 0 && fields < 500; fields++) {
 		char *reply, *rest, *word;
 
 		require(!card_command(0, &reply, "messages"));
@@ -110,9 +111,7 @@ static void add_messages(struct tour_stop *stop, int count)
 			}
 		}
 		free(reply);
-		if (count <= 0)
-			break;
-		require(!card_wait(0, 1));
+		require(count <= 0 || !card_wait(0, 1));
 	}
 }
 
@@ -151,8 +150,7 @@ static void visit_inputs(int node, struct guide *guide)
 		stop = stop_at(guide, "input", input.index);
 		require(!strstr(stop->facts, "source none"));
 		add_fact(stop, " %s, type %u", input.name, input.type);
-		if (guide->plan->messages)
-			add_messages(stop, guide->plan->messages);
+		add_messages(stop, guide->plan->messages);
 	}
 }
 
@@ -195,7 +193,7 @@ void tour_take(int node, const struct tour_plan *plan, struct tour *tour)
 	control_set(node, V4L2_CID_AUDIO_MUTE, 1);
 	stop = stop_at(&guide, "probe", 0);
 	tour->pulsed = guide.were_low & levels(&guide);
-	add_messages(stop, plan->messages);
+	add_messages(stop, plan->probe_messages);
 	if (has_tuner)
 		add_reply(stop, "tuner");
 	control_set(node, AUTO_MUTE, 0);

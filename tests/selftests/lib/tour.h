@@ -23,8 +23,8 @@ struct tour_plan {
 	uint32_t probe_strobes, strobes;
 	/* The pins of a radio chip, which a tour does not look at. */
 	uint32_t ignored;
-	/* How many I2C messages the model's listeners get for each input. */
-	int messages;
+	/* How many different I2C messages the model's listeners get in probe, and for an input. */
+	int probe_messages, messages;
 	/* Whether the model has this board's wiring, so that it knows which source is selected. */
 	bool sources;
 	/* The most inputs to visit, or 0 for all. */
@@ -32,7 +32,7 @@ struct tour_plan {
 };
 
 struct tour {
-	/* The pins that were driven low during probe and are high after it: reset lines. */
+	/* The pins that were driven low, alone, during probe and are high after it: reset lines. */
 	uint32_t pulsed;
 	int count;
 	struct tour_stop {
