@@ -10,7 +10,7 @@
 . "$(dirname "$0")/lib.sh"
 
 cameras=(0 1 2 3)
-frames=80
+frames=120
 
 configure() {
 	local camera
@@ -78,9 +78,10 @@ gets_right_pictures() {
 	local camera picture
 
 	watch bt8xx_overlay
+	# The tolerance is for motion's own rough conversion to RGB.
 	for camera in "${cameras[@]}"; do
 		for picture in "$scratch/pictures/$camera"/*; do
-			cardcheck --field bottom --input "$camera" --slack 2 --tolerance 12 "$picture" >/dev/null
+			cardcheck --field bottom --input "$camera" --slack 2 --tolerance 64 "$picture" >/dev/null
 		done
 	done
 	expect_match "$(v4l2-ctl --get-parm)" 'Frames per second: 25\.0'

@@ -117,7 +117,7 @@ bus_and_picture_options() {
 	expect_equal "$(control $names)" '1 1 1 0 1 100 200 40 1 2'
 	expect_equal "$(control auto_mute)" 0
 	# OFORM has the range in bit 7 and the coring below it.
-	expect_equal $(($(cardctl registers 0x48) & 0xe0)) $((0xc0))
+	expect_equal "$(cardctl registers 48)" 048=c0
 	expect_match "$(v4l2-ctl --get-parm)" 'Read buffers *: 9'
 	expect_match "$(v4l2-ctl --list-ctrls)" 'uv_ratio [^=]*=0 max=100 step=1 default=40 '
 }
