@@ -112,12 +112,6 @@ impl Choice {
 
         if let Some(why) = board.unserved {
             dev_info!(dev, "{} is left to bttv: {}\n", board.title, why.reason());
-            if position > 0 {
-                dev_info!(
-                    dev,
-                    "the lists in bttv's options count only the cards that it gets\n"
-                );
-            }
             return Err(ENODEV);
         }
         Ok(Self {
