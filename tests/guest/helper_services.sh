@@ -99,7 +99,7 @@ subtitles() {
 	cardctl still 0
 	cardctl subtitle off
 	v4l2-ctl --set-ctrl brightness=16384
-	start bt8xx-overlay show --subtitles
+	start bt8xx-overlay show --subtitles --input 1 --no-sound
 	wait_until has_ink "$2" -eq 0
 	cardctl subtitle H
 	wait_until has_steady_ink "$2"
