@@ -95,7 +95,7 @@ $(eval $(call c-rules,64,))
 $(eval $(call c-rules,32,-32))
 
 $(helpers): build/bin/%: build/c64/tests/programs/%.o build/c64/libtests.a | build/bin
-	@gcc -pthread -o $@ $^ $(LDLIBS) -ldrm -lpixman-1 -lX11 -lXv -lzvbi
+	@gcc -pthread -o $@ $^ $(LDLIBS) -ldrm -lpixman-1 -lyuv -lX11 -lXv -lzvbi
 
 # With no more than their own comments ask for, so that they build for a reader too.
 $(examples): build/bin/example-%: Documentation/examples/%.c $(wildcard include/uapi/linux/*) | build/bin

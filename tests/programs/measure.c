@@ -8,6 +8,7 @@
  */
 #include <fcntl.h>
 #include <inttypes.h>
+#include <libyuv/scale_argb.h>
 #include <pixman.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -20,7 +21,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "lib/overlay.h"
+#include "lib/capture.h"
 
 #define WIDTH		640
 #define HEIGHT		480
@@ -31,6 +32,9 @@
 #define MOVES		200
 #define CLIP_SIZE	8
 #define BUFFERS		4
+#define HD_WIDTH	1920
+#define HD_HEIGHT	1080
+#define FIELD_RATE	50
 #define KEY		0xff00ff
 
 static int fd;
@@ -276,6 +280,49 @@ static void measure_composed(const char *name, uint32_t flags, int tracking)
 	stop_overlay();
 }
 
+/* At field rate, on a surface beyond the screen. */
+static void measure_enlarged(void)
+{
+	const struct surface large = surface_new(V4L2_PIX_FMT_BGR32, HD_WIDTH, HD_HEIGHT);
+	const struct layer full = { .w = { 0, 0, HD_WIDTH, HD_HEIGHT } };
+
+	require(!control_set(fd, BT8XX_CID_DEINTERLACE, BT8XX_DEINTERLACE_FIELD_RATE));
+	require(!overlay_show(fd, &large, &full) && !view_subscribe(fd, 0, true));
+	report("enlarged", FIELD_RATE * cost_of(count_composed_frames));
+	require(!view_subscribe(fd, 0, false) && !overlay_switch(fd, 0));
+}
+
+static struct capture fields;
+static struct surface large;
+
+/* The same from captured frames: each field is scaled straight to the screen. */
+static double count_enlarged_fields(void)
+{
+	const int width = fields.format.width, height = fields.format.height / 2;
+
+	for (int i = 0; i < FRAMES / 4; i++) {
+		struct v4l2_buffer buffer = capture_take(&fields);
+
+		for (int field = 0; field < 2; field++)
+			require(!ARGBScale(fields.data[buffer.index] + field * 4 * width, 8 * width,
+					   width, height, large.pixels, large.pitch, HD_WIDTH,
+					   HD_HEIGHT, kFilterBilinear));
+		require(!ioctl(fd, VIDIOC_QBUF, &buffer));
+	}
+	return FRAMES / 4 * 2;
+}
+
+static void measure_libyuv(void)
+{
+	large = surface_new(V4L2_PIX_FMT_BGR32, HD_WIDTH, HD_HEIGHT);
+	fields.fd = fd;
+	/* As many pixels as the driver takes from the chip. */
+	require(!capture_format(&fields, V4L2_PIX_FMT_BGR32, 924, 576, V4L2_FIELD_INTERLACED));
+	capture_start(&fields, V4L2_MEMORY_MMAP, BUFFERS);
+	report("enlarged", FIELD_RATE * cost_of(count_enlarged_fields));
+	capture_stop(&fields);
+}
+
 static pixman_image_t *frames[BUFFERS], *graphics, *weight;
 
 /* What a program does without an overlay: capture, blend in RAM if need be, and copy. */
@@ -332,6 +379,7 @@ static void measure_capture(void)
 	const pixman_color_t opaque = { 0x3333, 0x6666, 0x9999, 0xffff }, half = { .alpha = 0x8080 };
 	const pixman_box32_t right = { WIDTH / 2, 0, WIDTH, HEIGHT }, left = { 0, 0, WIDTH / 2, HEIGHT };
 
+	measure_libyuv();
 	start_capture();
 	report("opaque", cost_of(count_copied_frames));
 
@@ -363,6 +411,7 @@ static void measure_all(void)
 	measure_composed("keyed-latched", V4L2_FBUF_FLAG_CHROMAKEY, BT8XX_TRACKING_LATCHED);
 	measure_composed("blended-live", V4L2_FBUF_FLAG_GLOBAL_ALPHA, BT8XX_TRACKING_LIVE);
 	measure_composed("blended-latched", V4L2_FBUF_FLAG_GLOBAL_ALPHA, BT8XX_TRACKING_LATCHED);
+	measure_enlarged();
 }
 
 /* Any program that shows video. It is left running. A frame is what the card writes for one. */

@@ -37,7 +37,7 @@ static int query_control(struct caller *caller, struct v4l2_queryctrl *query)
 	static const uint32_t bases[] = { V4L2_CID_BASE, V4L2_CID_USER_BASE + 0x1000, BT8XX_CID_BASE };
 	uint32_t base = one_of(caller, bases);
 
-	query->id = (base - 1 + below(caller, base == V4L2_CID_BASE ? 32 : 6)) |
+	query->id = (base - 1 + below(caller, base == V4L2_CID_BASE ? 32 : 9)) |
 		    V4L2_CTRL_FLAG_NEXT_CTRL;
 	return call(caller, VIDIOC_QUERYCTRL, query);
 }
@@ -166,8 +166,8 @@ const struct kind node_kinds[] = {
 	KIND(enum_input, INPUT | VBI, 30),
 	KIND(set_standard, INPUT | OUTPUT | VBI, 2),
 	KIND(query_standard, INPUT, 1),
-	KIND(get_control, INPUT | OUTPUT | VBI, 90),
-	KIND(set_control, INPUT | OUTPUT | VBI, 10),
+	KIND(get_control, INPUT | OUTPUT | VBI | RADIO, 90),
+	KIND(set_control, INPUT | OUTPUT | VBI | RADIO, 10),
 	KIND(set_loop_through, OUTPUT, 12),
 	KIND(get_selection, INPUT | OUTPUT, 100),
 	KIND(set_selection, INPUT | OUTPUT, 6),

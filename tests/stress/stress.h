@@ -49,6 +49,7 @@ enum node {
 	OUTPUT = 2,
 	OSD = 4,
 	VBI = 8,
+	RADIO = 16,
 };
 
 struct mapping {
@@ -89,7 +90,7 @@ struct kind {
 #define KIND(function, nodes, weight)	{ #function, function, nodes, weight }
 
 /* Each ends with an empty entry. */
-extern const struct kind node_kinds[], overlay_kinds[], stream_kinds[], osd_kinds[];
+extern const struct kind node_kinds[], overlay_kinds[], stream_kinds[], osd_kinds[], radio_kinds[];
 
 /* Numbers the entries of all the lists. Returns NULL past the last. */
 const struct kind *kind_at(unsigned int index);

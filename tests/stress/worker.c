@@ -20,7 +20,7 @@ static struct handle {
 	int fd;
 } handles[] = {
 	{ .node = INPUT }, { .node = INPUT }, { .node = OUTPUT }, { .node = OSD },
-	{ .node = VBI },
+	{ .node = VBI }, { .node = RADIO },
 };
 
 static struct caller callers[CALLERS];
@@ -30,7 +30,7 @@ static unsigned int total_weight;
 const struct kind *kind_at(unsigned int index)
 {
 	static const struct kind *const lists[] = {
-		node_kinds, overlay_kinds, stream_kinds, osd_kinds,
+		node_kinds, overlay_kinds, stream_kinds, osd_kinds, radio_kinds,
 	};
 
 	for (size_t i = 0; i < COUNT(lists); i++)
@@ -44,6 +44,7 @@ const struct kind *kind_at(unsigned int index)
 static bool is_wanted(int fd, enum node node)
 {
 	uint32_t wanted = node == INPUT ? V4L2_CAP_VIDEO_OVERLAY :
+			  node == RADIO ? V4L2_CAP_RADIO :
 			  node == VBI ? V4L2_CAP_VBI_CAPTURE : V4L2_CAP_VIDEO_OUTPUT;
 	struct fb_fix_screeninfo fix;
 	struct v4l2_capability cap;
@@ -63,7 +64,7 @@ static void reopen(struct caller *caller, const struct handle *handle)
 	glob_t nodes;
 
 	snprintf(path, sizeof(path), PCI_DEVICES "%s/%s", slot,
-		 handle->node == OSD ? "graphics/fb*" : "video4linux/v*");
+		 handle->node == OSD ? "graphics/fb*" : "video4linux/*");
 	if (glob(path, 0, NULL, &nodes)) {
 		usleep(100000);
 		return;
