@@ -166,6 +166,8 @@ struct Machine {
     next_tick: u64,
     /// The frames a second that capture leaves out.
     dropped: u32,
+    /// Whether views hear of each field, unless the dice decide that.
+    by_field: Option<bool>,
     interrupts: u64,
     views: Vec<Arc<Viewer>>,
     capture: Option<Arc<Viewer>>,
@@ -182,6 +184,7 @@ impl Machine {
             raised_at: None,
             next_tick: 0,
             dropped: 0,
+            by_field: None,
             interrupts: 0,
             views: Vec::new(),
             capture: None,
@@ -226,7 +229,7 @@ impl Machine {
             input,
             fields,
             kind,
-            by_field: matches!(kind, Kind::View | Kind::SteadyView) && dice.any(),
+            by_field: matches!(kind, Kind::View | Kind::SteadyView) && self.by_field.unwrap_or(dice.any()),
             state: Mutex::new(state),
         })
     }

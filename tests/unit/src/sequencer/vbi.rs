@@ -17,11 +17,11 @@ pub fn it_costs_nobody_a_frame(dice: &mut Dice<'_>) {
     let latency = dice.roll(0..=HARMLESS_LATENCY);
     let views = dice.list(3, |dice| (dice.pick(&[0, 0, 1]), dice.pick(&FIELDS)));
     let capture = dice.any::<bool>().then(|| dice.pick(&FIELDS));
-    let dropped = dice.pick(&[0, 0, 10]);
+    let (dropped, by_field) = (dice.pick(&[0, 0, 10]), dice.any());
 
     let [without, with] = [false, true].map(|has_vbi| {
         let mut machine = Machine::new(latency);
-        machine.dropped = dropped;
+        (machine.dropped, machine.by_field) = (dropped, Some(by_field));
         let viewer = |&(input, fields)| machine.viewer(dice, input, fields, Kind::View);
         let views = views.iter().map(viewer).collect();
         machine.set_views(views, false);
