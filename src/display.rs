@@ -452,8 +452,8 @@ impl Display {
         mut commit: Commit,
         switch: Option<&Switch<'_>>,
     ) -> Retirement<'_> {
-        for (_, overlay, watch) in commit.pipeline.watched().filter(|_| !active.suspended) {
-            watch.start(overlay);
+        if !active.suspended {
+            commit.pipeline.take_over_watches(&mut active.pipeline);
         }
         let mut old_clients = match (switch, commit.clients.take()) {
             (Some(switch), clients) => switch.apply(clients),

@@ -68,6 +68,16 @@ impl DmaWatch {
         }
     }
 
+    /// Takes back a probe that the chip has not overwritten yet. The next one in that place would
+    /// otherwise undo it, and so could not be told from the video.
+    pub(super) fn stop(&mut self, overlay: &DmaOverlay) {
+        if let Some(probe) = self.probe.take().filter(|it| !it.is_second) {
+            if change_first_dword(overlay, 0) == Ok(probe.original ^ probe.flipped) {
+                let _ = change_first_dword(overlay, probe.flipped);
+            }
+        }
+    }
+
     pub(super) fn look(&mut self, overlay: &DmaOverlay) -> Verdict {
         let (old, new) = (self.runs, overlay.runs());
         self.runs = new;

@@ -110,6 +110,19 @@ impl Pipeline {
         views.filter_map(|(index, (overlay, watch))| Some((index, overlay.as_deref()?, watch)))
     }
 
+    /// Stops the watches of the overlays that only `old` has, and starts those of the new ones.
+    pub(super) fn take_over_watches(&mut self, old: &mut Self) {
+        for (index, overlay, watch) in old.watched() {
+            let new = self.dma_overlays.get(index).and_then(Option::as_deref);
+            if !new.is_some_and(|new| core::ptr::eq(new, overlay)) {
+                watch.stop(overlay);
+            }
+        }
+        for (_, overlay, watch) in self.watched() {
+            watch.start(overlay);
+        }
+    }
+
     /// Draws the blend groups that have a picture at least as fresh as `least`.
     pub(super) fn draw(
         &mut self,

@@ -62,6 +62,16 @@ TEST_F(watch, writes_that_never_arrive)
 	expect_move(_metadata, log, "do not reach the screen");
 }
 
+/* With no write arriving, whatever is on the screen afterwards is the CPU's doing. */
+TEST_F(watch, a_view_that_ends_leaves_no_probe_behind)
+{
+	screen = new_screen(V4L2_PIX_FMT_RGB565);
+	ASSERT_EQ(0, card_fault(0, "lost-peer-writes", CARD_FOREVER));
+	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
+	ASSERT_EQ(0, overlay_switch(fd, 0));
+	EXPECT_TRUE(picture_is(&screen, NULL, 0));
+}
+
 TEST_F(watch, writes_that_stop_arriving)
 {
 	int log = log_open();
