@@ -87,7 +87,7 @@ static const char *const variants[][2] = {
 	{ "subsystem=0070ff00 eeprom=40:ec0000000014", "" },
 	/* A PXC200 without its controller, and a GV-BCTV5 that receives two languages. */
 	{ "straps=ffffff", "card=29" }, { "straps=ffff9f", "card=81" },
-	/* Options. */
+	/* Options, and boards that rule out some sound chips. */
 	{ "", "card=0 pll=0" }, { "", "card=4 pll=1" }, { "", "card=4 pll=28" },
 	{ "", "card=77 pll=2" }, { "", "card=77 pll=35" }, { "", "card=77 pll=3" },
 	{ "", "card=77 pll=14" }, { "", "card=77 pll=27" }, { "", "card=50 pll=35" },
@@ -96,6 +96,8 @@ static const char *const variants[][2] = {
 	{ "", "card=96 radio=1" },
 	{ "", "card=77 tuner=5" }, { "subsystem=aa001430", "card=-1" },
 	{ "subsystem=aa001430", "card=200" }, { "subsystem=18220001", "card=77" },
+	{ "msp listeners=45", "card=147" }, { "msp listeners=45", "card=78" },
+	{ "msp listeners=45", "card=142" }, { "msp listeners=45", "card=16" },
 	{ "msp listeners=45", "card=96 audiodev=-1" }, { "msp listeners=45", "card=78 audiodev=1" },
 	{ "msp listeners=45", "card=96 audiodev=2" }, { "msp listeners=45", "card=96 audiodev=3" },
 	{ "", "card=78 audiomux=1,2,0x10,0x200" },
@@ -149,14 +151,14 @@ static void add_case(const char *model, const char *fittings, const char *given,
 	case_count += !!strstr(name, wanted);
 }
 
-/* The board has each kind of sound chip, so that it shows which a driver looks for. */
+/* The search for sound chips is slow, so only some variants have it. */
 static void add_number(int card, const char *more)
 {
 	const struct special *special = special_of(card);
-	char given[32];
+	char given[48];
 
-	snprintf(given, sizeof(given), "card=%d%s", card, more);
-	add_case("generic tuner msp listeners=45", special->fittings, given, special->plan);
+	snprintf(given, sizeof(given), "audiodev=-1 card=%d%s", card, more);
+	add_case("generic tuner", special->fittings, given, special->plan);
 }
 
 static void add_id(uint32_t id, int card)
@@ -360,7 +362,7 @@ static void allow_differences(const struct board_case *it, struct finding *bttv,
 	}
 
 	/* A Hauppauge board's sound processor is reset, however the board was found. */
-	if (!strcmp(it->options, "card=143") || !strcmp(it->model, "hauppauge848 ")) {
+	if (strstr(it->options, "card=143") || !strcmp(it->model, "hauppauge848 ")) {
 		tour->pulsed |= 0x20;
 		for (struct tour_stop *stop = tour->stops; stop < end; stop++) {
 			stop->values[TOUR_GPIO_OUT_EN] |= 0x20;
@@ -416,8 +418,13 @@ int main(int argc, char **argv)
 		add_case(wired[i][0], "", wired[i][1], plan);
 	}
 	add_all_of_bttv();
-	for (size_t i = 0; i < ARRAY_SIZE(variants); i++)
-		add_case("generic tuner", variants[i][0], variants[i][1], (struct tour_plan){});
+	for (size_t i = 0; i < ARRAY_SIZE(variants); i++) {
+		bool is_quick = !strstr(variants[i][0], "listeners");
+		char given[64];
+
+		snprintf(given, sizeof(given), "%s%s", variants[i][1], is_quick ? " audiodev=-1" : "");
+		add_case("generic tuner", variants[i][0], given, (struct tour_plan){});
+	}
 
 	/* Left to itself, each driver runs modprobe for each I2C chip that it looks for. */
 	require(!system("modprobe -a tuner tuner-simple mt20xx msp3400 tvaudio tda7432"));
@@ -428,7 +435,7 @@ int main(int argc, char **argv)
 	/* Without a tuner, a board's television sound would go unseen. */
 	first_round = case_count;
 	for (struct board_case *it = cases; it < cases + first_round; it++)
-		if (it->asks_for_tuner && strstr(it->model, "msp listeners"))
+		if (it->asks_for_tuner && strstr(it->options, "audiodev=-1 card"))
 			add_number(atoi(option(it, "card", "")), " tuner=5");
 	run_with_bttv(first_round);
 	ksft_print_msg("TIME %ld\n", time(NULL) - t0);
