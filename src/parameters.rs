@@ -104,7 +104,6 @@ pub(crate) struct ControlDefaults {
 }
 
 /// One card's parameters, under their own names. `None` leaves the choice to the driver.
-#[allow(dead_code)]
 pub(crate) struct Parameters {
     pub(crate) board: Option<CString>,
     pub(crate) card: Option<u8>,
