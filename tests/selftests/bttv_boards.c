@@ -234,10 +234,20 @@ static bool is_unserved(int card)
 	return false;
 }
 
+/* The kernel's driver counts each tuner that it ever had, and overruns its arrays at 64. */
+static void renew_tuner_driver(void)
+{
+	require(!system("rmmod tuner_simple && modprobe tuner-simple"));
+}
+
 static void plug(const struct board_case *it)
 {
+	static int plugged;
+
 	if (!access(CARD_DEVICE, F_OK))
 		sysfs_write(CARD_DEVICE, "remove", "1");
+	if (plugged++ % 60 == 0)
+		renew_tuner_driver();
 	require(!card_reset(0) && !card_command(0, NULL, "board %s", it->model));
 	sysfs_write("/sys/bus/pci", "rescan", "1");
 }
@@ -448,6 +458,7 @@ int main(int argc, char **argv)
 
 	sysfs_write("/proc/sys/kernel", "modprobe", "/sbin/modprobe");
 	peer_load("bt8xx_overlay", "");
+	renew_tuner_driver();
 	close(peer_plug("pv143"));
 	ksft_finished();
 }
