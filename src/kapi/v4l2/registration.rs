@@ -195,9 +195,15 @@ impl<T: Node> core::ops::Deref for Registration<'_, T> {
 impl<T: Node> Drop for Registration<'_, T> {
     fn drop(&mut self) {
         self.events.detach();
-        // SAFETY: `vdev` is registered. The function allows for a node without a queue.
-        unsafe { bindings::vb2_video_unregister_device(self.data.vdev.get()) };
-        // The function takes the lock only for a node with a queue.
+        let vdev = self.data.vdev.get();
+        // SAFETY: `vdev` is registered, and its queue does not change.
+        unsafe {
+            match (*vdev).queue.is_null() {
+                true => bindings::video_unregister_device(vdev),
+                false => bindings::vb2_video_unregister_device(vdev),
+            }
+        };
+        // Only the second of those takes the lock.
         drop(self.data.lock.lock());
         self.data.queue.forget_buffers();
     }
