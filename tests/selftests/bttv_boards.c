@@ -12,7 +12,6 @@
  */
 #include <glob.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <sys/utsname.h>
 
 #include "kselftest.h"
@@ -417,7 +416,6 @@ static bool agrees_with_bttv(struct board_case *it)
 int main(int argc, char **argv)
 {
 	int first_round;
-	time_t t0 = time(NULL);
 
 	wanted = argc > 1 ? argv[1] : "";
 	for (size_t i = 0; i < ARRAY_SIZE(wired); i++) {
@@ -448,13 +446,11 @@ int main(int argc, char **argv)
 		if (it->asks_for_tuner && strstr(it->options, "audiodev=-1 card"))
 			add_number(atoi(option(it, "card", "")), " tuner=5");
 	run_with_bttv(first_round);
-	ksft_print_msg("TIME %ld\n", time(NULL) - t0);
 
 	ksft_set_plan(case_count);
 	peer_load("bt8xx_overlay", "disable_ir=1");
 	for (struct board_case *it = cases; it < cases + case_count; it++)
 		ksft_test_result(agrees_with_bttv(it), "%s %s\n", it->model, it->options);
-	ksft_print_msg("TIME %ld\n", time(NULL) - t0);
 
 	sysfs_write("/proc/sys/kernel", "modprobe", "/sbin/modprobe");
 	peer_load("bt8xx_overlay", "");

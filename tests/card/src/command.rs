@@ -43,7 +43,7 @@ pub fn run(chip: &mut Chip, request: &str) -> Result<String> {
             Some(khz) => khz.to_string(),
             None => return Err("this board has no tuner".into()),
         },
-        ["messages"] => chip.board.i2c.listeners().take_messages(),
+        ["messages"] => chip.board.i2c.take_messages(),
         ["sound", register] => match chip.board.i2c.sound() {
             Some(sound) => sound.dsp(number(register)?).to_string(),
             None => return Err("this board has no sound processor".into()),

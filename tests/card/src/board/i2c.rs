@@ -130,6 +130,11 @@ impl I2c {
         self.devices.sound.as_ref()
     }
 
+    pub fn take_messages(&mut self) -> String {
+        let is_open = matches!(self.devices.message, Message::Writing { index: 1.., .. });
+        self.devices.listeners.take_messages(is_open)
+    }
+
     pub fn listeners(&mut self) -> &mut Listeners {
         &mut self.devices.listeners
     }

@@ -25,13 +25,14 @@ impl Listeners {
         }
     }
 
-    /// The messages since the last call, as hexadecimal words.
-    pub fn take_messages(&mut self) -> String {
+    /// The messages since the last call, as hexadecimal words. One that `is_open` stays.
+    pub fn take_messages(&mut self, is_open: bool) -> String {
         let word = |message: Vec<u8>| {
             let digits: Vec<String> = message.iter().map(|byte| format!("{byte:02x}")).collect();
             digits.concat()
         };
-        let words: Vec<String> = self.messages.drain(..).map(word).collect();
+        let whole = self.messages.len().saturating_sub(is_open.into());
+        let words: Vec<String> = self.messages.drain(..whole).map(word).collect();
         words.join(" ")
     }
 }

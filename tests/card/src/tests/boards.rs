@@ -152,7 +152,8 @@ fn fittings_make_another_board() {
     let mut wires = Wires(&mut bench);
     assert!(wires.send(&[0xa0, 0x41]) && wires.send(&[0xa1]));
     assert_eq!([0, 1].map(|last| wires.byte(0xff, last).0), [0x08, 0x11]);
-    assert!(wires.send(&[0x96, 2, 3]) && wires.send(&[0x98, 0]) && !wires.send(&[0x9a]));
-    assert_eq!(bench.command("messages"), "4b0203 4c00");
-    assert_eq!(bench.command("messages"), "");
+    assert!(wires.send(&[0x96, 2, 3]) && wires.send(&[0x98, 0]));
+    assert_eq!(bench.command("messages"), "4b0203");
+    assert!(!Wires(&mut bench).send(&[0x9a]));
+    assert_eq!(bench.command("messages"), "4c00");
 }
