@@ -106,7 +106,7 @@ fn td3116(input: u32) -> [u32; 7] {
     const LOAD: u32 = 1 << 18;
 
     let shift = if input < 8 { 0 } else { 4 };
-    let off = BOTH_OFF | (input % 8) << (shift + 1);
+    let off = BOTH_OFF | ((input % 8) << (shift + 1));
     let on = off & !(1 << shift);
     [off, off | LOAD, off, on, on | LOAD, on, 0]
 }

@@ -35,7 +35,7 @@ fn served() -> impl Iterator<Item = &'static Board> {
 
 /// Each subsystem ID of `board`.
 fn ids(board: &Board) -> Vec<u32> {
-    let chips = (0..16).flat_map(|vendor| (0..16).map(move |device| vendor << 16 | device));
+    let chips = (0..16).flat_map(|vendor| (0..16).map(move |device| (vendor << 16) | device));
     let chips: Vec<u32> = chips.filter(|chip| chip & !board.chip_bits == 0).collect();
     let of_each_chip = |&id: &u32| chips.iter().map(move |chip| id | chip);
     board.ids.iter().flat_map(of_each_chip).collect()
