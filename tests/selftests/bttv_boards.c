@@ -12,7 +12,6 @@
  */
 #include <glob.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <sys/utsname.h>
 
 #include "kselftest.h"
@@ -87,7 +86,7 @@ static const char *const variants[][2] = {
 	{ "subsystem=0070ff00 eeprom=40:ec0000000014", "" },
 	/* A PXC200 without its controller, and a GV-BCTV5 that receives two languages. */
 	{ "straps=ffffff", "card=29" }, { "straps=ffff9f", "card=81" },
-	/* Options. */
+	/* Options, and boards that rule out some sound chips. */
 	{ "", "card=0 pll=0" }, { "", "card=4 pll=1" }, { "", "card=4 pll=28" },
 	{ "", "card=77 pll=2" }, { "", "card=77 pll=35" }, { "", "card=77 pll=3" },
 	{ "", "card=77 pll=14" }, { "", "card=77 pll=27" }, { "", "card=50 pll=35" },
@@ -96,6 +95,8 @@ static const char *const variants[][2] = {
 	{ "", "card=96 radio=1" },
 	{ "", "card=77 tuner=5" }, { "subsystem=aa001430", "card=-1" },
 	{ "subsystem=aa001430", "card=200" }, { "subsystem=18220001", "card=77" },
+	{ "msp listeners=45", "card=147" }, { "msp listeners=45", "card=78" },
+	{ "msp listeners=45", "card=142" }, { "msp listeners=45", "card=16" },
 	{ "msp listeners=45", "card=96 audiodev=-1" }, { "msp listeners=45", "card=78 audiodev=1" },
 	{ "msp listeners=45", "card=96 audiodev=2" }, { "msp listeners=45", "card=96 audiodev=3" },
 	{ "", "card=78 audiomux=1,2,0x10,0x200" },
@@ -149,14 +150,14 @@ static void add_case(const char *model, const char *fittings, const char *given,
 	case_count += !!strstr(name, wanted);
 }
 
-/* The board has each kind of sound chip, so that it shows which a driver looks for. */
+/* The search for sound chips is slow, so only some variants have it. */
 static void add_number(int card, const char *more)
 {
 	const struct special *special = special_of(card);
-	char given[32];
+	char given[48];
 
-	snprintf(given, sizeof(given), "card=%d%s", card, more);
-	add_case("generic tuner msp listeners=45", special->fittings, given, special->plan);
+	snprintf(given, sizeof(given), "audiodev=-1 card=%d%s", card, more);
+	add_case("generic tuner", special->fittings, given, special->plan);
 }
 
 static void add_id(uint32_t id, int card)
@@ -232,10 +233,20 @@ static bool is_unserved(int card)
 	return false;
 }
 
+/* The kernel's driver counts each tuner that it ever had, and overruns its arrays at 64. */
+static void renew_tuner_driver(void)
+{
+	require(!system("rmmod tuner_simple && modprobe tuner-simple"));
+}
+
 static void plug(const struct board_case *it)
 {
+	static int plugged;
+
 	if (!access(CARD_DEVICE, F_OK))
 		sysfs_write(CARD_DEVICE, "remove", "1");
+	if (plugged++ % 60 == 0)
+		renew_tuner_driver();
 	require(!card_reset(0) && !card_command(0, NULL, "board %s", it->model));
 	sysfs_write("/sys/bus/pci", "rescan", "1");
 }
@@ -360,7 +371,7 @@ static void allow_differences(const struct board_case *it, struct finding *bttv,
 	}
 
 	/* A Hauppauge board's sound processor is reset, however the board was found. */
-	if (!strcmp(it->options, "card=143") || !strcmp(it->model, "hauppauge848 ")) {
+	if (strstr(it->options, "card=143") || !strcmp(it->model, "hauppauge848 ")) {
 		tour->pulsed |= 0x20;
 		for (struct tour_stop *stop = tour->stops; stop < end; stop++) {
 			stop->values[TOUR_GPIO_OUT_EN] |= 0x20;
@@ -405,7 +416,6 @@ static bool agrees_with_bttv(struct board_case *it)
 int main(int argc, char **argv)
 {
 	int first_round;
-	time_t t0 = time(NULL);
 
 	wanted = argc > 1 ? argv[1] : "";
 	for (size_t i = 0; i < ARRAY_SIZE(wired); i++) {
@@ -416,8 +426,13 @@ int main(int argc, char **argv)
 		add_case(wired[i][0], "", wired[i][1], plan);
 	}
 	add_all_of_bttv();
-	for (size_t i = 0; i < ARRAY_SIZE(variants); i++)
-		add_case("generic tuner", variants[i][0], variants[i][1], (struct tour_plan){});
+	for (size_t i = 0; i < ARRAY_SIZE(variants); i++) {
+		bool is_quick = !strstr(variants[i][0], "listeners");
+		char given[64];
+
+		snprintf(given, sizeof(given), "%s%s", variants[i][1], is_quick ? " audiodev=-1" : "");
+		add_case("generic tuner", variants[i][0], given, (struct tour_plan){});
+	}
 
 	/* Left to itself, each driver runs modprobe for each I2C chip that it looks for. */
 	require(!system("modprobe -a tuner tuner-simple mt20xx msp3400 tvaudio tda7432"));
@@ -428,19 +443,18 @@ int main(int argc, char **argv)
 	/* Without a tuner, a board's television sound would go unseen. */
 	first_round = case_count;
 	for (struct board_case *it = cases; it < cases + first_round; it++)
-		if (it->asks_for_tuner && strstr(it->model, "msp listeners"))
+		if (it->asks_for_tuner && strstr(it->options, "audiodev=-1 card"))
 			add_number(atoi(option(it, "card", "")), " tuner=5");
 	run_with_bttv(first_round);
-	ksft_print_msg("TIME %ld\n", time(NULL) - t0);
 
 	ksft_set_plan(case_count);
 	peer_load("bt8xx_overlay", "disable_ir=1");
 	for (struct board_case *it = cases; it < cases + case_count; it++)
 		ksft_test_result(agrees_with_bttv(it), "%s %s\n", it->model, it->options);
-	ksft_print_msg("TIME %ld\n", time(NULL) - t0);
 
 	sysfs_write("/proc/sys/kernel", "modprobe", "/sbin/modprobe");
 	peer_load("bt8xx_overlay", "");
+	renew_tuner_driver();
 	close(peer_plug("pv143"));
 	ksft_finished();
 }
