@@ -216,7 +216,7 @@ impl Engine {
     /// Ends the armed frames at once, as damaged, and offers capture no more of them.
     pub(crate) fn pause_capture(&self) {
         self.with(|sequencer| {
-            sequencer.schedule.scheduler.set_demand(None);
+            sequencer.schedule.pause_capture();
             sequencer.abandon_frames();
         });
     }

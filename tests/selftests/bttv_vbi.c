@@ -5,6 +5,7 @@
  * boots: peer
  */
 #include <limits.h>
+#include <poll.h>
 
 #include "kselftest.h"
 #include "lib/peer.h"
@@ -12,7 +13,7 @@
 
 #define BYTES		(32 * VBI_PITCH)
 #define MAX_KINDS	14
-#define MAX_FRAMES	1000
+#define MAX_FRAMES	200
 
 static const struct scene {
 	const char *name;
@@ -68,7 +69,7 @@ static void watch(int fd, const struct scene *scene, struct result *result)
 	if (scene->captures) {
 		require(!capture_format(&capture, V4L2_PIX_FMT_GREY, 192, 144, V4L2_FIELD_INTERLACED));
 		capture_start(&capture, V4L2_MEMORY_MMAP, 4);
-		capture_take(&capture);
+		require(!capture_queue(&capture, capture_take(&capture).index));
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(requests); i++) {
 		result->answers[i] = requests[i];
@@ -79,10 +80,12 @@ static void watch(int fd, const struct scene *scene, struct result *result)
 	for (int i = 0; i < MAX_FRAMES && result->kinds < scene->kinds; i++) {
 		const struct v4l2_buffer buffer = capture_take(&vbi);
 
-		require(vbi_frame(&vbi, &buffer) == 1234);
-		if (!has_frame(result, vbi.data[buffer.index]))
+		/* bttv may time out, and then flags all buffers. */
+		if (vbi_frame(&vbi, &buffer) == 1234 && !has_frame(result, vbi.data[buffer.index]))
 			memcpy(result->frames[result->kinds++], vbi.data[buffer.index], BYTES);
 		require(!capture_queue(&vbi, buffer.index));
+		while (scene->captures && poll(&(struct pollfd){ fd, POLLIN, 0 }, 1, 0) == 1)
+			require(!capture_queue(&capture, capture_take(&capture).index));
 	}
 	capture_stop(&vbi);
 	if (scene->captures)

@@ -57,6 +57,25 @@ TEST_F(vbi, joins_a_capture_and_leaves_it_every_frame)
 	EXPECT_EQ(origin, take_all(_metadata, &capture));
 }
 
+TEST_F(vbi, keeps_in_step_with_capture_over_a_change_of_standard)
+{
+	struct v4l2_buffer picture, lines;
+
+	capture_start(&vbi, V4L2_MEMORY_MMAP, 2);
+	capture_start(&capture, V4L2_MEMORY_MMAP, 2);
+	require(!capture_queue(&capture, capture_take(&capture).index));
+	capture.view.std = V4L2_STD_NTSC_M;
+	ASSERT_EQ(0, card_standard(0, CARD_ALL_INPUTS, capture.view.std));
+	ASSERT_EQ(0, standard_set(vbi.fd, capture.view.std));
+	ASSERT_EQ(0, card_wait(0, 8));
+
+	picture = capture_take_fresh(&capture);
+	lines = capture_take_fresh(&vbi);
+	ASSERT_TRUE(capture_frame(&capture, &picture) >= 0 && vbi_frame(&vbi, &lines) >= 0);
+	EXPECT_EQ(frames_between(capture_frame(&capture, &picture), vbi_frame(&vbi, &lines)),
+		  (int)(lines.sequence - picture.sequence));
+}
+
 TEST_F(vbi, is_joined_by_a_capture_and_an_overlay)
 {
 	struct card_stats card;

@@ -111,6 +111,7 @@ struct Capture {
     sequence: Option<u32>,
     /// What is left over of the missed frames at a reduced rate, in parts of `demand.rate`.
     missed_parts: u64,
+    is_paused: bool,
 }
 
 struct Vbi {
@@ -246,8 +247,17 @@ impl Schedule {
             demand,
             sequence: None,
             missed_parts: 0,
+            is_paused: false,
         });
         mem::replace(&mut self.capture, new).map(|old| old.consumer)
+    }
+
+    /// Offers capture no frames until [`Self::resume_capture`].
+    pub(super) fn pause_capture(&mut self) {
+        self.scheduler.set_demand(None);
+        if let Some(capture) = &mut self.capture {
+            capture.is_paused = true;
+        }
     }
 
     /// Like [`Self::set_capture`], but the sequence numbers go on.
@@ -259,7 +269,7 @@ impl Schedule {
         let capture = self.capture.as_mut()?;
         self.setups = [None; 2];
         self.scheduler.set_demand(Some(demand));
-        capture.demand = demand;
+        (capture.demand, capture.is_paused) = (demand, false);
         Some(mem::replace(&mut capture.consumer, consumer))
     }
 
@@ -307,6 +317,9 @@ impl Schedule {
             *setup = job.as_ref().map(|it| it.setup).or(*setup);
         }
         frame.vbi_wanted = step.vbi != Share::Unwanted;
+        // A pause must not put the two streams' sequence numbers apart.
+        let is_paused = self.capture.as_ref().is_some_and(|it| it.is_paused);
+        frame.capture_wanted |= frame.vbi_wanted && is_paused;
         if step.vbi == Share::Taken {
             self.offer_to_vbi(&mut frame);
         }
