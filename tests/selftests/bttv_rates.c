@@ -57,10 +57,7 @@ static struct condition {
 	  .may_lose = 2 },
 	{ "ocerr, restart", .commands = { "fault ocerr forever every 13", "fault restart forever" },
 	  .may_lose = 2 },
-	/*
-	 * Last, since the driver takes some frames to forget it. Fields are paired as
-	 * they come, so one frame may fall on either side of the count.
-	 */
+	/* Fields are paired as they come, so one frame may fall on either side of the count. */
 	{ "288p odd", .commands = { "signal all 288p odd" }, .one_parity = true, .may_lose = 1 },
 };
 

@@ -13,7 +13,7 @@
 
 #define BYTES		(32 * VBI_PITCH)
 #define MAX_KINDS	14
-#define MAX_FRAMES	200
+#define MAX_FRAMES	1000
 
 static const struct scene {
 	const char *name;
@@ -54,7 +54,7 @@ static bool has_frame(const struct result *result, const uint8_t *frame)
 	return false;
 }
 
-static void watch(int fd, const struct scene *scene, struct result *result)
+static void watch(int fd, bool is_bttv, const struct scene *scene, struct result *result)
 {
 	struct capture capture = { .fd = fd }, vbi = vbi_open();
 	struct vbi_lines all;
@@ -69,19 +69,23 @@ static void watch(int fd, const struct scene *scene, struct result *result)
 	if (scene->captures) {
 		require(!capture_format(&capture, V4L2_PIX_FMT_GREY, 192, 144, V4L2_FIELD_INTERLACED));
 		capture_start(&capture, V4L2_MEMORY_MMAP, 4);
-		require(!capture_queue(&capture, capture_take(&capture).index));
+		for (unsigned int i = 0; i < capture.count; i++)
+			capture_take(&capture);
+		/* bttv times out if its capture runs dry beside VBI, so there it stays dry. */
+		for (unsigned int i = 0; i < capture.count && !is_bttv; i++)
+			require(!capture_queue(&capture, i));
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(requests); i++) {
 		result->answers[i] = requests[i];
 		require(!vbi_ask(&vbi, VIDIOC_TRY_FMT, &result->answers[i]));
 	}
 
-	capture_start(&vbi, V4L2_MEMORY_MMAP, CAPTURE_BUFFERS);
+	capture_start(&vbi, V4L2_MEMORY_MMAP, VIDEO_MAX_FRAME);
 	for (int i = 0; i < MAX_FRAMES && result->kinds < scene->kinds; i++) {
 		const struct v4l2_buffer buffer = capture_take(&vbi);
 
-		/* bttv may time out, and then flags all buffers. */
-		if (vbi_frame(&vbi, &buffer) == 1234 && !has_frame(result, vbi.data[buffer.index]))
+		require(vbi_frame(&vbi, &buffer) == 1234);
+		if (!has_frame(result, vbi.data[buffer.index]))
 			memcpy(result->frames[result->kinds++], vbi.data[buffer.index], BYTES);
 		require(!capture_queue(&vbi, buffer.index));
 		while (scene->captures && poll(&(struct pollfd){ fd, POLLIN, 0 }, 1, 0) == 1)
@@ -100,7 +104,7 @@ static void tour(const char *driver, struct result results[ARRAY_SIZE(scenes)])
 	peer_load(driver, "");
 	fd = peer_plug("pv143");
 	for (size_t i = 0; i < ARRAY_SIZE(scenes); i++)
-		watch(fd, &scenes[i], &results[i]);
+		watch(fd, !strcmp(driver, "bttv"), &scenes[i], &results[i]);
 	close(fd);
 	require(!card_reset(0));
 }
