@@ -45,15 +45,6 @@ const FENCE_TIMEOUT_MS: u32 = 100;
 /// The same for every CPU access, since udmabuf keeps the direction of the first.
 const CPU_DIRECTION: bindings::dma_data_direction = bindings::dma_data_direction::DMA_BIDIRECTIONAL;
 
-/// Who made a dma-buf.
-#[derive(Clone, Copy)]
-pub(crate) struct Exporter<'a> {
-    /// The name of the DRM driver, or else of the exporting module or heap.
-    pub(crate) name: &'a CStr,
-    /// The buffer is an object of DRM's GEM shmem or DMA helpers, whichever driver uses them.
-    pub(crate) uses_gem_helper: bool,
-}
-
 /// A `struct dma_buf`.
 ///
 /// # Invariants
@@ -106,14 +97,16 @@ impl DmaBuf {
         unsafe { (*self.as_raw()).size }
     }
 
-    pub(crate) fn exporter(&self) -> Exporter<'_> {
+    /// The name of the DRM driver that made the buffer, or else of the exporting module or heap.
+    pub(crate) fn exporter(&self) -> &CStr {
         // SAFETY: The dma-buf is valid. It holds its exporter's module, and so that name.
-        unsafe {
-            Exporter {
-                name: CStr::from_char_ptr(bindings::bt8xx_dma_buf_exporter(self.as_raw())),
-                uses_gem_helper: bindings::bt8xx_dma_buf_uses_gem_helper(self.as_raw()),
-            }
-        }
+        unsafe { CStr::from_char_ptr(bindings::bt8xx_dma_buf_exporter(self.as_raw())) }
+    }
+
+    /// Whether this is an object of DRM's GEM shmem or DMA helpers, whichever driver uses them.
+    pub(crate) fn uses_gem_helper(&self) -> bool {
+        // SAFETY: The dma-buf is valid.
+        unsafe { bindings::bt8xx_dma_buf_uses_gem_helper(self.as_raw()) }
     }
 
     /// Makes the contents visible to the CPU. Fails with `EBUSY` if other devices still use the
@@ -150,7 +143,14 @@ impl Drop for CpuAccess<'_> {
     }
 }
 
-/// A dma-buf's mapping for the CPU. Whether the memory stays behind it is up to the [`Exporter`].
+/// The number of the physical page that holds `byte`, if that lies in the vmalloc area.
+pub(crate) fn vmalloc_pfn(byte: &Opaque<u8>) -> Option<usize> {
+    let address = byte.get().cast();
+    // SAFETY: The reference shows that the address is mapped, and its area is checked first.
+    unsafe { bindings::is_vmalloc_addr(address).then(|| bindings::vmalloc_to_pfn(address)) }
+}
+
+/// A dma-buf's mapping for the CPU. Whether the memory stays behind it is up to the exporter.
 ///
 /// # Invariants
 ///
@@ -181,15 +181,13 @@ impl Vmap {
 
     /// Whether some page is known to lie above 4 GiB, while `device` reaches no such page.
     pub(crate) fn is_beyond_32_bits_for(&self, device: &Device) -> bool {
-        let pages = (0..self.buffer.size()).step_by(PAGE_SIZE);
-        let mut pages = pages.map(|offset| self.as_ptr().wrapping_add(offset).cast());
-        // SAFETY: The device is valid, and only mapped addresses of the vmalloc area are looked up.
-        unsafe {
-            bindings::dma_addressing_limited(raw_device(device))
-                && !self.map.is_iomem
-                && bindings::is_vmalloc_addr(self.as_ptr().cast())
-                && pages.any(|page| bindings::vmalloc_to_pfn(page) >> (32 - PAGE_SHIFT) != 0)
-        }
+        // SAFETY: The device is valid.
+        let is_limited = unsafe { bindings::dma_addressing_limited(raw_device(device)) };
+        let mut pages = (0..self.buffer.size()).step_by(PAGE_SIZE).map_while(|at| {
+            // SAFETY: The whole buffer is mapped.
+            vmalloc_pfn(unsafe { &*self.as_ptr().add(at).cast() })
+        });
+        is_limited && !self.map.is_iomem && pages.any(|page| page >> (32 - PAGE_SHIFT) != 0)
     }
 }
 
