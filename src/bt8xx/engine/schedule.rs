@@ -132,6 +132,7 @@ struct Capture {
     missed_parts: u64,
     /// The frames in a row for which it has had no buffer.
     declined: usize,
+    is_paused: bool,
 }
 
 /// After so many of those, views stand in. Earlier they would take the frames for which a buffer is
@@ -321,8 +322,17 @@ impl Schedule {
             sequence: None,
             missed_parts: 0,
             declined: 0,
+            is_paused: false,
         });
         mem::replace(&mut self.capture, new).map(|old| old.consumer)
+    }
+
+    /// Offers capture no frames until [`Self::resume_capture`].
+    pub(super) fn pause_capture(&mut self) {
+        self.scheduler.set_demand(None);
+        if let Some(capture) = &mut self.capture {
+            capture.is_paused = true;
+        }
     }
 
     /// Like [`Self::set_capture`], but the sequence numbers go on.
@@ -334,7 +344,7 @@ impl Schedule {
         let capture = self.capture.as_mut()?;
         self.setups = [None; 2];
         self.scheduler.set_demand(Some(demand));
-        capture.demand = demand;
+        (capture.demand, capture.is_paused) = (demand, false);
         Some(mem::replace(&mut capture.consumer, consumer))
     }
 
@@ -390,6 +400,9 @@ impl Schedule {
             *setup = job.as_ref().map(|it| it.setup).or(*setup);
         }
         frame.vbi_wanted = step.vbi != Share::Unwanted;
+        // A pause must not put the two streams' sequence numbers apart.
+        let is_paused = self.capture.as_ref().is_some_and(|it| it.is_paused);
+        frame.capture_wanted |= frame.vbi_wanted && is_paused;
         if step.vbi == Share::Taken {
             self.offer_to_vbi(&mut frame);
         }
