@@ -13,8 +13,9 @@ analogue() {
 	arecord -q -D hw:Bt878,1 -t raw -f S16_LE -r 128000 -s 25600 --buffer-size=65536 | tone 128000 1
 }
 
+# Long enough to outlast a search for the sound carrier, during which the chip is silent.
 digital() {
-	arecord -q -D hw:Bt878,0 -t raw -f S16_LE -r 32000 -c 2 -s 6400 --buffer-size=32768 | tone 32000 2
+	arecord -q -D hw:Bt878,0 -t raw -f S16_LE -r 32000 -c 2 -s 48000 --buffer-size=65536 | tone 32000 2
 }
 
 is_heard() {

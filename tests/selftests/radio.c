@@ -239,6 +239,13 @@ TEST_F(each, an_open_file_outlives_a_suspend_and_the_card)
 	ASSERT_EQ(0, ioctl_errno(radio, VIDIOC_SUBSCRIBE_EVENT, &mute));
 	ASSERT_EQ(0, tune(radio, MONO));
 	suspend();
+	EXPECT_TRUE(card_says("radio", "98400"));
+	/* The kernel's msp3400 sets its chip up again only once it is routed to television. */
+	if (!strcmp(variant->board, "pctv-pro")) {
+		ASSERT_EQ(0, tune(fd, CHANNEL));
+		EXPECT_TRUE(card_says("heard", CHANNEL_TONE));
+		EXPECT_EQ(MONO, frequency_of(radio));
+	}
 	EXPECT_TRUE(card_says("heard", MONO_TONE));
 
 	/* The control belongs to the video node, which goes first. */

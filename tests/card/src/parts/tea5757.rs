@@ -93,6 +93,9 @@ impl Tea5757 {
         let changed = std::mem::replace(&mut self.inputs, pins) ^ pins;
         if (changed >> wiring.write_enable) & 1 != 0 {
             self.pulses = 0;
+            if !self.is_high(wiring.write_enable) {
+                self.tune();
+            }
         }
         if ((changed & pins) >> wiring.clock) & 1 == 0 {
             return;
@@ -101,7 +104,8 @@ impl Tea5757 {
         if self.is_high(wiring.write_enable) {
             let bit = u32::from(self.is_high(wiring.data));
             self.register = ((self.register << 1) | bit) & ((1 << BITS) - 1);
-            if self.pulses % BITS == 0 {
+            // A search waits for the end of the write, since the word may yet be shifted on.
+            if self.pulses % BITS == 0 && self.register & SEARCH == 0 {
                 self.tune();
             }
         }
