@@ -80,22 +80,34 @@ both_edges_interrupt() {
 	holds 0x05 $one
 }
 
-# counts STATISTIC: how much it grows in two seconds of video.
+# counts STATISTIC: how much it grows in a second of video.
 counts() {
 	cardctl clear
-	cardctl wait 100
+	cardctl wait 50
 	cardctl stats "$1"
 }
 
-is_left_alone() {
-	(($(counts accesses) == 0))
+pins() {
+	echo "0x$(cardctl registers 200 | cut -d= -f2)"
 }
 
-# has_no_remote BOARD PARAMETER...
-has_no_remote() {
+# is_not_polled BOARD PARAMETER...: any reading of the pins would end the tap, and
+# change pin 15 or 16.
+is_not_polled() {
+	local held
+
 	plug "$1" bt8xx_overlay "${@:2}"
 	expect_equal "$(receivers)" ''
-	wait_until is_left_alone
+	cardctl key down 1
+	held=$(pins)
+	cardctl key tap 1
+	cardctl wait 50
+	expect_equal "$(($(pins) & 0x18000))" "$((held & 0x18000))"
+}
+
+leaves_i2c_alone() {
+	plug wintv+remote-hauppauge bt8xx_overlay disable_ir=1
+	expect_equal "$(receivers)$(find "$card/" -name '*-0018')" ''
 }
 
 takes_no_interrupts() {
@@ -135,7 +147,7 @@ survives() {
 	echo "${card##*/}" >"$card/driver/unbind"
 	expect_equal "$(receivers)" ''
 	expect_failure 'No such device' cat <&"$events"
-	is_left_alone
+	expect_equal "$(counts accesses)" 0
 }
 
 at_exit 'plug wintv bt8xx_overlay'
@@ -153,9 +165,9 @@ check "the PV951's receiver on I2C" keys_arrive bt8xx_overlay generic+remote-pv9
 check "an interrupt for a press, and one for its end" both_edges_interrupt
 check "a press that ends between two readings" a_brief_press_counts
 check "interrupts go on through a capture" works_beside_a_capture
-check "a board without a receiver is not polled" has_no_remote generic card=41
-check "disable_ir leaves the pins alone" has_no_remote generic+remote-pixelview card=70 disable_ir=1
-check "disable_ir leaves I2C alone" has_no_remote wintv+remote-hauppauge disable_ir=1
+check "a board that is not known to have one is not polled" is_not_polled generic+remote-avermedia card=41
+check "disable_ir leaves the pins alone" is_not_polled generic+remote-pixelview card=70 disable_ir=1
+check "disable_ir leaves I2C alone" leaves_i2c_alone
 check "polled pins: suspend and unbind" survives remote-pixelview 70 0x18
 check "interrupts: suspend and unbind" survives remote-winfast 34 0x14
 finish
