@@ -130,11 +130,15 @@ other_programs() {
 	v4l2-ctl --set-input 0 >/dev/null
 }
 
+views_are_hidden() {
+	[[ $(card_status '[.views[].shown] | any') == false ]]
+}
+
 console_switch() {
 	start bt8xx-overlay show --window $window --grid 0-3
 	wait_until have_moved 0 1 2 3
 	chvt 2
-	wait_until eval '[[ $(card_status "[.views[].shown] | any") == false ]]'
+	wait_until views_are_hidden
 	chvt 1
 	expect_wall 0 1 2 3
 	kill "$helper"

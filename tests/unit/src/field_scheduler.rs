@@ -205,10 +205,17 @@ pub fn small_pictures_count_every_field(dice: &mut Dice<'_>) {
         if restarts {
             chip.scheduler.doubt_lock();
         }
-        let counted = if fields == Fields::Both || restarts { 0 } else { 2 };
+        let counted = if fields == Fields::Both || restarts {
+            0
+        } else {
+            2
+        };
         let for_lock = chip.lock_times[input].min(SETTLE_FRAMES);
         let dropped = (1..).find(|_| chip.frame(false).unwrap().slot.is_some());
-        assert_eq!(dropped, Some(for_lock + settle.saturating_sub(counted).div_ceil(2)));
+        assert_eq!(
+            dropped,
+            Some(for_lock + settle.saturating_sub(counted).div_ceil(2))
+        );
     }
 }
 
