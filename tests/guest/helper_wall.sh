@@ -55,7 +55,7 @@ marks_are() {
 	shot
 	for index in 0 1 2 3; do
 		x=$((260 + index % 2 * 320)) y=$((158 + (index >> 1) * 240))
-		if (($(ppm count "$now" ff0000 "4x24+$((x - 46))+$y") > 0)); then
+		if (($(ppm count "$now" ff0000 "6x24+$((x - 42))+$y") > 0)); then
 			found+=(no-signal)
 		elif (($(ppm count "$now" ff0000 "60x24+$((x - 30))+$y") > 0)); then
 			found+=(frozen)
@@ -193,7 +193,7 @@ if [[ ! -d /dev/dri ]]; then
 	check 'the cards are given up with the console' fresh console_switch
 	check 'cameras of two cards' fresh two_cards
 	check 'bad choices are refused' bad_choices
-	at_exit "echo '$(<$board)' >$board; plug_board pv143"
+	at_exit "echo >$board; plug_board pv143"
 	check 'sixteen cameras of one card take turns in its views' sixteen
 fi
 finish
