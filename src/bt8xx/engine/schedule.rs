@@ -257,6 +257,7 @@ impl Schedule {
         demand: Demand,
     ) -> Option<Arc<dyn Consumer>> {
         let capture = self.capture.as_mut()?;
+        self.setups = [None; 2];
         self.scheduler.set_demand(Some(demand));
         capture.demand = demand;
         Some(mem::replace(&mut capture.consumer, consumer))

@@ -56,9 +56,9 @@ pub fn board_named(name: &str) -> Result<(&'static Model, Kit), String> {
     Ok((model, kit))
 }
 
-pub fn become_board(chip: &mut Chip, name: &str) -> Result<(), String> {
+pub fn become_board(chip: &mut Chip, name: &str, fittings: &[&str]) -> Result<(), String> {
     let (model, kit) = board_named(name)?;
-    chip.become_board(model);
+    chip.become_board(model.with(fittings)?);
     kit.fit(chip);
     Ok(())
 }
