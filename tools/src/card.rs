@@ -360,7 +360,11 @@ impl Card {
 
     /// Has views and capture go by fields or by frames, until the result is dropped.
     pub fn hold_field_rate(&self, on: bool) -> Result<Held<'_>> {
-        let mode = if on { BT8XX_DEINTERLACE_FIELD_RATE } else { BT8XX_DEINTERLACE_OFF };
+        let mode = if on {
+            BT8XX_DEINTERLACE_FIELD_RATE
+        } else {
+            BT8XX_DEINTERLACE_OFF
+        };
         self.hold_control(BT8XX_CID_DEINTERLACE, mode as i32)
     }
 

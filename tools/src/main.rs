@@ -49,7 +49,10 @@ fn main() -> ExitCode {
     let device = device.as_deref();
     let result = match command {
         Command::Show(options) if options.grid && options.video.deinterlace == Deinterlace::On => {
-            Err(Failure::new("--deinterlace has no meaning with --grid", "Leave it out."))
+            Err(Failure::new(
+                "--deinterlace has no meaning with --grid",
+                "Leave it out.",
+            ))
         }
         Command::Show(options) if desktop::is_wanted(device, &options.video) => {
             desktop::show(device, &options)

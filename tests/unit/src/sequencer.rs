@@ -108,7 +108,9 @@ impl Consumer for Viewer {
         let mut fields = Vec::from_iter(state.top_runs.take());
         for (field, job) in Field::ALL.into_iter().zip(&jobs) {
             let is_told = !self.by_field || field == outcome.last_field;
-            let Some(job) = job.as_ref().filter(|_| is_told) else { continue };
+            let Some(job) = job.as_ref().filter(|_| is_told) else {
+                continue;
+            };
             let runs = job.program.take_back();
             for run in &runs {
                 assert!(run.parity.is_none_or(|it| it == field));
@@ -229,7 +231,8 @@ impl Machine {
             input,
             fields,
             kind,
-            by_field: matches!(kind, Kind::View | Kind::SteadyView) && self.by_field.unwrap_or(dice.any()),
+            by_field: matches!(kind, Kind::View | Kind::SteadyView)
+                && self.by_field.unwrap_or(dice.any()),
             state: Mutex::new(state),
         })
     }

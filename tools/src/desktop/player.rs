@@ -145,7 +145,9 @@ impl<'a> Player<'a> {
             pixels: canvas.pixels,
         };
         let height = match self.field_rate {
-            Some((true, _)) => (self.place.height).min(self.programme.card.standard()?.size().height),
+            Some((true, _)) => {
+                (self.place.height).min(self.programme.card.standard()?.size().height)
+            }
             _ => frame.size.height,
         };
         let size = Size::new(height * self.place.width / self.place.height, height);
@@ -222,7 +224,8 @@ impl<'a> Player<'a> {
         }
         let density = self.server.density();
         let size = Size::new(self.place.width * density, self.place.height * density);
-        let field_rate = !matches!(source, Source::Grid(_)) && deinterlace.applies(card.standard()?.size(), size);
+        let field_rate = !matches!(source, Source::Grid(_))
+            && deinterlace.applies(card.standard()?.size(), size);
         // The old hold has to put the card's setting back before the new one reads it.
         self.field_rate = None;
         self.field_rate = Some((field_rate, card.hold_field_rate(field_rate)?));

@@ -101,7 +101,11 @@ fn at_field_rate_only_a_window_of_one_fields_height_goes_by_dma() {
         (288, Some(Fields::Top), 288, Scan::Frame, true),
     ] {
         let mut layer = layer(Rgb565, 384, height, &nothing);
-        layer.live = Some(Live { fields, field_rate: true, ..PAL });
+        layer.live = Some(Live {
+            fields,
+            field_rate: true,
+            ..PAL
+        });
         let placements = plan(&[layer]).unwrap();
         let request = placements[0].request.unwrap();
         assert_eq!(request.fields, fields.unwrap_or(Fields::Both));

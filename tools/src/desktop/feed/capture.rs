@@ -40,7 +40,12 @@ pub struct Capture<'a> {
 
 impl<'a> Capture<'a> {
     /// Returns `None` if neither the chip nor the server can scale to `wanted`.
-    pub fn start(card: &'a Card, server: &dyn Server, wanted: Size, field_rate: bool) -> io::Result<Option<Self>> {
+    pub fn start(
+        card: &'a Card,
+        server: &dyn Server,
+        wanted: Size,
+        field_rate: bool,
+    ) -> io::Result<Option<Self>> {
         let found = sys::capture_format(&card.file, None)?;
         let set_format = |field| {
             let format = v4l2_pix_format {
@@ -52,7 +57,11 @@ impl<'a> Capture<'a> {
             };
             sys::capture_format(&card.file, Some(format))
         };
-        let mut format = set_format(if field_rate { V4L2_FIELD_ALTERNATE } else { V4L2_FIELD_ANY })?;
+        let mut format = set_format(if field_rate {
+            V4L2_FIELD_ALTERNATE
+        } else {
+            V4L2_FIELD_ANY
+        })?;
         if format.field == V4L2_FIELD_BOTTOM {
             // Views take the top field, and the picture should not jump when they take over.
             format = set_format(V4L2_FIELD_TOP)?;
