@@ -81,19 +81,18 @@ has_ink() {
 	test "$(ink "$1")" "$2" "$3"
 }
 
-# has_steady_ink RECT: three looks in a row find as much, which it leaves in `one`.
+# has_steady_ink RECT: it has as much as at the last look, which is left in `one`.
 has_steady_ink() {
 	local last=$one
 
-	cardctl wait 4
+	cardctl wait 8
 	one=$(ink "$1")
-	looks=$((one > 0 && one == last ? looks + 1 : 0))
-	((looks >= 2))
+	((one > 0 && one == last))
 }
 
 # subtitles STANDARD ROW: the row that the subtitle lies in.
 subtitles() {
-	local one=0 looks=0
+	local one=0
 
 	cardctl standard all "$1"
 	cardctl still 0
@@ -102,6 +101,7 @@ subtitles() {
 	start bt8xx-overlay show --subtitles --input 1 --no-sound
 	wait_until has_ink "$2" -eq 0
 	cardctl subtitle H
+	wait_until has_ink "$2" -gt 0
 	wait_until has_steady_ink "$2"
 	cardctl subtitle HHHHH
 	wait_until has_ink "$2" -eq $((5 * one))

@@ -131,7 +131,11 @@ impl Reader {
 
     fn catch_up(&mut self) -> io::Result<()> {
         let mut has_news = false;
-        while let Some(frame) = self.stream.next_frame(Duration::ZERO)? {
+        while let Some(mut frame) = self.stream.next_frame(Duration::ZERO)? {
+            // The library takes a late frame for a change of station, and erases the caption.
+            if let Page::Captions(_) = self.page {
+                frame.timestamp = 0.0;
+            }
             has_news |= self.decoder.decode(frame);
         }
         if has_news {

@@ -130,7 +130,8 @@ impl Zvbi {
 /// The lines of one frame that had data.
 pub struct Frame {
     pub lines: Vec<Line>,
-    timestamp: f64,
+    /// In seconds. The decoder takes 0 for a frame that follows the last without a gap.
+    pub timestamp: f64,
 }
 
 /// A stream from a VBI node. It owns `handle`, a `vbi_capture`.
