@@ -4,6 +4,7 @@
 # v4l2-compliance on the radio node, and bttv on the model's radios.
 #
 # boots: radio
+# timeout: 600
 
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

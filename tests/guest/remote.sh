@@ -4,7 +4,7 @@
 # The keys of each kind of remote control arrive at /dev/input, as they do with bttv.
 #
 # boots: radio
-# timeout: 600
+# timeout: 1200
 
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"

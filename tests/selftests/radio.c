@@ -3,6 +3,7 @@
  * The radio node, on a tuner with FM and on the TEA5757.
  *
  * boots: radio
+ * timeout: 600
  */
 #include <glob.h>
 

@@ -195,10 +195,15 @@ impl<T: Node> core::ops::Deref for Registration<'_, T> {
 impl<T: Node> Drop for Registration<'_, T> {
     fn drop(&mut self) {
         self.events.detach();
-        // SAFETY: `vdev` is registered. The function allows for a node without a queue.
-        unsafe { bindings::vb2_video_unregister_device(self.data.vdev.get()) };
-        // The function takes the lock only for a node with a queue.
-        drop(self.data.lock.lock());
+        if T::Queue::EXISTS {
+            // SAFETY: `vdev` is registered, and has a queue.
+            unsafe { bindings::vb2_video_unregister_device(self.data.vdev.get()) };
+        } else {
+            // SAFETY: `vdev` is registered.
+            unsafe { bindings::video_unregister_device(self.data.vdev.get()) };
+            // This waits for the running ioctl.
+            drop(self.data.lock.lock());
+        }
         self.data.queue.forget_buffers();
     }
 }
