@@ -36,6 +36,8 @@ has_recorded_sound() {
 }
 
 picture_and_sound() {
+	# An emulated CPU cannot compress many more frames a second.
+	v4l2-ctl --set-parm 1 >/dev/null
 	run_command ffmpeg
 	wait_until has_recorded_sound
 	end_command
