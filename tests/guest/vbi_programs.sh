@@ -71,7 +71,7 @@ beside_video() {
 	v4l-conf -q -f
 	start v4l2-ctl --set-fmt-overlay left=100,top=80,width=320,height=240 --overlay 1 --sleep 1000
 	: >"$scratch/film"
-	v4l2-ctl --silent --set-fmt-video pixelformat=GREY,width=192,height=144,field=interlaced \
+	v4l2-ctl --silent --set-fmt-video pixelformat=GREY,width=192,height=144,field=bottom \
 		--stream-mmap --stream-to "$scratch/film" &
 	recorder=$!
 	trap 'kill "$client" "$recorder" 2>/dev/null || true' EXIT
@@ -82,7 +82,7 @@ beside_video() {
 	kill "$recorder"
 	wait "$recorder" || true
 	truncate --size "/$frame" "$scratch/film"
-	cardcheck --moving --standard "$1" --format GREY --size 192x144 --field interlaced \
+	cardcheck --moving --standard "$1" --format GREY --size 192x144 --field bottom \
 		"$scratch/film" | tail -n 1
 	expect_overlay $window
 	stop

@@ -166,8 +166,13 @@ TEST_F(faulty, call_queued_behind_another_can_be_killed)
 	mover = fork();
 	require(mover >= 0);
 	if (!mover) {
+		/* Only a change that the compositor takes part in keeps the display while it waits. */
 		fd = node_open();
-		move_window();
+		video.flags = GLOBAL_ALPHA;
+		overlay_show(fd, &screen, &video);
+		do
+			video.w.width ^= 16;
+		while (overlay_set_window(fd, &video) != ENODEV);
 		_exit(1);
 	}
 
