@@ -238,8 +238,11 @@ void bt8xx_v4l2_disable_ioctl(struct video_device *vdev, unsigned int command)
 	v4l2_disable_ioctl(vdev, command);
 }
 
-int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint)
+int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint, bool inherits)
 {
+	/* Each use of the macro makes a lock class. An heir is locked under the other handler. */
+	if (inherits)
+		return v4l2_ctrl_handler_init(handler, hint);
 	return v4l2_ctrl_handler_init(handler, hint);
 }
 

@@ -62,7 +62,7 @@ void bt8xx_kernel_fpu_end(void);
 bool bt8xx_video_is_registered(struct video_device *vdev);
 int bt8xx_v4l2_event_wait(struct v4l2_fh *fh);
 void bt8xx_v4l2_disable_ioctl(struct video_device *vdev, unsigned int command);
-int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint);
+int bt8xx_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint, bool inherits);
 bool bt8xx_vb2_is_busy(struct vb2_queue *queue);
 bool bt8xx_vb2_is_streaming(struct vb2_queue *queue);
 

@@ -233,13 +233,14 @@ pub(crate) struct Handler {
 }
 
 impl Handler {
-    pub(super) fn new() -> impl PinInit<Self, Error> {
+    /// One that `inherits` may take over controls of one that does not.
+    pub(super) fn new(inherits: bool) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
-            raw <- Opaque::try_ffi_init(|raw: *mut bindings::v4l2_ctrl_handler| {
+            raw <- Opaque::try_ffi_init(move |raw: *mut bindings::v4l2_ctrl_handler| {
                 // SAFETY: `raw` is valid for writes and pinned. A failure leaves nothing to free.
                 to_result(unsafe {
                     raw.write_bytes(0, 1);
-                    bindings::bt8xx_v4l2_ctrl_handler_init(raw, SIZE_HINT)
+                    bindings::bt8xx_v4l2_ctrl_handler_init(raw, SIZE_HINT, inherits)
                 })
             }),
             menus: SetOnce::new(),

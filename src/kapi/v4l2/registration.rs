@@ -88,7 +88,7 @@ impl<'bound, T: Node> Registration<'bound, T> {
                 vdev: Opaque::zeroed(),
                 lock <- Mutex::new((), c"bt8xx_overlay node", class),
                 queue <- T::Queue::new(),
-                controls <- Handler::new(),
+                controls <- Handler::new(!T::HAS_FORMAT),
                 device,
                 info,
                 node,
