@@ -280,14 +280,16 @@ static void measure_composed(const char *name, uint32_t flags, int tracking)
 	stop_overlay();
 }
 
-/* At field rate, on a surface beyond the screen. */
+/* At field rate, in RAM, since the screen is smaller. */
 static void measure_enlarged(void)
 {
-	const struct surface large = surface_new(V4L2_PIX_FMT_BGR32, HD_WIDTH, HD_HEIGHT);
+	const struct surface large = surface_in_udmabuf(V4L2_PIX_FMT_BGR32, HD_WIDTH, HD_HEIGHT);
 	const struct layer full = { .w = { 0, 0, HD_WIDTH, HD_HEIGHT } };
 
 	require(!control_set(fd, BT8XX_CID_DEINTERLACE, BT8XX_DEINTERLACE_FIELD_RATE));
-	require(!overlay_show(fd, &large, &full) && !view_subscribe(fd, 0, true));
+	require(!overlay_set_fbuf(fd, &screen, 0) && !view_set_buffers(fd, 0, &large, 1));
+	require(!overlay_set_window(fd, &full) && !overlay_switch(fd, 1));
+	require(!view_subscribe(fd, 0, true));
 	report("enlarged", FIELD_RATE * cost_of(count_composed_frames));
 	require(!view_subscribe(fd, 0, false) && !overlay_switch(fd, 0));
 }
@@ -314,7 +316,7 @@ static double count_enlarged_fields(void)
 
 static void measure_libyuv(void)
 {
-	large = surface_new(V4L2_PIX_FMT_BGR32, HD_WIDTH, HD_HEIGHT);
+	large = surface_in_udmabuf(V4L2_PIX_FMT_BGR32, HD_WIDTH, HD_HEIGHT);
 	fields.fd = fd;
 	/* As many pixels as the driver takes from the chip. */
 	require(!capture_format(&fields, V4L2_PIX_FMT_BGR32, 924, 576, V4L2_FIELD_INTERLACED));
