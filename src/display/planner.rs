@@ -270,10 +270,20 @@ fn fifo_keeps_up(visible: &Region, window: Rect, depth: i64) -> bool {
     let line_bytes = i64::from(window.width) * depth;
     let gain_per_pixel = (LINE_NS - BYTE_NS * line_bytes) * depth;
 
+    // So many fit the FIFO even if all their edges lie together, so most bands need no closer look.
+    let fetches = FIFO_BYTES * LINE_NS / (FETCH_NS * line_bytes).max(1);
+    let harmless_spans = match gain_per_pixel >= 0 {
+        true => (fetches - 1).max(0) as usize / 2,
+        false => 0,
+    };
+
     let (rows, mut bands) = (visible.rows(), visible.descend());
     let mut y = rows.start;
     while y < rows.end {
-        let (spans, band_end) = bands.rows_from(y);
+        let (mut spans, band_end) = bands.rows_from(y);
+        if spans.len() <= harmless_spans {
+            spans = &[];
+        }
         let (mut at, mut backlog) = (i64::from(window.left), FETCH_NS * line_bytes);
         for edge in spans
             .iter()
