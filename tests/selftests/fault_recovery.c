@@ -185,6 +185,8 @@ TEST_F(recovery, fields_of_one_parity_give_pictures)
 	}
 
 	require(card_heal(0, CARD_FOREVER) >= 0 && !card_still(0, CARD_MOVING));
+	/* The console's last field is even. Another even one may follow, and look like a frame's first. */
+	require(!card_wait(0, 1));
 	capture_start(&capture, V4L2_MEMORY_MMAP, FRAMES);
 	EXPECT_EQ(0, frames_lost(_metadata));
 }
