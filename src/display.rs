@@ -129,8 +129,13 @@ struct Published {
     summary: Summary,
 }
 
-/// The end of a change: dropping it waits until the area given up is out of use.
-type Retirement<'a> = Option<(OldClients, Retiring<'a>)>;
+/// The rest of a change: dropping it waits until the area given up is out of use.
+#[must_use]
+struct Retirement<'a> {
+    old: Option<(OldClients, Retiring<'a>)>,
+    /// Until then the chip writes to the screen for the old pipeline.
+    had_dma: bool,
+}
 
 /// A handle of a card's views. Methods sleep, unless they say otherwise.
 #[derive(Clone)]
@@ -217,8 +222,8 @@ impl<'bound> Registration<'bound> {
     pub(crate) fn close(&self) {
         let (display, mut active) = (&self.display, self.display.lock());
         let empty = DisplayState::new(display.source().selection().standard);
-        display.commit(&mut active, empty, Commit::to_nothing(), None);
-        display.0.contention.wait_for_retiring();
+        drop(display.commit(&mut active, empty, Commit::to_nothing(), None));
+        display.settle(&mut active);
         active.closed = true;
     }
 }
@@ -282,7 +287,9 @@ impl Display {
 
     /// Changes the state whole or not at all. On return, the area given up is out of use.
     pub(crate) fn change<T>(&self, edit: impl FnOnce(&mut DisplayState) -> Result<T>) -> Result<T> {
-        self.change_with(None, edit)
+        let (result, retirement) = self.change_with(None, edit)?;
+        self.retire(retirement);
+        Ok(result)
     }
 
     /// Like [`Self::change`], and carries out a switch of the source in the same step.
@@ -291,8 +298,9 @@ impl Display {
         switch: Switch<'_>,
         edit: impl FnOnce(&mut DisplayState) -> Result,
     ) -> Result {
-        self.change_with(Some(&switch), edit)?;
+        let ((), retirement) = self.change_with(Some(&switch), edit)?;
         switch.finish();
+        self.retire(retirement);
         Ok(())
     }
 
@@ -301,8 +309,9 @@ impl Display {
         let mut active = self.lock_killably()?;
         let mut state = self.read(DisplayState::clone);
         if state.view_for(file, view)?.owner.take().is_some() {
-            let _retirement = self.force(&mut active, state);
+            let retirement = self.force(&mut active, state);
             drop(active);
+            self.retire(retirement);
         }
         Ok(())
     }
@@ -324,8 +333,9 @@ impl Display {
         let mut active = self.lock();
         let mut state = self.read(DisplayState::clone);
         if edit(&mut state) {
-            let _retirement = self.force(&mut active, state);
+            let retirement = self.force(&mut active, state);
             drop(active);
+            self.retire(retirement);
         }
     }
 
@@ -366,7 +376,7 @@ impl Display {
 
     fn lock(&self) -> MutexGuard<'_, Active> {
         let active = self.0.contention.queue(|| self.0.active.lock());
-        if active.pipeline.broke_off() {
+        if active.pipeline.is_stale() {
             self.redraw();
         }
         active
@@ -374,7 +384,7 @@ impl Display {
 
     fn lock_killably(&self) -> Result<MutexGuard<'_, Active>> {
         let active = self.0.contention.queue(|| killable::lock(&self.0.active));
-        if !active.as_ref().is_ok_and(|it| !it.pipeline.broke_off()) {
+        if !active.as_ref().is_ok_and(|it| !it.pipeline.is_stale()) {
             self.redraw();
         }
         active
@@ -384,7 +394,7 @@ impl Display {
         &self,
         switch: Option<&Switch<'_>>,
         edit: impl FnOnce(&mut DisplayState) -> Result<T>,
-    ) -> Result<T> {
+    ) -> Result<(T, Retirement<'_>)> {
         let mut active = self.lock_killably()?;
         if active.closed {
             return Err(ENODEV);
@@ -403,9 +413,30 @@ impl Display {
         if !commit.pipeline.clients.is_empty() {
             self.0.source.engine.check()?;
         }
-        let _retirement = self.commit(&mut active, state, commit, switch);
-        drop(active);
-        Ok(result)
+        Ok((result, self.commit(&mut active, state, commit, switch)))
+    }
+
+    /// Ends a change. The display must not be locked.
+    fn retire(&self, retirement: Retirement<'_>) {
+        let Retirement { old, had_dma } = retirement;
+        let frames = old.as_ref().map(|(clients, _)| clients.frames());
+        drop(old);
+        if let Some(frames) = frames.filter(|_| had_dma) {
+            self.mend(&mut self.lock(), frames);
+        }
+    }
+
+    /// Ends all changes with the display locked. The caller must hold no [`Retirement`].
+    fn settle(&self, active: &mut Active) {
+        self.0.contention.wait_for_retiring();
+        self.mend(active, u64::MAX);
+    }
+
+    fn mend(&self, active: &mut Active, frames: u64) {
+        self.report(active.pipeline.mend(frames));
+        if active.pipeline.is_stale() {
+            self.redraw();
+        }
     }
 
     fn drop_revoked_targets(&self, active: &mut Active) {
@@ -413,7 +444,8 @@ impl Display {
             self.warn(fmt!("the display adapter has changed; its views stop"));
             let mut state = self.read(DisplayState::clone);
             state.drop_revoked_targets();
-            self.force(active, state);
+            drop(self.force(active, state));
+            self.settle(active);
         }
     }
 
@@ -455,23 +487,24 @@ impl Display {
         if !active.suspended {
             commit.pipeline.take_over_watches(&mut active.pipeline);
         }
-        let mut old_clients = match (switch, commit.clients.take()) {
+        let old_clients = match (switch, commit.clients.take()) {
             (Some(switch), clients) => switch.apply(clients),
             (None, clients) => clients.map(|clients| self.0.source.set_clients(clients)),
         };
-        if commit.touches_screen(&active.pipeline) {
-            old_clients = None;
-            self.0.contention.wait_for_retiring();
-        }
+        let had_dma = active.pipeline.watched().next().is_some();
 
-        self.report(commit.take_over(mem::take(&mut active.pipeline)));
+        let frames = old_clients.as_ref().map(OldClients::frames);
+        self.report(commit.take_over(mem::take(&mut active.pipeline), frames));
         active.pipeline = commit.pipeline;
         let summary = active.pipeline.summary;
         // Letting go of a target can take long, so the old state is dropped after the lock.
         let _old = mem::replace(&mut *self.0.published.lock(), Published { state, summary });
         self.draw(active, Freshness::Same);
         self.watch_dma_in(active, dma_watch::PERIOD_MS);
-        old_clients.map(|clients| (clients, self.0.contention.retire()))
+        Retirement {
+            old: old_clients.map(|clients| (clients, self.0.contention.retire())),
+            had_dma,
+        }
     }
 
     fn watch_dma_in(&self, active: &mut Active, delay_ms: u32) {
@@ -504,6 +537,7 @@ impl Display {
                 Ok(commit) => drop(self.commit(active, state, commit, None)),
                 Err(error) => self.warn(fmt!("that has to wait for the next change: {error:?}")),
             }
+            self.settle(active);
         }
         soon
     }
@@ -526,16 +560,17 @@ impl Watcher for Display {
     fn revoked(&self) {
         let mut active = self.lock();
         self.drop_revoked_targets(&mut active);
-        self.0.contention.wait_for_retiring();
+        self.settle(&mut active);
     }
 
     fn set_bridges_moving(&self, moving: bool) {
         let mut active = self.lock();
-        self.0.contention.wait_for_retiring();
+        self.settle(&mut active);
         let was_moving = mem::replace(&mut self.0.published.lock().state.bridges_moving, moving);
         let state = self.read(DisplayState::clone);
         if moving != was_moving && state.targets().any(Target::is_behind_bridge) {
-            self.force(&mut active, state);
+            drop(self.force(&mut active, state));
+            self.settle(&mut active);
         }
     }
 }

@@ -373,6 +373,13 @@ pub(crate) struct Retired<T>(Engine, Option<(T, u64)>);
 
 pub(crate) type OldClients = Retired<Option<DmaClients>>;
 
+impl<T> Retired<T> {
+    /// The engine's count of frames when those will have ended.
+    pub(crate) fn frames(&self) -> u64 {
+        self.1.as_ref().map_or(0, |&(_, frames)| frames)
+    }
+}
+
 impl<T> Drop for Retired<T> {
     fn drop(&mut self) {
         if let Some((_, frames)) = self.1 {

@@ -8,8 +8,11 @@
 //!
 //! The *current input* is the one that `VIDIOC_S_INPUT` chose. When a slot needs another, the
 //! scheduler is *multiplexing*: it switches the input, and gives nobody a frame until the decoder
-//! has locked. The lock is seen as an empty frame begins, and between pictures of one field that
-//! frame's fields count among those that have to be dropped.
+//! has locked and the settle fields have been dropped.
+//!
+//! The lock is seen as an empty frame begins. Between pictures of one field the wait is counted by
+//! the field: that frame's fields are among the dropped, and its bottom field can already have the
+//! picture. So is a whole field before it, if the decoder has lock at the first look.
 //!
 //! VBI capture needs no scaler and takes no turn. It gets every frame of the current input.
 
@@ -17,6 +20,7 @@ use crate::pixel::geometry::{
     Field,
     Fields, //
 };
+use core::mem;
 use kernel::prelude::*;
 
 /// Frames after which an input that does not lock is taken to have no signal.
@@ -108,6 +112,8 @@ pub(crate) struct Step {
     pub(crate) steady: bool,
     /// The frames after this one that nobody wants. They get no step.
     pub(crate) skips: u32,
+    /// A picture of one field may have the bottom one of the empty frame that has just begun.
+    pub(crate) may_be_early: bool,
 }
 
 /// The decoder's state since the multiplexer last switched.
@@ -132,11 +138,11 @@ pub(crate) struct FieldScheduler {
     current_input: u32,
     input: u32,
     lock: Lock,
-    /// The frames to drop after the lock that follows a switch, and those that are still owed.
-    frames_after_lock: u32,
-    frames_owed: u32,
-    /// The empty frame in which the lock is seen is one of those that are owed.
-    counts_empty_frame: bool,
+    /// The fields to drop after the lock that follows a switch, and those that are still owed.
+    settle_fields: u32,
+    fields_owed: u32,
+    /// The empty frame in which the lock is seen counts towards those.
+    by_field: bool,
     demand: Option<Demand>,
     wants_vbi: bool,
     /// Grows by the wanted rate in each frame; capture is due when it reaches the full rate.
@@ -148,7 +154,7 @@ pub(crate) struct FieldScheduler {
 impl FieldScheduler {
     /// Replaces the time slots, and returns the old ones.
     pub(crate) fn set_slots(&mut self, slots: KVec<TimeSlot>) -> KVec<TimeSlot> {
-        core::mem::replace(&mut self.slots, slots)
+        mem::replace(&mut self.slots, slots)
     }
 
     pub(crate) fn set_current_input(&mut self, input: u32) {
@@ -166,13 +172,23 @@ impl FieldScheduler {
 
     /// Drops at least so many more `fields` after each switch, once the decoder has line lock.
     pub(crate) fn set_settle_fields(&mut self, fields: u32) {
-        self.frames_after_lock = fields.div_ceil(2);
+        self.settle_fields = fields;
+    }
+
+    /// Tells how many `fields` end between the switch and the start of the empty frame that was
+    /// scheduled for it. The first of them is cut short.
+    pub(crate) fn note_switch(&mut self, fields: u32) {
+        match fields.checked_sub(1) {
+            None => self.lock = Lock::Switched,
+            Some(_) if !self.by_field => {}
+            Some(whole) => self.fields_owed = self.fields_owed.saturating_sub(whole),
+        }
     }
 
     /// Makes the next frames wait for the decoder's lock, which nobody has watched for a while.
     pub(crate) fn doubt_lock(&mut self) {
         // A restart may have cut that frame short.
-        self.counts_empty_frame = false;
+        self.by_field = false;
         if self.lock == Lock::Settled {
             self.lock = Lock::Settling(SETTLE_FRAMES - 1);
         }
@@ -207,23 +223,30 @@ impl FieldScheduler {
         if input != self.input {
             self.input = input;
             self.lock = Lock::Switched;
-            self.frames_owed = self.frames_after_lock;
-            self.counts_empty_frame = upcoming.is_some_and(|(_, it)| it.clients.contains(&None))
+            self.fields_owed = self.settle_fields;
+            self.by_field = upcoming.is_some_and(|(_, it)| it.clients.contains(&None))
                 && self.eligible().any(|(_, slot)| slot.input != input);
         }
         if upcoming.is_none() && self.demand.is_none() && !self.wants_vbi {
             return None;
         }
 
+        let mut may_be_early = false;
         self.lock = match self.lock {
             Lock::Switched => Lock::Settling(SETTLE_FRAMES - 1),
-            Lock::Settling(left @ 1..) if !locked() => Lock::Settling(left - 1),
-            _ if self.frames_owed > self.counts_empty_frame.into() => {
-                self.frames_owed -= 1;
+            Lock::Settling(left @ 1..) if !locked() => {
+                if self.by_field {
+                    self.fields_owed = self.settle_fields;
+                }
+                Lock::Settling(left - 1)
+            }
+            _ if self.fields_owed > 2 * u32::from(self.by_field) => {
+                self.fields_owed = self.fields_owed.saturating_sub(2);
                 Lock::Dropping
             }
             _ => {
-                self.frames_owed = 0;
+                may_be_early = mem::take(&mut self.by_field) && self.fields_owed <= 1;
+                self.fields_owed = 0;
                 Lock::Settled
             }
         };
@@ -255,12 +278,14 @@ impl FieldScheduler {
             skips = demand.rate.saturating_sub(self.credit + 1) / demand.wanted();
             self.credit += skips * demand.wanted();
         }
+        let is_unshared = may_rest && self.demand.is_none();
         Some(Step {
             skips,
+            may_be_early: may_be_early && is_unshared && self.slots.len() > 1,
             slot: slot.map(|(_, slot)| slot),
             capture,
             vbi,
-            steady: may_rest && self.demand.is_none() && self.slots.len() == 1,
+            steady: is_unshared && self.slots.len() == 1,
         })
     }
 

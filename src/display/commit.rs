@@ -2,7 +2,10 @@
 
 //! The step from one pipeline to the next.
 //!
-//! All that can fail is done when the [`Commit`] is made. Carrying it out needs no memory.
+//! All that can fail is done when the [`Commit`] is made. Carrying it out needs no memory, and
+//! does not wait for the chip, which may write one more frame or two for the old pipeline. That is
+//! harmless where it has destroyed the graphics anyway. A latched key has to be put back, though, so
+//! its save-under stays in the new pipeline as *leaving* until those frames have ended.
 
 use super::pipeline::Pipeline;
 use crate::{
@@ -10,6 +13,7 @@ use crate::{
         DmaClient,
         DmaClients, //
     },
+    kapi::invariant::OrWarn,
     pixel::region::Region, //
 };
 use kernel::{
@@ -36,13 +40,18 @@ impl Commit {
         }
     }
 
-    pub(super) fn new(pipeline: Pipeline, old: &Pipeline) -> Result<Self> {
+    pub(super) fn new(mut pipeline: Pipeline, old: &Pipeline) -> Result<Self> {
         let mut exposed = KVec::new();
         if !pipeline.save_unders.is_empty() {
             for save_under in &old.save_unders {
-                let part = save_under.exposed(&pipeline.save_unders)?;
+                let part = match save_under.is_key() {
+                    true => None,
+                    false => save_under.exposed(pipeline.save_unders.iter())?,
+                };
                 exposed.push(part, GFP_KERNEL_ACCOUNT)?;
             }
+            let room = old.save_unders.len();
+            pipeline.save_unders.reserve(room, GFP_KERNEL_ACCOUNT)?;
         }
 
         let (ours, theirs) = (&pipeline.clients, &old.clients);
@@ -60,23 +69,33 @@ impl Commit {
         })
     }
 
-    /// Whether the CPU reads or writes the screen in this step or after it.
-    pub(super) fn touches_screen(&self, old: &Pipeline) -> bool {
-        !(old.save_unders.is_empty() && self.pipeline.save_unders.is_empty())
-    }
-
-    /// Hands the screen over from `old`. If that [touches it](Self::touches_screen), the chip must
-    /// have stopped writing for `old`.
+    /// Hands the screen over from `old`. If the engine's clients have changed, the old ones run until
+    /// it has ended so many `frames`.
     ///
     /// It goes on after an error, which only a dma-buf's exporter can cause, and returns the first.
-    pub(super) fn take_over(&mut self, mut old: Pipeline) -> Result {
+    pub(super) fn take_over(&mut self, old: Pipeline, frames: Option<u64>) -> Result {
+        let (mut old, new) = (old.save_unders, &mut self.pipeline.save_unders);
         let mut result = Ok(());
-        for (index, save_under) in old.save_unders.iter_mut().enumerate() {
-            let part = self.exposed.get(index).and_then(Option::as_ref);
-            result = result.and(save_under.restore(part));
+        for (index, save_under) in old.iter_mut().enumerate() {
+            if save_under.is_key() {
+                save_under.leaves_at = save_under.leaves_at.or(frames);
+            } else {
+                let part = self.exposed.get(index).and_then(Option::as_ref);
+                result = result.and(save_under.restore(part));
+            }
         }
-        for save_under in &mut self.pipeline.save_unders {
-            result = result.and(save_under.load(&old.save_unders));
+        for save_under in new.iter_mut() {
+            result = result.and(save_under.load(&old));
+        }
+
+        old.retain(|it| it.leaves_at.is_some());
+        if new.is_empty() {
+            *new = old;
+            return result;
+        }
+        for key in old {
+            // `new` has made room.
+            new.push_within_capacity(key).ok().or_warn()?;
         }
         result
     }

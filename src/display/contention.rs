@@ -4,8 +4,8 @@
 //!
 //! - A change that waits for the display is *queued*. The compositor then breaks off, and draws the
 //!   whole picture again later.
-//! - A change whose old RISC programs still run is *retiring*. Unless the CPU has to draw where
-//!   they write, it waits for their end with the display unlocked.
+//! - A change whose old RISC programs still run is *retiring*. It waits for their end with the
+//!   display unlocked.
 
 use kernel::{
     prelude::*,

@@ -67,20 +67,14 @@ pub(super) struct DmaJob {
 impl DmaJob {
     /// The RISC programs and scaler settings that fill the buffer at `map`.
     pub(super) fn field_jobs(&self, engine: &Engine, map: &BusMap) -> Result<FieldJobs> {
-        let ScalerRequest {
-            crop,
-            fields,
-            scan,
-            size,
-            ..
-        } = self.request;
-        let is_woven = fields == Fields::Both && scan == Scan::Frame;
+        let (request, fields) = (self.request, self.request.fields);
+        let is_woven = request.is_woven();
         let setup = FieldSetup {
             scaling: Scaling {
-                aligns_fields: scan == Scan::AlignedField,
-                ..Scaling::new(self.standard, crop, size, is_woven)
+                aligns_fields: request.scan == Scan::AlignedField || request.takes_either,
+                ..Scaling::new(self.standard, request.crop, request.size, is_woven)
             },
-            format: self.request.format.chip().or_warn()?,
+            format: request.format.chip().or_warn()?,
         };
         // A field that is a picture by itself fills every row.
         let rows = if is_woven { fields } else { Fields::Top };

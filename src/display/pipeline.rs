@@ -137,8 +137,24 @@ impl Pipeline {
         result
     }
 
-    pub(super) fn broke_off(&self) -> bool {
-        self.groups.iter().any(|group| group.broke_off)
+    /// Whether a blend group has to be drawn even without a new picture.
+    pub(super) fn is_stale(&self) -> bool {
+        self.groups.iter().any(|group| group.is_stale)
+    }
+
+    /// Mends what the old pipelines' RISC programs wrote last, once so many `frames` have ended.
+    pub(super) fn mend(&mut self, frames: u64) -> Result {
+        self.groups.iter_mut().for_each(|it| it.is_stale = true);
+
+        let (all, mut result) = (&mut self.save_unders, Ok(()));
+        let has_left = |it: &SaveUnder| it.leaves_at.is_some_and(|at| at <= frames);
+        while let Some(index) = all.iter().position(has_left) {
+            let mut key = all.remove(index)?;
+            // The compositor is to find the key, and the chip would draw over too much of it.
+            let part = key.exposed(all.iter().filter(|it| it.is_key()));
+            result = result.and(key.restore(part.unwrap_or(None).as_ref()));
+        }
+        result
     }
 }
 
@@ -413,6 +429,7 @@ fn add_client(
     let client = DmaClient {
         input: request.input,
         fields: request.fields,
+        takes_either: request.takes_either,
         consumer,
         stands_in,
     };

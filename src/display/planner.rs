@@ -109,6 +109,8 @@ pub(crate) struct ScalerRequest {
     pub(crate) crop: Rect,
     pub(crate) fields: Fields,
     pub(crate) scan: Scan,
+    /// The bottom field will do in place of the top one, if it comes first.
+    pub(crate) takes_either: bool,
     pub(crate) size: Size,
     /// One that the chip can write.
     pub(crate) format: PixelFormat,
@@ -125,23 +127,26 @@ impl ScalerRequest {
             true if size.height <= live.crop.height / 2 => Scan::AlignedField,
             true => Scan::Field,
         };
-        let is_woven = fields == Fields::Both && scan == Scan::Frame;
-        let (least, greatest) = Scaling::limits(live.crop, is_woven);
-        let possible = size.within(least, greatest);
-        let as_asked = possible == size && format.chip().is_some();
-
-        Self {
+        let mut this = Self {
             input: live.input,
             crop: live.crop,
             fields,
             scan,
-            size: possible,
-            format: if as_asked {
-                format
-            } else {
-                PixelFormat::Xrgb8888
-            },
+            takes_either: false,
+            size,
+            format,
+        };
+        let (least, greatest) = Scaling::limits(live.crop, this.is_woven());
+        this.size = size.within(least, greatest);
+        if this.size != size || format.chip().is_none() {
+            this.format = PixelFormat::Xrgb8888;
         }
+        this
+    }
+
+    /// Whether each field fills every second row of the picture.
+    pub(crate) fn is_woven(&self) -> bool {
+        self.fields == Fields::Both && self.scan == Scan::Frame
     }
 }
 
@@ -304,6 +309,7 @@ fn fifo_keeps_up(visible: &Region, window: Rect, depth: i64) -> bool {
 }
 
 /// Moves layers that could use either field to the bottom one where that lets two share a frame.
+/// Those that take turns with other inputs are left to take whichever comes first.
 fn share_fields(layers: &[Layer<'_>], placements: &mut [Placement]) {
     for (index, layer) in layers.iter().enumerate() {
         let Some(live) = layer.live.filter(|live| live.fields.is_none()) else {
@@ -316,14 +322,16 @@ fn share_fields(layers: &[Layer<'_>], placements: &mut [Placement]) {
                 .filter(|request| request.input == live.input && request.fields == fields)
                 .count()
         };
-        if earlier_on(Fields::Top) <= earlier_on(Fields::Bottom) {
-            continue;
-        }
+        let moves = earlier_on(Fields::Top) > earlier_on(Fields::Bottom);
+        let mut requests = placements.iter().filter_map(|it| it.request);
+        let takes_turns = requests.any(|it| it.input != live.input);
 
         let own = placements.iter_mut().find(|it| it.layer == index);
         match own.and_then(|it| it.request.as_mut()) {
-            Some(request) if request.fields == Fields::Top => request.fields = Fields::Bottom,
-            _ => {}
+            Some(request) if request.fields != Fields::Top => {}
+            Some(request) if moves => request.fields = Fields::Bottom,
+            Some(request) => request.takes_either = takes_turns,
+            None => {}
         }
     }
 }

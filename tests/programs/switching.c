@@ -135,6 +135,8 @@ int main(void)
 	fd = node_open();
 	require(!standard_set(fd, V4L2_STD_PAL) && !input_set(fd, 0));
 	require(!card_command(0, NULL, "signal all free-running"));
+	/* Bttv cannot run with a late handler, so neither has one. */
+	require(!card_command(0, NULL, "latency 0"));
 	printf("cameras %d\n", is_bttv ? best_capture() : measure_views());
 	return 0;
 }

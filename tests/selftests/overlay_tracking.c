@@ -140,9 +140,14 @@ TEST_F(tracking, latched_key_runs_by_dma_alone)
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));
 	EXPECT_TRUE(card_works_alone());
 
+	/* The chip writes one more frame, which the compositor must not take for graphics. */
+	ASSERT_EQ(0, card_still(0, CARD_MOVING));
 	ASSERT_EQ(0, control_set(fd, BT8XX_CID_GRAPHICS_TRACKING, BT8XX_TRACKING_LIVE));
+	picture_next_still();
 	EXPECT_EQ(BT8XX_PATH_COMPOSITOR, overlay_path(fd));
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));
+	ASSERT_EQ(0, overlay_switch(fd, 0));
+	EXPECT_TRUE(picture_is(&screen, NULL, 0));
 }
 
 TEST_F(tracking, latched_key_is_read_on_request)

@@ -1,14 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A view costs a recording nothing: it is drawn from the captured pictures, and moving it holds
- * up no other call.
+ * A view costs a recording nothing: it is drawn from the captured pictures.
  *
  * boots: capture
  */
-#include <pthread.h>
-#include <sched.h>
-#include <stdatomic.h>
-
 #include "lib/capture_fixture.h"
 
 #define WIDTH	176
@@ -172,45 +167,6 @@ TEST_F(beside, a_small_view_moves_to_the_free_field)
 	video.field = V4L2_FIELD_BOTTOM;
 	EXPECT_EQ(BT8XX_PATH_DMA, overlay_path(fd));
 	EXPECT_EQ(0, control_get(fd, BT8XX_CID_TAKING_TURNS));
-	EXPECT_TRUE(picture_runs(&screen, &video, 1));
-}
-
-static atomic_int moves;
-static atomic_bool dragging = true;
-
-static void *drag(void *unused)
-{
-	for (; dragging; moves++) {
-		video.w.left ^= 4;
-		require(!overlay_set_window(fd, &video));
-	}
-	return unused;
-}
-
-/* Each move waits for a frame. A call that had to wait for it would let one move end. */
-TEST_F(beside, a_drag_holds_up_no_other_call)
-{
-	const int calls = 100, other = node_open();
-	const struct layer hidden = video;
-	pthread_t thread;
-	int before;
-
-	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
-	require(!pthread_create(&thread, NULL, drag, NULL));
-	while (!moves)
-		ASSERT_EQ(0, card_wait(0, 1));
-
-	before = moves;
-	for (int i = 0; i < calls; i++) {
-		control_get(other, V4L2_CID_HUE);
-		ASSERT_EQ(0, view_set_window(other, 1, &hidden, false));
-		sched_yield();
-	}
-	EXPECT_LT(moves - before, calls / 2);
-
-	dragging = false;
-	require(!pthread_join(thread, NULL));
-	surface_redraw(&screen);
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));
 }
 

@@ -14,6 +14,7 @@
 OVERLAY_FIXTURE(cameras, V4L2_PIX_FMT_BGR32)
 
 static struct layer tiles[BT8XX_VIEWS];
+static int bottom_fields;
 
 /* Returns the fields that a turn takes, in tenths. */
 static int watch(struct __test_metadata *_metadata, const char *latency)
@@ -47,22 +48,28 @@ static int watch(struct __test_metadata *_metadata, const char *latency)
 		ASSERT_EQ((int)event.id, stamp.input);
 		ASSERT_LE(frames[event.id], stamp.frame);
 		frames[event.id] = stamp.frame;
+		bottom_fields += stamp.field == V4L2_FIELD_BOTTOM;
 	}
 	require(!card_stats(0, &after));
+	TH_LOG("%d fields, %d of the pictures from bottom ones", (int)(after.fields - before.fields),
+	       bottom_fields);
 	for_each(frame, frames)
 		EXPECT_LT((int)before.frame, *frame);
 	return 10 * (after.fields - before.fields) * WIDTH * HEIGHT * 4 / (after.bytes - before.bytes);
 }
 
 /*
- * The switch cuts one field, the old picture lasts for two more, and the tile takes
- * the next top field once the lock has been seen: five or six fields a turn.
+ * The switch cuts one field, the old picture lasts for two more, and the tile takes the
+ * next, or the one after it if a parity came twice: four or five fields a turn.
  */
 TEST_F(cameras, with_a_prompt_handler)
 {
-	EXPECT_GT(65, watch(_metadata, "0"));
+	EXPECT_GT(52, watch(_metadata, "0"));
+	EXPECT_LE(TURNS / 6, bottom_fields);
+	EXPECT_GE(TURNS - TURNS / 6, bottom_fields);
 }
 
+/* The switch then cuts the field after the picture, and the tile waits for a top one. */
 TEST_F(cameras, with_a_handler_that_is_a_field_late)
 {
 	EXPECT_GT(65, watch(_metadata, "field"));

@@ -51,6 +51,7 @@ static bool tiles_keep_their_inputs(int count, int rounds)
 TEST_F(turns, four_cameras_side_by_side)
 {
 	struct card_stats work;
+	uint64_t pictures;
 
 	/* These cameras are in step. */
 	ASSERT_EQ(0, control_set(fd, BT8XX_CID_SETTLE_FIELDS, 0));
@@ -60,9 +61,11 @@ TEST_F(turns, four_cameras_side_by_side)
 
 	work = card_activity(48);
 	EXPECT_EQ(work.bytes, work.video_bytes);
-	EXPECT_LE(work.irqs, work.fields / 2 + 1);
+	pictures = work.bytes / (160 * 120 * 4);
+	/* A picture may share a frame with the wait before it, and has an interrupt of its own. */
+	EXPECT_LE(work.irqs, work.fields / 2 + 1 + pictures);
 	/* The decoder takes two frames to lock, so a picture may take three. */
-	EXPECT_GE(work.bytes / (160 * 120 * 4), work.fields / 6 - 1);
+	EXPECT_GE(pictures, work.fields / 6 - 1);
 }
 
 TEST_F(turns, a_slow_decoder_is_waited_for)

@@ -11,6 +11,8 @@ use super::{
 };
 use crate::{
     bt8xx::{
+        boards::video_switch::VideoSwitch,
+        i2c_switch,
         irq::Interrupts,
         regs::*,
         scaler::FieldSetup,
@@ -233,8 +235,12 @@ impl Hardware for Chip {
         }
     }
 
-    fn select_input(&mut self, input: u32) {
+    fn select_input(&mut self, input: u32) -> u64 {
         self.decoder.select_input(input);
+        match self.decoder.board().video_switch {
+            VideoSwitch::Ivc120 => i2c_switch::DELAY_NS,
+            _ => 0,
+        }
     }
 
     fn is_locked(&self) -> bool {

@@ -75,7 +75,8 @@ pub(crate) trait Hardware {
     /// Makes the next `field` begin with its VBI lines, or not. A stop switches them off.
     fn set_vbi(&mut self, field: Field, on: bool);
 
-    fn select_input(&mut self, input: u32);
+    /// Returns the nanoseconds that the board's switch takes to follow.
+    fn select_input(&mut self, input: u32) -> u64;
 
     /// Whether the decoder has line lock.
     fn is_locked(&self) -> bool;

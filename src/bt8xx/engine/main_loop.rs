@@ -70,7 +70,7 @@ const RESUME: usize = Gate::COUNT * GATE_LEN;
 pub(super) const WORDS: usize = 2 * (RESUME + 4) + op::PREFETCH_WORDS;
 
 /// One of the three gates.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Gate(usize);
 
 impl Gate {
@@ -79,6 +79,16 @@ impl Gate {
     /// The gate that is so many `frames` later.
     pub(super) fn after(self, frames: usize) -> Self {
         Self((self.0 + frames) % Self::COUNT)
+    }
+
+    fn previous(self) -> Self {
+        self.after(Self::COUNT - 1)
+    }
+
+    /// Whether `marker` says that the top field of the frame before this gate's is still going on,
+    /// if that frame has no program for the bottom one.
+    pub(super) fn follows_top_field(self, marker: u32) -> bool {
+        Self::of(marker) == Some((self.previous(), Phase::Bottom))
     }
 
     /// A gate to start at for which `marker`, left from before the stop, does not look like
@@ -280,6 +290,13 @@ impl<H: Hardware> MainLoop<'_, H> {
     pub(super) fn set_repeat(&self, gate: Gate, repeat: bool) {
         let next = if repeat { FORK + 2 } else { END };
         self.redirect(gate.at(FORK + 1), gate.at(next));
+        self.0.barrier();
+    }
+
+    /// Gives the frame at `gate` the bottom field of the empty frame before it, if that field has not
+    /// begun. Otherwise this does nothing, and the frame runs in its turn.
+    pub(super) fn bring_forward(&self, gate: Gate) {
+        self.redirect(gate.previous().at(END), gate.at(BOTTOM_SYNC + 1));
         self.0.barrier();
     }
 

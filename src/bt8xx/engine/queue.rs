@@ -100,6 +100,21 @@ impl Queue {
         position.filter(|it| it.begun() <= self.len())
     }
 
+    /// How many fields are sure to end before the first frame begins, if the engine has run since
+    /// its start and now shows `marker`.
+    pub(super) fn fields_ahead(&self, marker: u32) -> u32 {
+        match self.locate(marker).filter(|_| self.len() > 0) {
+            Some(it) if it.begun() == 0 => 1 + u32::from(self.gate.follows_top_field(marker)),
+            _ => 0,
+        }
+    }
+
+    /// Whether `marker` says that the empty frame which has just been given back still has its bottom
+    /// field to come, and no other is armed.
+    pub(super) fn can_bring_forward(&self, marker: u32) -> bool {
+        self.len() == 0 && self.gate.follows_top_field(marker)
+    }
+
     /// Arms the frames afresh for a stopped engine that shows `marker`, and returns where to start
     /// it.
     pub(super) fn rebuild(
@@ -209,6 +224,9 @@ impl Queue {
                     armed.open[field as usize] = true;
                     if field == Field::Top {
                         armed.opened_ns = hardware.now_ns();
+                        if armed.frame.is_early {
+                            MainLoop(hardware).bring_forward(gate);
+                        }
                     }
                 }
                 (Some(earlier), Some(armed)) if earlier % 2 == 0 && !armed.reports_top => {

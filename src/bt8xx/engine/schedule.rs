@@ -96,6 +96,8 @@ pub(crate) trait Consumer: Send + Sync {
 pub(crate) struct DmaClient {
     pub(crate) input: u32,
     pub(crate) fields: Fields,
+    /// Its job for the top field serves for the bottom one too.
+    pub(crate) takes_either: bool,
     pub(crate) consumer: Arc<dyn Consumer>,
     /// It is drawn from captured pictures, and so takes no turn. It gets frames only while capture
     /// has no buffers.
@@ -164,6 +166,8 @@ pub(super) struct Frame {
     /// The frames after it that nobody wants.
     pub(super) skips: u32,
     pub(super) damaged: bool,
+    /// It has only a bottom field, which can be that of the empty frame before it.
+    pub(super) is_early: bool,
     /// For each field, the view that is told when it has ended. One that takes a frame whole is
     /// entered for the bottom field alone.
     shown: [Option<Arc<dyn Consumer>>; 2],
@@ -265,6 +269,13 @@ impl Frame {
         for field in Field::ALL.into_iter().filter(|&it| told.contains(it)) {
             self.shown[field as usize] = Some(consumer.clone());
         }
+    }
+
+    /// Moves a lone picture from the top field to the bottom field that comes before it.
+    fn bring_forward(&mut self) {
+        self.field_jobs.swap(0, 1);
+        self.shown.swap(0, 1);
+        self.is_early = !self.is_empty();
     }
 
     /// Offers the frame to `capture`, and returns whether that has taken it.
@@ -369,7 +380,13 @@ impl Schedule {
     }
 
     /// Schedules the next frame, if anybody wants one. `locked` reads the decoder's line lock.
-    pub(super) fn next_frame(&mut self, locked: impl FnOnce() -> bool) -> Option<Frame> {
+    ///
+    /// `is_prompt` says that the last frame's bottom field has not begun.
+    pub(super) fn next_frame(
+        &mut self,
+        locked: impl FnOnce() -> bool,
+        is_prompt: bool,
+    ) -> Option<Frame> {
         let mut frame = Frame::default();
         let take = || self.capture.as_ref().is_some_and(|it| frame.offer(it));
         let step = self.scheduler.next(locked, take)?;
@@ -382,6 +399,9 @@ impl Schedule {
         let indices = [top, bottom.filter(|_| bottom != top)];
         for client in indices.into_iter().filter_map(|it| self.clients.get(it?)) {
             frame.show(client);
+            if is_prompt && step.may_be_early && client.takes_either && bottom.is_none() {
+                frame.bring_forward();
+            }
         }
 
         let declined = self.capture.as_ref().map_or(0, |it| it.declined);

@@ -53,8 +53,8 @@ const TIMEOUT_TICKS: u32 = 4;
 /// time-out.
 const QUICK_RESTARTS: u32 = 2;
 
-/// HLOC takes 32 lines to notice a switch of inputs. Until this has passed it is not believed.
-const LOCK_DELAY_NS: u64 = 10_000_000;
+/// HLOC takes 32 lines, or 2 ms, to notice a switch of inputs. It is believed after twice that.
+const LOCK_DELAY_NS: u64 = 4_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
@@ -101,6 +101,7 @@ pub(super) struct Sequencer<H> {
     frames_ended: u64,
     /// Where the engine was last seen.
     position: Position,
+    marker: u32,
     /// For the frames from the queue's first on: whether the engine has waited at a closed latch.
     late: [bool; 3],
     /// The frames that the engine skips before the queue's first.
@@ -131,6 +132,7 @@ impl<H: Hardware> Sequencer<H> {
             trouble: Trouble::default(),
             frames_ended: 0,
             position: Position::default(),
+            marker: 0,
             late: [false; 3],
             skips: 0,
             input: (0, 0),
@@ -363,6 +365,7 @@ impl<H: Hardware> Sequencer<H> {
         if self.mode == Mode::Running && self.counters.count_errors(status) {
             self.clock.note_error();
         }
+        self.marker = status.marker;
         self.trouble.overrun |= status.overrun;
         self.only_field.take_if(|it| *it != status.field);
         if status.abort {
@@ -399,6 +402,9 @@ impl<H: Hardware> Sequencer<H> {
                 && self.queue.frames().last().is_some_and(|it| !it.is_empty());
             self.end_frame(next_has_run || self.position.phase.is_late());
             self.trouble = Trouble::default();
+            if self.queue.ended_frames() == 0 {
+                self.switch_after_frame();
+            }
         }
         let is_progressive = self.queue.only_field().is_some();
         if let Some(frame) = self.queue.half_ended() {
@@ -417,7 +423,8 @@ impl<H: Hardware> Sequencer<H> {
             }
             let believed = self.hardware.now_ns().saturating_sub(self.input.1) >= LOCK_DELAY_NS;
             let locked = || believed && self.hardware.is_locked();
-            let Some(mut frame) = self.schedule.next_frame(locked) else {
+            let is_prompt = self.queue.can_bring_forward(self.marker);
+            let Some(mut frame) = self.schedule.next_frame(locked, is_prompt) else {
                 break;
             };
             // Only a frame that reports its end shows that the engine has got over a fault.
@@ -433,15 +440,29 @@ impl<H: Hardware> Sequencer<H> {
         self.queue.open_latches(&mut self.hardware)
     }
 
-    /// Puts the multiplexer on the input of the frame that runs next.
-    fn select_input(&mut self) {
+    /// Switches to the next frame's input, and tells the scheduler how early that was.
+    fn switch_after_frame(&mut self) {
+        if self.select_input() {
+            let status = self.look();
+            let fields = status.map_or(0, |it| self.queue.fields_ahead(it.marker));
+            // A slow switch may miss the end of the first.
+            let is_slow = self.input.1 > self.hardware.now_ns();
+            let fields = if is_slow { fields.min(1) } else { fields };
+            self.schedule.scheduler.note_switch(fields);
+        }
+    }
+
+    /// Puts the multiplexer on the input of the frame that runs next, and tells if that is another.
+    fn select_input(&mut self) -> bool {
         let first = self.queue.first().map(|it| it.frame.input);
         let input = first.unwrap_or(self.schedule.scheduler.input());
-        if input != self.input.0 {
-            self.hardware.select_input(input);
-            self.input = (input, self.hardware.now_ns());
+        let is_other = input != self.input.0;
+        if is_other {
+            let delay = self.hardware.select_input(input);
+            self.input = (input, self.hardware.now_ns() + delay);
             self.only_field = None;
         }
+        is_other
     }
 
     /// Gives the first frame back. If it ended `long_ago`, the time has to be estimated.

@@ -144,8 +144,8 @@ pub(crate) struct BlendGroup {
     first_save_under: usize,
     /// Room for a span that is read from the screen.
     seen: KVVec<u8>,
-    /// The last picture was not drawn to its end.
-    pub(crate) broke_off: bool,
+    /// The last picture was not drawn to its end, or has been written over.
+    pub(crate) is_stale: bool,
 }
 
 impl BlendGroup {
@@ -174,7 +174,7 @@ impl BlendGroup {
             planes,
             region,
             first_save_under,
-            broke_off: false,
+            is_stale: false,
         })
     }
 
@@ -188,7 +188,7 @@ impl BlendGroup {
         least: Freshness,
         must_stop: &impl Fn() -> bool,
     ) -> Result {
-        let least = match core::mem::take(&mut self.broke_off) {
+        let least = match core::mem::take(&mut self.is_stale) {
             true => Freshness::Same,
             false => least,
         };
@@ -212,7 +212,7 @@ impl BlendGroup {
         let rows_at_once = (SECTION_LEN / self.seen.len().max(1)).max(1);
         while !rows.is_empty() {
             if must_stop() {
-                self.broke_off = true;
+                self.is_stale = true;
                 return Ok(());
             }
             fpu::with(|ops| {

@@ -133,6 +133,9 @@ pub(crate) struct SaveUnder {
     kept: Kept,
     /// Two rows, so that putting the graphics back needs no memory.
     scratch: KVVec<u8>,
+    /// For a key that has been given up: the engine's count of frames up to which the chip may
+    /// still write over it.
+    pub(crate) leaves_at: Option<u64>,
 }
 
 impl SaveUnder {
@@ -174,7 +177,12 @@ impl SaveUnder {
             screen,
             region,
             kept,
+            leaves_at: None,
         })
+    }
+
+    pub(crate) fn is_key(&self) -> bool {
+        matches!(self.kept, Kept::Key(_))
     }
 
     fn copy_bytes(&self) -> usize {
@@ -198,12 +206,12 @@ impl SaveUnder {
     }
 
     /// The part of the region that none of `successors` takes over, or `None` if that is all of it.
-    pub(crate) fn exposed(&self, successors: &[Self]) -> Result<Option<Region>> {
+    pub(crate) fn exposed<'a>(
+        &self,
+        successors: impl Iterator<Item = &'a Self>,
+    ) -> Result<Option<Region>> {
         let mut rest = None;
-        for successor in successors
-            .iter()
-            .filter(|it| it.screen.is_same(&self.screen))
-        {
+        for successor in successors.filter(|it| it.screen.is_same(&self.screen)) {
             let region = rest.as_ref().unwrap_or(&*self.region);
             rest = Some(region.without(&successor.region)?);
         }
@@ -212,7 +220,7 @@ impl SaveUnder {
 
     /// Reads the graphics from the screen, and from `old` where that has covered them.
     pub(crate) fn load(&mut self, old: &[Self]) -> Result {
-        if matches!(self.kept, Kept::Key(_)) {
+        if self.is_key() {
             return Ok(());
         }
 

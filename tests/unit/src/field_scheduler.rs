@@ -193,7 +193,8 @@ pub fn settle_fields_are_dropped(dice: &mut Dice<'_>) {
 }
 
 /// Between pictures of one field, the empty frame in which the lock is seen is among the dropped,
-/// unless the engine has been restarted in it.
+/// unless the engine has been restarted in it. So is a whole field before it, if the lock is there at
+/// the first look.
 pub fn small_pictures_count_every_field(dice: &mut Dice<'_>) {
     let (mut chip, settle) = (Chip::new(dice), dice.roll(0..=9));
     let (fields, restarts) = (dice.pick(&FIELDS), dice.any::<bool>());
@@ -202,20 +203,23 @@ pub fn small_pictures_count_every_field(dice: &mut Dice<'_>) {
     chip.scheduler.set_slots(slots);
     for input in [1, 2, 1] {
         assert_eq!(chip.frame(false).unwrap().slot, None);
+        let before = dice.roll(0..=u32::from(!restarts));
+        chip.scheduler.note_switch(1 + before);
         if restarts {
             chip.scheduler.doubt_lock();
         }
-        let counted = if fields == Fields::Both || restarts {
-            0
-        } else {
-            2
-        };
         let for_lock = chip.lock_times[input].min(SETTLE_FRAMES);
-        let dropped = (1..).find(|_| chip.frame(false).unwrap().slot.is_some());
+        let by_field = fields != Fields::Both && !restarts;
+        let counted = u32::from(by_field) * (2 + before * u32::from(for_lock == 1));
+
+        let mut steps = (1..).map(|frames| (frames, chip.frame(false).unwrap()));
+        let (frames, step) = steps.find(|(_, step)| step.slot.is_some()).unwrap();
         assert_eq!(
-            dropped,
-            Some(for_lock + settle.saturating_sub(counted).div_ceil(2))
+            frames,
+            for_lock + settle.saturating_sub(counted).div_ceil(2)
         );
+        let dropped = counted + 2 * (frames - for_lock);
+        assert_eq!(step.may_be_early, by_field && dropped > settle);
     }
 }
 

@@ -66,6 +66,7 @@ struct Viewer {
     fields: Fields,
     kind: Kind,
     by_field: bool,
+    takes_either: bool,
     state: Mutex<ViewerState>,
 }
 
@@ -81,6 +82,8 @@ struct ViewerState {
     hoard: Option<Vec<FieldJobs>>,
     /// The number of each frame that has arrived, and what the engine said of it.
     frames: Vec<(u64, Outcome)>,
+    /// The number of the first field of each, unless it is a screen.
+    fields: Vec<u64>,
     /// Frames that were damaged, and those whose fields came from different frames.
     damaged: u32,
     mixed: u32,
@@ -107,6 +110,11 @@ impl Consumer for Viewer {
         let jobs = state.lent.front().unwrap().clone();
         let mut fields = Vec::from_iter(state.top_runs.take());
         for (field, job) in Field::ALL.into_iter().zip(&jobs) {
+            let field = if self.takes_either {
+                outcome.last_field
+            } else {
+                field
+            };
             let is_told = !self.by_field || field == outcome.last_field;
             let Some(job) = job.as_ref().filter(|_| is_told) else {
                 continue;
@@ -141,6 +149,7 @@ impl Consumer for Viewer {
                     .iter()
                     .map(|it| *it.last().expect("an unwritten field")),
             );
+            state.fields.push(last[0]);
             state.mixed += u32::from(matches!(last[..], [top, bottom] if bottom != top + 1));
             state.frames.push((last[0] / 2, outcome));
         }
@@ -168,7 +177,8 @@ struct Machine {
     next_tick: u64,
     /// The frames a second that capture leaves out.
     dropped: u32,
-    /// Whether views hear of each field, unless the dice decide that.
+    /// Whether views hear of each field. With `None` the dice decide that, and whether they take
+    /// either field.
     by_field: Option<bool>,
     interrupts: u64,
     views: Vec<Arc<Viewer>>,
@@ -233,6 +243,11 @@ impl Machine {
             kind,
             by_field: matches!(kind, Kind::View | Kind::SteadyView)
                 && self.by_field.unwrap_or(dice.any()),
+            takes_either: kind == Kind::View
+                && fields == Fields::Top
+                && !state.is_screen
+                && self.by_field.is_none()
+                && dice.any(),
             state: Mutex::new(state),
         })
     }
@@ -314,6 +329,7 @@ impl Machine {
             let client = DmaClient {
                 input: view.input,
                 fields: view.fields,
+                takes_either: view.takes_either,
                 consumer: view.clone(),
                 stands_in: false,
             };
@@ -565,7 +581,38 @@ pub fn progressive_sources_run(dice: &mut Dice<'_>) {
     assert_eq!(machine.recording().damaged, 0);
 }
 
+/// Between cameras with a quick line lock, small pictures come as soon as they are right, in fields
+/// of either parity. A late handler costs time, and never brings a picture too early.
+pub fn cameras_switch_by_the_field(dice: &mut Dice<'_>) {
+    let latency = dice.pick(&[0, 0, 1, FIELD_LINES, FRAME_LINES]) * dice.roll(1..=2);
+    let (mut machine, settle) = (Machine::new(latency), dice.roll(2..=5));
+    machine.card().rolls_for = Some(1 + settle);
+    let scheduler = &mut machine.sequencer.schedule.scheduler;
+    scheduler.set_settle_fields(settle as u32);
+    let views = Vec::from_iter((1..=dice.roll(2..=4)).map(|input| {
+        let mut view = machine.viewer(dice, input, Fields::Top, Kind::Capture);
+        Arc::get_mut(&mut view).unwrap().takes_either = true;
+        view
+    }));
+    machine.set_views(views, false);
+    machine.run(100 * FRAME_LINES);
+
+    let fields_of = |view: &Arc<Viewer>| view.state.lock().unwrap().fields.clone();
+    let mut fields = Vec::from_iter(machine.views.iter().flat_map(fields_of));
+    fields.sort();
+    assert!(fields.len() >= 8);
+    if latency == 0 && settle == 2 {
+        // After a bottom field the next frame begins before the lock can be believed.
+        let turns = fields[1..].windows(2).map(|it| (it[0] % 2, it[1] - it[0]));
+        assert!(
+            turns.clone().all(|it| it == (0, 3) || it == (1, 5)),
+            "{fields:?}"
+        );
+    }
+}
+
 properties! {
+    cameras_switch_by_the_field: 300,
     any_timing_is_safe: 3000,
     no_frame_is_lost: 600,
     steady_views_change_seamlessly: 300,

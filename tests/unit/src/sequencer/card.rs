@@ -28,6 +28,7 @@ const LOOP_ADDRESS: u32 = 0x1000;
 const PROGRAM_ADDRESS: u32 = 0x10_0000;
 const QUEUE_WORDS: usize = 8;
 const RELOCK_LINES: u64 = 3 * FIELD_LINES;
+const LINE_LOCK_LINES: u64 = 2;
 
 #[derive(Default)]
 pub(super) struct Card {
@@ -41,6 +42,8 @@ pub(super) struct Card {
     pub(super) starts_over: bool,
     /// The one parity of all fields, if they do not alternate.
     pub(super) only_field: Option<Field>,
+    /// HLOC returns at once after a switch, but the picture is wrong until so many fields have ended.
+    pub(super) rolls_for: Option<u64>,
     pub(super) start_address: u32,
     marker: u32,
     /// How many steps the card takes around each of the driver's accesses, over and over.
@@ -60,6 +63,7 @@ pub(super) struct Card {
     vbi: [bool; 2],
     input: u32,
     locked_from: u64,
+    right_from: u64,
 }
 
 impl Card {
@@ -167,7 +171,7 @@ impl Card {
                 field: self.field(),
                 parity: self.only_field.is_none().then_some(parity),
                 setup: self.latched,
-                input: (self.line >= self.locked_from).then_some(self.input),
+                input: (self.line >= self.right_from).then_some(self.input),
             });
             self.exit = program.exit();
             return self.running.is_some();
@@ -181,7 +185,7 @@ impl Card {
         run.setup = run
             .setup
             .filter(|&it| self.setups[parity as usize] == Some(it));
-        run.input = run.input.filter(|_| self.line >= self.locked_from);
+        run.input = run.input.filter(|_| self.line >= self.right_from);
         if line != last_line {
             return false;
         }
@@ -288,11 +292,19 @@ impl Hardware for Bus {
         self.access().vbi[field as usize] = on;
     }
 
-    fn select_input(&mut self, input: u32) {
+    fn select_input(&mut self, input: u32) -> u64 {
         let mut card = self.access();
         if std::mem::replace(&mut card.input, input) != input {
-            card.locked_from = card.line + RELOCK_LINES;
+            let next_end = (card.line + FIELD_LINES - SYNC_LINE) / FIELD_LINES;
+            (card.locked_from, card.right_from) = match card.rolls_for {
+                None => (card.line + RELOCK_LINES, card.line + RELOCK_LINES),
+                Some(fields) => (
+                    card.line + LINE_LOCK_LINES,
+                    (next_end + fields - 1) * FIELD_LINES + SYNC_LINE,
+                ),
+            };
         }
+        0
     }
 
     fn is_locked(&self) -> bool {
