@@ -66,6 +66,8 @@ pub(crate) struct Clipping {
     pub(crate) hidden: Option<Arc<Region>>,
     /// Whether it must be kept to the pixel, rather than grow to dword edges.
     pub(crate) exact: bool,
+    /// The clips that make up `hidden`, unless a bitmap has a part in it.
+    pub(crate) list: Option<Arc<KVVec<Rect>>>,
 }
 
 #[derive(Clone)]

@@ -23,7 +23,7 @@ impl KeyColour {
     }
 
     /// For each pixel of `row`, whether it has the colour.
-    pub(crate) fn find(self, row: &[u8]) -> impl Iterator<Item = bool> + '_ {
+    pub(crate) fn find(self, row: &[u8]) -> impl DoubleEndedIterator<Item = bool> + '_ {
         row.chunks_exact(self.pixel_len).map(move |pixel| {
             let mut bytes = pixel.iter().zip(self.mask).zip(self.colour);
             bytes.all(|((byte, mask), colour)| byte & mask == colour)

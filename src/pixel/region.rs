@@ -39,6 +39,13 @@ impl Span {
     pub(crate) fn width(self) -> u32 {
         self.end() - self.start()
     }
+
+    /// The span without so many columns at its `left` and its `right`, if any remain.
+    pub(crate) fn trimmed(self, left: usize, right: usize) -> Option<Self> {
+        let start = self.start.checked_add(left.try_into().ok()?)?;
+        let end = self.end.checked_sub(right.try_into().ok()?)?;
+        (start < end).then_some(Self { start, end })
+    }
 }
 
 /// Rows that share their spans.

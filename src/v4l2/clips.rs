@@ -56,7 +56,7 @@ pub(super) struct Clips {
     window: Rect,
     address: UserPtr,
     /// Measured from the framebuffer's corner.
-    list: KVVec<Rect>,
+    list: Arc<KVVec<Rect>>,
     /// The entries that reach beyond the framebuffer, by index, as the answer is to show them.
     clamped: KVVec<(usize, Rect)>,
     by_bitmap: Option<Region>,
@@ -105,7 +105,7 @@ impl Clips {
             rules,
             window: request.rect,
             address,
-            list,
+            list: Arc::new(list, GFP_KERNEL_ACCOUNT)?,
             clamped,
             by_bitmap,
         })
@@ -118,10 +118,13 @@ impl Clips {
     }
 
     /// What the list and the bitmap hide together. It takes the bitmap.
-    pub(super) fn take_clipping(&mut self) -> Result<Clipping> {
+    ///
+    /// A window that is moved under the same clips keeps its `old` region.
+    pub(super) fn take_clipping(&mut self, old: Clipping) -> Result<Clipping> {
         let exact = self.by_bitmap.is_some();
         let hidden = match (self.list.as_slice(), self.by_bitmap.take()) {
             ([], None) => return Ok(Clipping::default()),
+            (_, None) if old.list.as_deref() == Some(&self.list) => return Ok(old),
             ([], Some(by_bitmap)) => by_bitmap,
             (list, None) => Region::from_rects(list)?,
             (list, Some(by_bitmap)) => Region::from_rects(list)?.union(&by_bitmap)?,
@@ -129,6 +132,7 @@ impl Clips {
         Ok(Clipping {
             hidden: Some(Arc::new(hidden, GFP_KERNEL_ACCOUNT)?),
             exact,
+            list: (!exact).then(|| self.list.clone()),
         })
     }
 

@@ -289,7 +289,8 @@ impl OverlayCalls for Overlay {
         wanted: &WindowRequest,
         clips: &mut Clips,
     ) -> Result<WindowRequest> {
-        let clipping = clips.take_clipping()?;
+        let old = self.display.read(|state| state.views[0].clipping.clone());
+        let clipping = clips.take_clipping(old)?;
         let window = self.display.change(|state| {
             let view = state.view_for(file.id(), 0)?;
             self.apply(file, view, wanted);

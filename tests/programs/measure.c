@@ -171,6 +171,15 @@ static double count_window_calls(void)
 	return CALLS;
 }
 
+static double count_moves(void)
+{
+	for (int i = 0; i < CALLS; i++) {
+		video.w.left ^= 4;
+		require(!overlay_set_window(fd, &video));
+	}
+	return CALLS;
+}
+
 static void measure_clips(unsigned int count)
 {
 	char name[32];
@@ -180,6 +189,8 @@ static void measure_clips(unsigned int count)
 	require(card_activity(4).video_bytes);
 	snprintf(name, sizeof(name), "clips-%u", count);
 	report(name, cost_of(count_window_calls));
+	snprintf(name, sizeof(name), "moved-%u", count);
+	report(name, cost_of(count_moves));
 	stop_overlay();
 	scatter_clips(0);
 }

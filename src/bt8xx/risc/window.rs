@@ -218,6 +218,19 @@ impl RiscBuilder {
         stride: u32,
         count: u32,
     ) -> Result {
+        let whole = line.start..line.end;
+        let is_whole = |it: Range<u32>| whole == (it.start.into()..it.end.into());
+        if matches!(spans, [span] if is_whole(line.bytes(span))) {
+            let write = line.write | op::START_OF_LINE | op::END_OF_LINE;
+            let write = write | (whole.end - whole.start) as u32;
+            address = address.wrapping_add(whole.start as u32);
+            for _ in 0..count {
+                self.emit([write, address])?;
+                address = address.wrapping_add(stride);
+            }
+            return Ok(());
+        }
+
         for _ in 0..count {
             let words = self.room(3 * spans.len() + 1)?;
             self.used += line.assemble(words, spans, address);

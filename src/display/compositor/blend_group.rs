@@ -8,6 +8,9 @@
 //! 1. New graphics are taken from the screen into the save-under's background, if tracking is live.
 //! 2. The planes are blended over the background, from back to front, into the save-under's shadow.
 //! 3. The shadow is written to the screen, so each pixel there is written once and never flickers.
+//!
+//! Under a destination key, steps 2 and 3 leave out the ends of a row at which graphics cover the
+//! video, for as long as nobody draws in that row.
 
 use super::{
     row_source::{
@@ -34,9 +37,11 @@ use crate::{
         },
         blend::{
             BlendMode,
-            BlendRows, //
+            BlendRows,
+            Key, //
         },
         geometry::Rect,
+        key::KeyColour,
         layout::Layout,
         region::{
             Region,
@@ -58,6 +63,8 @@ pub(crate) struct Plane {
     window: Rect,
     visible: Arc<Region>,
     blend: BlendMode,
+    /// Nothing of the graphics remains, not even alpha, so no blending is needed.
+    replaces_pixels: bool,
     /// In the size of the window and the format of the target.
     source: KBox<dyn RowSource>,
     layout: Layout,
@@ -80,6 +87,7 @@ impl Plane {
             window,
             visible,
             blend,
+            replaces_pixels: blend == BlendMode::default() && !layout.format().has_alpha(),
             video: KVVec::zeroed(layout.bytes_of(window.width), GFP_KERNEL_ACCOUNT)?,
             source,
             layout,
@@ -109,10 +117,14 @@ impl Plane {
         let unit = format.alignment() as u32;
         let from = column(first.start()) & unit.wrapping_neg();
         let to = (column(last.end()) + unit - 1) & unit.wrapping_neg();
+        let row = y.wrapping_sub(self.window.top as u32);
+        if self.replaces_pixels && spans.len() == 1 && to - from == first.width() {
+            let copies = save_under.copies(first.start()..first.end(), y)?;
+            return self.source.read(ops, from, row, copies.shadow);
+        }
         let video = self
             .video
             .get_mut(layout.bytes_of(from)..layout.bytes_of(to));
-        let row = y.wrapping_sub(self.window.top as u32);
         self.source.read(ops, from, row, video.or_warn()?)?;
 
         for span in spans {
@@ -131,6 +143,17 @@ impl Plane {
     }
 }
 
+/// What is known of where a row's graphics have the destination key.
+#[derive(Clone, Copy)]
+enum KeyedRow {
+    /// The screen may not be right even where they have not.
+    Stale,
+    /// It is. The key is only looked for in a row that has then stayed as it was.
+    Drawn,
+    /// All of it lies within this span, if there is any.
+    Within(Option<Span>),
+}
+
 /// Views that show through each other, and so are drawn together.
 pub(crate) struct BlendGroup {
     target: Arc<Target>,
@@ -144,6 +167,8 @@ pub(crate) struct BlendGroup {
     first_save_under: usize,
     /// Room for a span that is read from the screen.
     seen: KVVec<u8>,
+    /// The destination key of a lone plane in a single buffer, and an entry for each row.
+    keyed: Option<(KeyColour, KVVec<KeyedRow>)>,
     /// The last picture was not drawn to its end, or has been written over.
     pub(crate) is_stale: bool,
 }
@@ -164,8 +189,27 @@ impl BlendGroup {
 
         let (layout, first_save_under) = (target.layout, save_unders.len());
         SaveUnder::add_copies(save_unders, target, &region)?;
+        let keyed = match (planes.as_slice(), target.buffers()) {
+            (
+                [Plane {
+                    blend:
+                        BlendMode {
+                            key: Key::Destination(key),
+                            ..
+                        },
+                    ..
+                }],
+                [_],
+            ) => {
+                let rows = region.rows().end as usize;
+                let rows = KVVec::from_elem(KeyedRow::Stale, rows, GFP_KERNEL_ACCOUNT)?;
+                Some((KeyColour::new(layout.format(), *key), rows))
+            }
+            _ => None,
+        };
         Ok(Self {
             target: target.clone(),
+            keyed,
             tracks: live
                 && planes
                     .iter()
@@ -236,7 +280,7 @@ impl BlendGroup {
     }
 
     /// Copies into `background` the pixels at `offset` on the screen that differ from `shadow`. An
-    /// application has drawn those since the last frame.
+    /// application has drawn those since the last frame. Returns whether there were any.
     #[inline]
     fn track(
         &mut self,
@@ -245,11 +289,11 @@ impl BlendGroup {
         offset: usize,
         shadow: &[u8],
         background: &mut [u8],
-    ) -> Result {
+    ) -> Result<bool> {
         // In most frames nobody has drawn, and comparing is cheaper than copying.
         let same = screen.matching(ops, offset, shadow)?;
         if same == shadow.len() {
-            return Ok(());
+            return Ok(false);
         }
 
         let layout = self.target.layout;
@@ -261,7 +305,41 @@ impl BlendGroup {
         let seen = self.seen.get_mut(..shadow.len()).or_warn()?;
         screen.read(ops, offset + same, seen)?;
         ops.track(layout.format(), seen, shadow, background);
-        Ok(())
+        Ok(self.keyed.is_some() && seen != shadow)
+    }
+
+    /// The part of `span`, the only one of row `y`, that has to be drawn.
+    fn part_to_draw(
+        &mut self,
+        span: Span,
+        y: u32,
+        background: &[u8],
+        has_changed: bool,
+    ) -> Option<Span> {
+        let has_video = self
+            .planes
+            .iter()
+            .all(|it| it.freshness != Freshness::Missing);
+        let keyed = self.keyed.as_mut();
+        let Some((key, row)) = keyed.and_then(|(key, rows)| Some((key, rows.get_mut(y as usize)?)))
+        else {
+            return Some(span);
+        };
+        *row = match *row {
+            _ if !has_video => KeyedRow::Stale,
+            _ if has_changed => KeyedRow::Drawn,
+            KeyedRow::Stale => KeyedRow::Drawn,
+            KeyedRow::Drawn => {
+                let left = key.find(background).position(|it| it);
+                let right = || key.find(background).rev().position(|it| it);
+                KeyedRow::Within(left.and_then(|left| span.trimmed(left, right()?)))
+            }
+            within => within,
+        };
+        match *row {
+            KeyedRow::Within(part) => part,
+            _ => Some(span),
+        }
     }
 
     fn draw_row(
@@ -275,22 +353,20 @@ impl BlendGroup {
         let layout = self.target.layout;
         let alone = self.planes.len() == 1;
 
-        for span in spans {
+        let mut part = None;
+        for &span in spans {
             let SavedRow { background, shadow } = save_under.copies(span.start()..span.end(), y)?;
-            if self.tracks {
-                self.track(
-                    ops,
-                    screen,
-                    layout.offset(span.start(), y),
-                    shadow,
-                    background,
-                )?;
+            let offset = layout.offset(span.start(), y);
+            let has_changed = self.tracks && self.track(ops, screen, offset, shadow, background)?;
+            if self.tracks && spans.len() == 1 {
+                part = Some(self.part_to_draw(span, y, background, has_changed));
             }
             if !alone {
                 save_under::copy(shadow, background)?;
             }
         }
 
+        let spans = part.as_ref().map_or(spans, Option::as_slice);
         for plane in &mut self.planes {
             if plane.freshness != Freshness::Missing {
                 plane.blend_row(ops, save_under, y, alone.then_some(spans))?;

@@ -72,7 +72,7 @@ impl OverlayCalls for OutputNode {
         wanted: &WindowRequest,
         clips: &mut Clips,
     ) -> Result<WindowRequest> {
-        let hidden = clips.take_clipping()?.hidden;
+        let hidden = clips.take_clipping(Default::default())?.hidden;
         self.display.change(|state| {
             state.output.hidden = hidden;
             apply(&mut state.output.osd, wanted);
