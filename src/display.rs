@@ -211,10 +211,8 @@ impl<'bound> Registration<'bound> {
         };
         // Queueing fails only if the compositor is already due.
         let wake = move || drop(task::default_queue().enqueue::<_, 0>(inner.clone()));
-        this.display
-            .0
-            .redraw
-            .connect(Some(KBox::new(wake, GFP_KERNEL)?));
+        let wake = KBox::new(wake, GFP_KERNEL)?;
+        this.display.0.redraw.connect(Some(wake));
         Ok(this)
     }
 

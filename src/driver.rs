@@ -74,30 +74,19 @@ impl InPlaceModule for Module {
 
 struct Driver;
 
+const fn chip(index: usize) -> pci::DeviceId {
+    pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[index] as u32)
+}
+
 kernel::pci_device_table!(
     PCI_TABLE,
-    <Driver as pci::Driver>::IdInfo,
+    (),
     [
-        (
-            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[0] as u32),
-            ()
-        ),
-        (
-            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[1] as u32),
-            ()
-        ),
-        (
-            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[2] as u32),
-            ()
-        ),
-        (
-            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[3] as u32),
-            ()
-        ),
-        (
-            pci::DeviceId::from_id(pci::Vendor::BROOKTREE, CHIPS[4] as u32),
-            ()
-        ),
+        (chip(0), ()),
+        (chip(1), ()),
+        (chip(2), ()),
+        (chip(3), ()),
+        (chip(4), ())
     ]
 );
 

@@ -3,7 +3,7 @@
 //! The nodes that applications open, and their ioctls.
 //!
 //! A card has [`capture`], which also carries the overlay and the views, [`output`], with the OSD,
-//! and [`vbi`]. They check requests and turn them into changes of the
+//! [`vbi`], and maybe [`radio`]. They check requests and turn them into changes of the
 //! [`Source`](crate::source::Source) and the [`Display`](crate::display::Display), which own the
 //! card's state.
 
@@ -22,14 +22,13 @@ mod views;
 
 use crate::{
     kapi::{
-        uapi::{
-            v4l2_fract,
-            v4l2_rect,
-            v4l2_streamparm, //
-        },
+        uapi::*,
         vb2::QueueOps, //
     },
-    pixel::geometry::Rect, //
+    pixel::geometry::{
+        Rect,
+        Size, //
+    }, //
 };
 use kernel::prelude::*;
 
@@ -67,7 +66,21 @@ fn parameters_of<T: QueueOps>(kind: u32) -> Result<v4l2_streamparm> {
         type_: kind,
         ..Default::default()
     };
-    (kind == T::DIRECTION.buffer_type())
-        .then_some(empty)
-        .ok_or(EINVAL)
+    require(kind == T::DIRECTION.buffer_type()).and(Ok(empty))
+}
+
+fn stepwise(least: Size, greatest: Size, step: Size) -> v4l2_frmsize_stepwise {
+    v4l2_frmsize_stepwise {
+        min_width: least.width,
+        max_width: greatest.width,
+        step_width: step.width,
+        min_height: least.height,
+        max_height: greatest.height,
+        step_height: step.height,
+    }
+}
+
+/// Refuses a request that does not meet `condition`.
+fn require(condition: bool) -> Result {
+    condition.then_some(()).ok_or(EINVAL)
 }

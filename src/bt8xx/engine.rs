@@ -416,9 +416,8 @@ impl WorkItem<TICK> for Inner {
     fn run(this: Arc<Self>) {
         let engine = Engine(this);
         let (inner, health) = (&engine.0, engine.with(Sequencer::tick));
-        let was_silent = inner
-            .was_silent
-            .xchg(health == Some(Health::Silent), Relaxed);
+        let is_silent = health == Some(Health::Silent);
+        let was_silent = inner.was_silent.xchg(is_silent, Relaxed);
         let device = inner.binding.device();
 
         match health {

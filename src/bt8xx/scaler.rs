@@ -107,11 +107,7 @@ impl Scaling {
 
     /// The least and the greatest size to which `crop` can be scaled.
     pub(crate) fn limits(crop: Rect, both_fields: bool) -> (Size, Size) {
-        let lines = if both_fields {
-            crop.height
-        } else {
-            crop.height / 2
-        };
+        let lines = crop.height / if both_fields { 1 } else { 2 };
         let least = Size {
             width: crop.width.div_ceil(MAX_RATIO),
             height: lines.div_ceil(MAX_RATIO),

@@ -161,10 +161,9 @@ impl Standard {
 
     /// Seconds from one frame to the next, as numerator and denominator.
     pub(crate) fn frame_period(&self) -> (u32, u32) {
-        if self.lines_625() {
-            (1, 25)
-        } else {
-            (1001, 30000)
+        match self.lines_625() {
+            true => (1, 25),
+            false => (1001, 30000),
         }
     }
 

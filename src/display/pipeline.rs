@@ -44,7 +44,6 @@ use super::{
     state::{
         DisplayState,
         Recording,
-        Tracking,
         View,
         ViewSource,
         CORNER, //
@@ -261,7 +260,7 @@ impl<'a> Builder<'a> {
             })?;
         }
 
-        let live = state.tracking == Tracking::Live;
+        let live = !state.is_latched;
         for (planes, ActiveView { view, target, .. }) in groups.into_iter().zip(&active) {
             if !planes.is_empty() {
                 let build = || BlendGroup::new(target, planes, live, &mut new.save_unders);
@@ -307,7 +306,7 @@ impl<'a> Builder<'a> {
             key: Key::Destination(view.key),
             ..BlendMode::default()
         };
-        if state.tracking == Tracking::Latched && active.blend == key_alone {
+        if state.is_latched && active.blend == key_alone {
             if let Some(screen) = active.only_screen() {
                 let keyed = screen.find_key(active.window, view.key, &self.old.save_unders)?;
                 active.latched_key = Some(keyed);

@@ -193,11 +193,8 @@ fn place(
     in_front: &mut [Placement],
 ) -> Result<Placement> {
     let format = layer.layout.format();
-    let in_stack = |other: &Placement| {
-        layers
-            .get(other.layer)
-            .is_some_and(|it| it.stack == layer.stack)
-    };
+    let in_stack =
+        |other: &Placement| layers.get(other.layer).map(|it| it.stack) == Some(layer.stack);
 
     let on_screen = layer.window.intersection(Rect::of(layer.layout.size()));
     let mut visible = Region::from_rect(on_screen.unwrap_or_default())?.without(layer.hidden)?;
@@ -206,10 +203,8 @@ fn place(
         visible = visible.intersection(keyed)?;
         blend = BlendMode::default();
     }
-    for cover in in_front
-        .iter()
-        .filter(|it| in_stack(it) && it.blend.is_opaque())
-    {
+    let is_cover = |it: &&Placement| in_stack(it) && it.blend.is_opaque();
+    for cover in in_front.iter().filter(is_cover) {
         visible = visible.without(&cover.visible)?;
     }
 
@@ -231,9 +226,7 @@ fn place(
     }
 
     let size = layer.window.size();
-    let request = layer
-        .live
-        .map(|live| ScalerRequest::new(live, size, format));
+    let request = layer.live.map(|it| ScalerRequest::new(it, size, format));
     // A global alpha of 0 stays with the compositor, which keeps the graphics for a later fade.
     let by_dma = blend == BlendMode::default()
         && !shows_through
@@ -290,11 +283,8 @@ fn fifo_keeps_up(visible: &Region, window: Rect, depth: i64) -> bool {
             spans = &[];
         }
         let (mut at, mut backlog) = (i64::from(window.left), FETCH_NS * line_bytes);
-        for edge in spans
-            .iter()
-            .flat_map(|it| [it.start(), it.end()])
-            .map(i64::from)
-        {
+        let edges = spans.iter().flat_map(|it| [it.start(), it.end()]);
+        for edge in edges.map(i64::from) {
             if edge != at && edge != window.right() {
                 backlog = (backlog - (edge - at) * gain_per_pixel).max(0) + FETCH_NS * line_bytes;
                 at = edge;

@@ -51,15 +51,6 @@ pub(crate) enum ViewSource {
     Output,
 }
 
-/// When the graphics under keyed or blended video are read.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Tracking {
-    /// In every frame.
-    Live,
-    /// At each change, and on request.
-    Latched,
-}
-
 /// What a clip list and a clip bitmap hide.
 #[derive(Clone, Default)]
 pub(crate) struct Clipping {
@@ -141,7 +132,8 @@ pub(crate) struct Recording {
 /// Cloning it allocates nothing.
 #[derive(Clone)]
 pub(crate) struct DisplayState {
-    pub(crate) tracking: Tracking,
+    /// The graphics under keyed and blended video are read only at each change, not in each frame.
+    pub(crate) is_latched: bool,
     /// Views that name no single field show each by itself.
     pub(crate) field_rate: bool,
     pub(crate) recording: Option<Recording>,
@@ -156,7 +148,7 @@ pub(crate) struct DisplayState {
 impl DisplayState {
     pub(super) fn new(standard: &Standard) -> Self {
         Self {
-            tracking: Tracking::Live,
+            is_latched: false,
             field_rate: false,
             recording: None,
             framebuffer: None,

@@ -103,10 +103,7 @@ impl Target {
 
     /// The index of the buffer of `view` that follows those that the engine has.
     pub(super) fn lend(&self, view: usize) -> usize {
-        let lent = self
-            .lent
-            .get(view)
-            .map_or(0, |lent| lent.fetch_add(1, Relaxed));
+        let lent = self.lent.get(view).map_or(0, |it| it.fetch_add(1, Relaxed));
         (self.next(view) + lent) % self.buffers.len().max(1)
     }
 

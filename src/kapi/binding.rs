@@ -43,13 +43,11 @@ impl Drop for Revoker {
 impl Binding {
     pub(crate) fn new(device: &Device<Bound>) -> Result<Arc<Self>> {
         let unbound: &Device = device;
-        let this = Arc::pin_init(
-            pin_init!(Self {
-                device: unbound.into(),
-                bound <- new_mutex!(true),
-            }),
-            GFP_KERNEL,
-        )?;
+        let this = pin_init!(Self {
+            device: unbound.into(),
+            bound <- new_mutex!(true),
+        });
+        let this = Arc::pin_init(this, GFP_KERNEL)?;
         // INVARIANT: Unbinding does not end before it has released every device resource.
         devres::register(device, Revoker(this.clone()), GFP_KERNEL)?;
         Ok(this)

@@ -215,10 +215,8 @@ impl<T: Operations> Device<T> {
     extern "C" fn blank(level: c_int, info: *mut bindings::fb_info) -> c_int {
         // SAFETY: The core calls this with the device's `info`.
         let this = unsafe { Self::of(info) };
-        to_errno(
-            this.operations
-                .blank(level != uapi::FB_BLANK_UNBLANK as c_int),
-        )
+        let blanked = level != uapi::FB_BLANK_UNBLANK as c_int;
+        to_errno(this.operations.blank(blanked))
     }
 
     /// Lets go of the device's lock, for which other calls wait unkillably and with the console

@@ -285,14 +285,24 @@ int bt8xx_v4l2_ctrl_s_ctrl(struct v4l2_ctrl *control, s32 value)
 	return v4l2_ctrl_s_ctrl(control, value);
 }
 
+/* Defines bt8xx_subdevs_@op(), which passes its one argument on to all subdevices. */
+#define CALL_ALL(group, op, type)					\
+	void bt8xx_subdevs_##op(struct v4l2_device *dev, type argument)	\
+	{								\
+		v4l2_device_call_all(dev, 0, group, op, argument);	\
+	}
+
+CALL_ALL(video, s_std, v4l2_std_id)
+CALL_ALL(tuner, s_type_addr, struct tuner_setup *)
+CALL_ALL(tuner, s_config, const struct v4l2_priv_tun_config *)
+CALL_ALL(tuner, g_tuner, struct v4l2_tuner *)
+CALL_ALL(tuner, s_tuner, const struct v4l2_tuner *)
+CALL_ALL(tuner, g_frequency, struct v4l2_frequency *)
+CALL_ALL(tuner, s_frequency, const struct v4l2_frequency *)
+
 void bt8xx_subdevs_log_status(struct v4l2_device *dev)
 {
 	v4l2_device_call_all(dev, 0, core, log_status);
-}
-
-void bt8xx_subdevs_s_std(struct v4l2_device *dev, v4l2_std_id id)
-{
-	v4l2_device_call_all(dev, 0, video, s_std, id);
 }
 
 void bt8xx_subdevs_s_radio(struct v4l2_device *dev)
@@ -303,34 +313,4 @@ void bt8xx_subdevs_s_radio(struct v4l2_device *dev)
 void bt8xx_subdevs_s_routing(struct v4l2_device *dev, u32 input, u32 output)
 {
 	v4l2_device_call_all(dev, 0, audio, s_routing, input, output, 0);
-}
-
-void bt8xx_subdevs_s_type_addr(struct v4l2_device *dev, struct tuner_setup *setup)
-{
-	v4l2_device_call_all(dev, 0, tuner, s_type_addr, setup);
-}
-
-void bt8xx_subdevs_s_config(struct v4l2_device *dev, const struct v4l2_priv_tun_config *config)
-{
-	v4l2_device_call_all(dev, 0, tuner, s_config, config);
-}
-
-void bt8xx_subdevs_g_tuner(struct v4l2_device *dev, struct v4l2_tuner *tuner)
-{
-	v4l2_device_call_all(dev, 0, tuner, g_tuner, tuner);
-}
-
-void bt8xx_subdevs_s_tuner(struct v4l2_device *dev, const struct v4l2_tuner *tuner)
-{
-	v4l2_device_call_all(dev, 0, tuner, s_tuner, tuner);
-}
-
-void bt8xx_subdevs_g_frequency(struct v4l2_device *dev, struct v4l2_frequency *frequency)
-{
-	v4l2_device_call_all(dev, 0, tuner, g_frequency, frequency);
-}
-
-void bt8xx_subdevs_s_frequency(struct v4l2_device *dev, const struct v4l2_frequency *frequency)
-{
-	v4l2_device_call_all(dev, 0, tuner, s_frequency, frequency);
 }

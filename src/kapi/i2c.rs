@@ -114,18 +114,16 @@ unsafe impl Sync for Adapter {}
 
 impl Adapter {
     pub(crate) fn new(parent: &Device, lines: Arc<dyn Lines>) -> Result<Self> {
-        let parts = KBox::pin_init(
-            pin_init!(Parts {
-                adapter: Opaque::zeroed(),
-                algorithm: Opaque::zeroed(),
-                latch: Latch {
-                    lines,
-                    clock: Atomic::new(true),
-                    data: Atomic::new(true),
-                },
-            }),
-            GFP_KERNEL,
-        )?;
+        let parts = pin_init!(Parts {
+            adapter: Opaque::zeroed(),
+            algorithm: Opaque::zeroed(),
+            latch: Latch {
+                lines,
+                clock: Atomic::new(true),
+                data: Atomic::new(true),
+            },
+        });
+        let parts = KBox::pin_init(parts, GFP_KERNEL)?;
         parts.latch.drive();
 
         // SAFETY: Both are zeroed, which is valid, and not shared yet.

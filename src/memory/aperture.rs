@@ -47,10 +47,8 @@ pub(crate) fn check_privilege() -> Result<(), MapError> {
     // SAFETY: Any capability may be asked for.
     let capable = |capability: u32| unsafe { bindings::capable(capability as c_int) };
     if !capable(bindings::CAP_SYS_RAWIO) && !capable(bindings::CAP_SYS_ADMIN) {
-        return Err(MapError::new(
-            EPERM,
-            "a physical address needs CAP_SYS_RAWIO or CAP_SYS_ADMIN",
-        ));
+        let why = "a physical address needs CAP_SYS_RAWIO or CAP_SYS_ADMIN";
+        return Err(MapError::new(EPERM, why));
     }
     // SAFETY: The function has no preconditions.
     if unsafe { bindings::bt8xx_pci_access_locked_down() } {

@@ -129,12 +129,8 @@ impl Region {
         let mut crowded = self.bands.iter().filter(|it| it.spans.len() >= most / 2);
         crowded.any(|band| {
             let spans = self.spans_of(band);
-            let starts_at_edge = spans
-                .first()
-                .is_some_and(|it| window.left == it.start.into());
-            let ends_at_edge = spans
-                .last()
-                .is_some_and(|it| window.right() == it.end.into());
+            let starts_at_edge = spans.first().map(|it| it.start.into()) == Some(window.left);
+            let ends_at_edge = spans.last().map(|it| it.end.into()) == Some(window.right());
             2 * spans.len() + 1 - usize::from(starts_at_edge) - usize::from(ends_at_edge) > most
         })
     }

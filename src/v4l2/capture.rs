@@ -22,7 +22,6 @@ use super::{
     dispatch,
     field_choice::FieldChoice,
     fraction,
-    importer::Importer,
     overlay::Overlay,
     parameters_of,
     views::ViewCall, //
@@ -49,7 +48,10 @@ use crate::{
         ControlDefaults,
         Parameters, //
     },
-    pixel::format::PixelFormat,
+    pixel::{
+        format::PixelFormat,
+        geometry::Size, //
+    },
     source::{
         standards,
         Source,
@@ -118,7 +120,7 @@ impl CaptureNode {
         };
         Ok(Self {
             source,
-            overlay: Overlay::new(Importer::new(display.clone(), chipset, leases.clone())),
+            overlay: Overlay::new(display, chipset, leases.clone()),
             field_choice: FieldChoice::new(V4L2_FIELD_BOTTOM),
             defaults: parameters.controls,
             read_buffers: parameters.gbuffers.unwrap_or(READ_BUFFERS),
@@ -128,11 +130,7 @@ impl CaptureNode {
     }
 
     pub(crate) fn info(&self) -> NodeInfo {
-        let tuner_audio = self
-            .source
-            .tuner_audio
-            .as_ref()
-            .map_or(0, TunerAudio::capabilities);
+        let tuner_audio = self.tuner_audio().map_or(0, TunerAudio::capabilities);
         let output = match self.has_output {
             true => super::output::CAPABILITIES,
             false => 0,
@@ -210,28 +208,20 @@ impl CaptureNode {
 impl ControlOps for CaptureNode {
     fn add_controls(&self, all: &mut Controls<'_, Self>) -> Result {
         let mut add = |control| all.add(&controls::with_default(control, &self.defaults));
-        for &(control, _) in &controls::DECODER {
-            add(control)?;
-        }
+        controls::DECODER.into_iter().try_for_each(&mut add)?;
         add(controls::VCR_HACK_CONTROL)?;
         add(controls::SETTLE_FIELDS_CONTROL)?;
-        for control in Overlay::controls() {
-            add(control)?;
-        }
-        for control in self
-            .source
-            .tuner_audio
-            .iter()
-            .flat_map(TunerAudio::controls)
-        {
+        Overlay::controls().into_iter().try_for_each(&mut add)?;
+        for control in self.tuner_audio().iter().flat_map(|it| it.controls()) {
             add(control)?;
         }
         Ok(())
     }
 
     fn set_control(&self, id: u32, value: i32) -> Result {
-        if let Some(set) = controls::setter(id) {
-            self.source.decoder.adjust(|picture| set(picture, value));
+        if controls::DECODER.iter().any(|it| it.id() == id) {
+            let decoder = &self.source.decoder;
+            decoder.adjust(|picture| controls::store(picture, id, value));
         } else if id == controls::VCR_HACK {
             self.state.lock().omitted = value as usize * controls::VCR_HACK_LINES;
         } else if id == BT8XX_CID_SETTLE_FIELDS {
@@ -308,40 +298,30 @@ impl Node for CaptureNode {
     }
 
     fn log_status(&self) {
-        let dev = self.source.device();
-        let (settings, counters) = (self.settings(), self.source.engine.counters());
-        let (size, crop) = (settings.format.size(), settings.crop);
+        let (source, settings) = (&self.source, self.settings());
+        let (dev, decoder, engine) = (source.device(), &source.decoder, &source.engine);
+        let (board, input) = (decoder.board().title, source.selection().input);
+        let (standard, pll) = (settings.standard.name, decoder.pll());
+        let signal = engine.signal().name();
         dev_info!(
             dev,
-            "{}, input {}, {}, signal: {}, PLL: {}\n",
-            self.source.decoder.board().title,
-            self.input().unwrap_or_default(),
-            settings.standard.name,
-            self.source.engine.signal().name(),
-            self.source.decoder.pll()
+            "{board}, input {input}, {standard}, signal: {signal}, PLL: {pll}\n"
         );
+
+        let (Size { width, height }, crop) = (settings.format.size(), settings.crop);
+        let (x, y, w, h) = (crop.left, crop.top, crop.width, crop.height);
         dev_info!(
             dev,
-            "capture: {}x{} from {}x{} at ({}, {})\n",
-            size.width,
-            size.height,
-            crop.width,
-            crop.height,
-            crop.left,
-            crop.top
+            "capture: {width}x{height} from {w}x{h} at ({x}, {y})\n"
         );
+
+        let (mode, counters) = (engine.mode(), engine.counters());
+        let (irqs, late, restarts) = (counters.interrupts, counters.late_frames, counters.restarts);
         dev_info!(
             dev,
-            "engine: {}, {} interrupts, {} late frames, {} restarts\n",
-            self.source.engine.mode(),
-            counters.interrupts,
-            counters.late_frames,
-            counters.restarts
+            "engine: {mode}, {irqs} interrupts, {late} late frames, {restarts} restarts\n"
         );
-        self.source
-            .tuner_audio
-            .iter()
-            .for_each(TunerAudio::log_status);
+        source.tuner_audio.iter().for_each(TunerAudio::log_status);
     }
 
     fn enum_format(&self, index: u32) -> Result<u32> {
@@ -399,9 +379,16 @@ impl Node for CaptureNode {
     }
 
     fn selection(&self, kind: u32, target: u32) -> Result<v4l2_rect> {
-        match kind {
-            V4L2_BUF_TYPE_VIDEO_CAPTURE => Ok(self.settings().selection(target)?.into()),
-            V4L2_BUF_TYPE_VIDEO_OVERLAY => Ok(self.overlay.selection(target)?.into()),
+        let Settings { standard, crop, .. } = self.settings();
+        let crop = match kind {
+            V4L2_BUF_TYPE_VIDEO_CAPTURE => crop,
+            V4L2_BUF_TYPE_VIDEO_OVERLAY => self.display().read(|state| state.views[0].crop),
+            _ => return Err(EINVAL),
+        };
+        match target {
+            V4L2_SEL_TGT_CROP => Ok(crop.into()),
+            V4L2_SEL_TGT_CROP_DEFAULT => Ok(standard.default_crop().into()),
+            V4L2_SEL_TGT_CROP_BOUNDS => Ok(standard.crop_bounds().into()),
             _ => Err(EINVAL),
         }
     }
@@ -458,17 +445,8 @@ impl Node for CaptureNode {
         let connector = self.source.decoder.board().input(index).ok_or(EINVAL)?;
         input.type_ = V4L2_INPUT_TYPE_CAMERA;
         input.std = standards::all();
-        input.audioset = self
-            .source
-            .tuner_audio
-            .as_ref()
-            .map_or(0, TunerAudio::audio_set);
-        if self
-            .source
-            .tuner_audio
-            .as_ref()
-            .is_some_and(|it| it.is_on(index))
-        {
+        input.audioset = self.tuner_audio().map_or(0, TunerAudio::audio_set);
+        if self.tuner_audio().is_ok_and(|it| it.is_on(index)) {
             input.type_ = V4L2_INPUT_TYPE_TUNER;
             set_name(&mut input.name, fmt!("Television"));
         } else if connector.is_s_video() {

@@ -8,7 +8,8 @@ use super::{
         self,
         Abi,
         WindowRequest, //
-    }, //
+    },
+    require, //
 };
 use crate::{
     display::{
@@ -91,11 +92,8 @@ impl Clips {
         let read_row = |at, row: &mut [u8]| argument::read(bitmap.wrapping_byte_add(at), row);
         let mut by_bitmap = None;
         if request.bitmap != 0 && applied {
-            by_bitmap = Some(window::hidden_by_bitmap(
-                request.rect,
-                rules.stride,
-                read_row,
-            )?);
+            let hidden = window::hidden_by_bitmap(request.rect, rules.stride, read_row)?;
+            by_bitmap = Some(hidden);
         } else if request.bitmap != 0 {
             window::read_bitmap(request.rect, rules.stride, read_row, |_, _| Ok(()))?;
         }
@@ -150,9 +148,7 @@ impl Clips {
 fn read_list(abi: Abi, address: UserPtr, count: usize) -> Result<KVVec<Rect>> {
     const BATCH: usize = 16;
 
-    if count > MAX_CLIPS {
-        return Err(EINVAL);
-    }
+    require(count <= MAX_CLIPS)?;
     let mut list = KVVec::with_capacity(count, GFP_KERNEL_ACCOUNT)?;
     let mut buffer = [0; BATCH * Abi::Bits64.clip_len()];
 

@@ -17,7 +17,8 @@ use super::{
         FramebufferRequest,
         WindowRequest,
         MAX_LEN, //
-    }, //
+    },
+    require, //
 };
 use crate::kapi::{
     uapi::*,
@@ -139,9 +140,7 @@ impl<T: OverlayCalls> Call<'_, T> {
         let bytes = &mut [0; MAX_LEN][..self.abi.format_len()];
         argument::read_writable(self.arg, bytes)?;
         let mut wanted = WindowRequest::decode(self.abi, bytes);
-        if wanted.buffer_type != u64::from(T::BUFFER_TYPE) {
-            return Err(EINVAL);
-        }
+        require(wanted.buffer_type == u64::from(T::BUFFER_TYPE))?;
         if wanted.clips == 0 {
             wanted.clip_count = 0;
         }

@@ -2,6 +2,7 @@
 
 //! Makes targets of the buffers that applications name, and logs why if it cannot.
 
+use super::compat::FramebufferFormat;
 use crate::{
     bt8xx::Chipset,
     display::{
@@ -40,48 +41,56 @@ use kernel::{
     sync::Arc, //
 };
 
-/// A layout as an application gives it.
-#[derive(Clone, Copy)]
-pub(super) struct Shape {
-    pub(super) size: Size,
-    pub(super) fourcc: u32,
-    pub(super) pitch: u32,
+impl From<Layout> for v4l2_pix_format {
+    fn from(layout: Layout) -> Self {
+        Self {
+            width: layout.size().width,
+            height: layout.size().height,
+            pixelformat: layout.format().fourcc(),
+            field: V4L2_FIELD_NONE,
+            bytesperline: layout.pitch(),
+            sizeimage: layout.bytes() as u32,
+            colorspace: match layout.format() {
+                PixelFormat::Yuyv | PixelFormat::Uyvy => V4L2_COLORSPACE_SMPTE170M,
+                _ => V4L2_COLORSPACE_SRGB,
+            },
+            ..Default::default()
+        }
+    }
+}
+
+impl From<v4l2_pix_format> for FramebufferFormat {
+    fn from(format: v4l2_pix_format) -> Self {
+        Self {
+            size: Size::new(format.width, format.height),
+            fourcc: format.pixelformat,
+            field: format.field,
+            pitch: format.bytesperline,
+            image_len: format.sizeimage,
+            colorspace: format.colorspace,
+        }
+    }
 }
 
 /// What applications are told of `target`, or of a missing one.
 pub(super) fn describe(target: Option<&Target>) -> v4l2_pix_format {
-    let layout = target.map_or(Layout::UNSET, |it| it.layout);
-    v4l2_pix_format {
-        width: layout.size().width,
-        height: layout.size().height,
-        pixelformat: target.map_or(layout.format().fourcc(), |it| it.fourcc),
-        field: V4L2_FIELD_NONE,
-        bytesperline: layout.pitch(),
-        sizeimage: layout.bytes() as u32,
-        colorspace: match layout.format() {
-            PixelFormat::Yuyv | PixelFormat::Uyvy => V4L2_COLORSPACE_SMPTE170M,
-            _ => V4L2_COLORSPACE_SRGB,
-        },
-        ..Default::default()
-    }
+    let mut format = v4l2_pix_format::from(target.map_or(Layout::UNSET, |it| it.layout));
+    format.pixelformat = target.map_or(format.pixelformat, |it| it.fourcc);
+    format
 }
 
 pub(super) struct Importer {
     pub(super) display: Display,
-    chipset: Chipset,
-    leases: Arc<Leases>,
+    pub(super) chipset: Chipset,
+    pub(super) leases: Arc<Leases>,
 }
 
 impl Importer {
-    pub(super) fn new(display: Display, chipset: Chipset, leases: Arc<Leases>) -> Self {
-        Self {
-            display,
-            chipset,
-            leases,
-        }
-    }
-
-    pub(super) fn video_memory(&self, shape: Shape, bases: &[u64]) -> Result<Arc<Target>> {
+    pub(super) fn video_memory(
+        &self,
+        shape: FramebufferFormat,
+        bases: &[u64],
+    ) -> Result<Arc<Target>> {
         aperture::check_privilege().map_err(|error| self.refuse(error))?;
         let peer_dma = may_use_dma() && !self.chipset.forbids_peer_dma();
         self.import(shape, bases, |device, _, base, len| {
@@ -92,7 +101,7 @@ impl Importer {
 
     pub(super) fn dma_bufs(
         &self,
-        shape: Shape,
+        shape: FramebufferFormat,
         offsets: &[u64],
         fds: &[i32],
     ) -> Result<Arc<Target>> {
@@ -112,7 +121,7 @@ impl Importer {
     /// `map` takes a buffer's index, base and length.
     fn import(
         &self,
-        shape: Shape,
+        shape: FramebufferFormat,
         bases: &[u64],
         map: impl Fn(&Device<Bound>, usize, u64, usize) -> Result<Surface>,
     ) -> Result<Arc<Target>> {

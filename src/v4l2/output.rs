@@ -17,6 +17,8 @@ use super::{
     dispatch,
     fraction,
     parameters_of,
+    require,
+    stepwise,
     MAX_BUFFER_BYTES, //
 };
 use crate::{
@@ -104,18 +106,11 @@ impl From<&v4l2_pix_format> for OutputFormat {
 impl From<OutputFormat> for v4l2_pix_format {
     fn from(OutputFormat { format, field }: OutputFormat) -> Self {
         Self {
-            width: format.size().width,
-            height: format.size().height,
             pixelformat: format.fourcc(),
             field,
             bytesperline: format.pitch(),
             sizeimage: format.bytes(),
-            colorspace: if format.is_rgb() {
-                V4L2_COLORSPACE_SRGB
-            } else {
-                V4L2_COLORSPACE_SMPTE170M
-            },
-            ..Default::default()
+            ..format.stored().into()
         }
     }
 }
@@ -251,11 +246,8 @@ impl QueueOps for OutputNode {
 
 impl ControlOps for OutputNode {
     fn add_controls(&self, controls: &mut Controls<'_, Self>) -> Result {
-        controls.add(&Control::boolean(
-            BT8XX_CID_LOOP_THROUGH,
-            c"Loop Through",
-            false,
-        ))
+        let control = Control::boolean(BT8XX_CID_LOOP_THROUGH, c"Loop Through", false);
+        controls.add(&control)
     }
 
     fn set_control(&self, _id: u32, value: i32) -> Result {
@@ -327,17 +319,8 @@ impl Node for OutputNode {
 
     fn frame_sizes(&self, fourcc: u32) -> Result<v4l2_frmsize_stepwise> {
         let least = FrameFormat::fit(fourcc, FrameFormat::LEAST);
-        if least.fourcc() != fourcc {
-            return Err(EINVAL);
-        }
-        Ok(v4l2_frmsize_stepwise {
-            min_width: least.size().width,
-            max_width: FrameFormat::GREATEST.width,
-            step_width: least.step().width,
-            min_height: least.size().height,
-            max_height: FrameFormat::GREATEST.height,
-            step_height: least.step().height,
-        })
+        require(least.fourcc() == fourcc)?;
+        Ok(stepwise(least.size(), FrameFormat::GREATEST, least.step()))
     }
 
     fn parameters(&self, kind: u32) -> Result<v4l2_streamparm> {
@@ -351,10 +334,7 @@ impl Node for OutputNode {
     }
 
     fn pixel_aspect(&self, kind: u32) -> Result<v4l2_fract> {
-        let square = fraction((1, 1));
-        (kind == V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY)
-            .then_some(square)
-            .ok_or(EINVAL)
+        require(kind == V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY).and(Ok(fraction((1, 1))))
     }
 
     fn selection(&self, kind: u32, target: u32) -> Result<v4l2_rect> {
@@ -370,11 +350,8 @@ impl Node for OutputNode {
     }
 
     fn set_selection(&self, _file: &File, wanted: &v4l2_selection) -> Result<v4l2_rect> {
-        if (wanted.type_, wanted.target)
-            != (V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY, V4L2_SEL_TGT_COMPOSE)
-        {
-            return Err(EINVAL);
-        }
+        require(wanted.type_ == V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY)?;
+        require(wanted.target == V4L2_SEL_TGT_COMPOSE)?;
         self.display.change(|state| {
             state.output.osd.set_target(wanted.r.into());
             Ok(state.output.osd.target().into())
@@ -404,9 +381,7 @@ impl Node for OutputNode {
     }
 
     fn enum_output(&self, output: &mut v4l2_output) -> Result {
-        if output.index != 0 {
-            return Err(EINVAL);
-        }
+        require(output.index == 0)?;
         set_name(&mut output.name, fmt!("Screen"));
         output.type_ = V4L2_OUTPUT_TYPE_ANALOGVGAOVERLAY;
         output.std = standards::all();
@@ -418,6 +393,6 @@ impl Node for OutputNode {
     }
 
     fn set_output(&self, index: u32) -> Result {
-        (index == 0).then_some(()).ok_or(EINVAL)
+        require(index == 0)
     }
 }

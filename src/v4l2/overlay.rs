@@ -12,7 +12,6 @@ use super::{
         Clips, //
     },
     compat::{
-        FramebufferFormat,
         FramebufferRequest,
         WindowRequest, //
     },
@@ -20,16 +19,15 @@ use super::{
     field_choice::FieldChoice,
     importer::{
         self,
-        Importer,
-        Shape, //
+        Importer, //
     }, //
 };
 use crate::{
+    bt8xx::Chipset,
     display::{
         planner::Path,
         state::{
             DisplayState,
-            Tracking,
             View, //
         },
         window::BitmapStride,
@@ -42,20 +40,25 @@ use crate::{
             File, //
         }, //
     },
-    memory::error::MapError,
+    memory::{
+        aperture::Leases,
+        error::MapError, //
+    },
     module_parameters,
     pixel::geometry::{
         Fields,
-        Rect,
-        Size, //
+        Rect, //
     },
     source::Selection, //
 };
 use kernel::{
     prelude::*,
-    sync::atomic::{
-        AtomicFlag,
-        Relaxed, //
+    sync::{
+        atomic::{
+            AtomicFlag,
+            Relaxed, //
+        },
+        Arc, //
     }, //
 };
 
@@ -104,10 +107,14 @@ pub(super) struct Overlay {
 }
 
 impl Overlay {
-    pub(super) fn new(importer: Importer) -> Self {
+    pub(super) fn new(display: &Display, chipset: Chipset, leases: Arc<Leases>) -> Self {
         Self {
-            display: importer.display.clone(),
-            importer,
+            display: display.clone(),
+            importer: Importer {
+                display: display.clone(),
+                chipset,
+                leases,
+            },
             field_choice: FieldChoice::new(V4L2_FIELD_TOP),
             clips_from_window: AtomicFlag::new(false),
             bitmap_rows_of_width: AtomicFlag::new(false),
@@ -118,25 +125,15 @@ impl Overlay {
     pub(super) fn controls() -> [Control; 7] {
         let origin = i32::from(module_parameters::clip_origin.value() != 0);
         let origins = &[c"Framebuffer", c"Window"];
-        let (strides, tracking) = (&[c"Packed", c"Width"], &[c"Live", c"Latched"]);
-        let paths = &[c"Off", c"DMA", c"Compositor"];
+        let (strides, modes) = (&[c"Packed", c"Width"], &[c"Live", c"Latched"]);
+        let (paths, rates) = (&[c"Off", c"DMA", c"Compositor"], &[c"Off", c"Field Rate"]);
         [
             Control::menu(BT8XX_CID_CLIP_ORIGIN, c"Clip Origin", origins, origin),
             Control::menu(BT8XX_CID_BITMAP_STRIDE, c"Bitmap Stride", strides, 0),
-            Control::menu(
-                BT8XX_CID_GRAPHICS_TRACKING,
-                c"Graphics Tracking",
-                tracking,
-                0,
-            ),
+            Control::menu(BT8XX_CID_GRAPHICS_TRACKING, c"Graphics Tracking", modes, 0),
             Control::button(BT8XX_CID_LATCH_GRAPHICS, c"Latch Graphics"),
             Control::menu(BT8XX_CID_OVERLAY_PATH, c"Overlay Path", paths, 0).read_only(),
-            Control::menu(
-                BT8XX_CID_DEINTERLACE,
-                c"Deinterlace",
-                &[c"Off", c"Field Rate"],
-                0,
-            ),
+            Control::menu(BT8XX_CID_DEINTERLACE, c"Deinterlace", rates, 0),
             Control::boolean(BT8XX_CID_TAKING_TURNS, c"Taking Turns", false).read_only(),
         ]
     }
@@ -145,22 +142,14 @@ impl Overlay {
     pub(super) fn set_control(&self, id: u32, value: i32) -> Option<Result> {
         let value = value as u32;
         let store = |flag: &AtomicFlag, on| {
-            flag.store(on, Relaxed);
+            flag.store(value == on, Relaxed);
             Ok(())
         };
         Some(match id {
-            BT8XX_CID_CLIP_ORIGIN => {
-                store(&self.clips_from_window, value == BT8XX_CLIP_ORIGIN_WINDOW)
-            }
-            BT8XX_CID_BITMAP_STRIDE => store(
-                &self.bitmap_rows_of_width,
-                value == BT8XX_BITMAP_STRIDE_WIDTH,
-            ),
+            BT8XX_CID_CLIP_ORIGIN => store(&self.clips_from_window, BT8XX_CLIP_ORIGIN_WINDOW),
+            BT8XX_CID_BITMAP_STRIDE => store(&self.bitmap_rows_of_width, BT8XX_BITMAP_STRIDE_WIDTH),
             BT8XX_CID_GRAPHICS_TRACKING => self.display.change(|state| {
-                state.tracking = match value {
-                    BT8XX_TRACKING_LATCHED => Tracking::Latched,
-                    _ => Tracking::Live,
-                };
+                state.is_latched = value == BT8XX_TRACKING_LATCHED;
                 Ok(())
             }),
             BT8XX_CID_DEINTERLACE => self.display.change(|state| {
@@ -189,16 +178,6 @@ impl Overlay {
         self.display.change(|state| {
             state.view_for(file.id(), 0)?.owner = Some(file.id());
             Ok(())
-        })
-    }
-
-    pub(super) fn selection(&self, target: u32) -> Result<Rect> {
-        let standard = self.selected().standard;
-        self.display.read(|state| match target {
-            V4L2_SEL_TGT_CROP => Ok(state.views[0].crop),
-            V4L2_SEL_TGT_CROP_DEFAULT => Ok(standard.default_crop()),
-            V4L2_SEL_TGT_CROP_BOUNDS => Ok(standard.crop_bounds()),
-            _ => Err(EINVAL),
         })
     }
 
@@ -308,34 +287,21 @@ impl OverlayCalls for Overlay {
             let view = &state.views[0];
             let target = state.target(view).map(|it| &**it);
             let first = target.and_then(|it| it.buffers().first());
-            let format = importer::describe(target);
             FramebufferRequest {
                 capability: CAPABILITIES,
                 flags: V4L2_FBUF_FLAG_PRIMARY | view.flags,
                 base: first.and_then(|it| it.surface.base()).unwrap_or(0),
-                format: FramebufferFormat {
-                    size: Size::new(format.width, format.height),
-                    fourcc: format.pixelformat,
-                    field: format.field,
-                    pitch: format.bytesperline,
-                    image_len: format.sizeimage,
-                    colorspace: format.colorspace,
-                },
+                format: importer::describe(target).into(),
             }
         })
     }
 
     fn set_framebuffer(&self, file: &File, wanted: &FramebufferRequest) -> Result {
         let on_dma_bufs = self.display.read(|state| state.views[0].lender.is_some());
-        let shape = Shape {
-            size: wanted.format.size,
-            fourcc: wanted.format.fourcc,
-            pitch: wanted.format.pitch,
-        };
         let base = wanted.base;
         let target = match base {
             0 if on_dma_bufs => None,
-            base => Some(self.importer.video_memory(shape, &[base])?),
+            base => Some(self.importer.video_memory(wanted.format, &[base])?),
         };
         let invalid = |why| self.importer.refuse(MapError::new(EINVAL, why));
         if wanted.flags & !(BLEND_FLAGS | V4L2_FBUF_FLAG_PRIMARY | V4L2_FBUF_FLAG_OVERLAY) != 0 {

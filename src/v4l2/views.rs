@@ -7,14 +7,12 @@
 
 use super::{
     argument,
-    importer::{
-        self,
-        Shape, //
-    },
+    importer,
     overlay::{
         self,
         Overlay, //
-    }, //
+    },
+    require, //
 };
 use crate::{
     display::{
@@ -28,10 +26,7 @@ use crate::{
         uapi::*,
         v4l2::File, //
     },
-    pixel::geometry::{
-        Rect,
-        Size, //
-    },
+    pixel::geometry::Rect,
     source::Source, //
 };
 use kernel::{
@@ -68,10 +63,6 @@ impl<const N: usize> FlagSet<N> {
         require(self.encode(fbuf_flags) == own_flags)?;
         Ok(fbuf_flags)
     }
-}
-
-fn require(condition: bool) -> Result {
-    condition.then_some(()).ok_or(EINVAL)
 }
 
 fn require_zeroes(words: &[u32]) -> Result {
@@ -116,10 +107,8 @@ impl ViewCall<'_> {
         ioctl: fn(&Self, &T) -> Result<T>,
     ) -> Result {
         argument::exchange(arg, |request| {
-            self.file
-                .lock()
-                .map(drop)
-                .and_then(|()| ioctl(self, request))
+            drop(self.file.lock()?);
+            ioctl(self, request)
         })
     }
 
@@ -215,9 +204,8 @@ impl ViewCall<'_> {
             view.alpha = alpha;
             state.check_flags(state.view(wanted.index)?)?;
             // A preview must not move a recording to another input.
-            (!is_switch || !self.source().is_claimed())
-                .then_some(())
-                .ok_or(EBUSY)
+            let is_free = !is_switch || !self.source().is_claimed();
+            is_free.then_some(()).ok_or(EBUSY)
         })?;
         self.mode(wanted)
     }
@@ -253,13 +241,7 @@ impl ViewCall<'_> {
         require_zeroes(&wanted.extended)?;
         require(wanted.view < BT8XX_VIEWS)?;
         let bases = wanted.base.get(..wanted.buffers as usize).ok_or(EINVAL)?;
-        let shape = Shape {
-            size: Size::new(wanted.fmt.width, wanted.fmt.height),
-            fourcc: wanted.fmt.pixelformat,
-            pitch: wanted.fmt.bytesperline,
-        };
-
-        let importer = &self.overlay.importer;
+        let (importer, shape) = (&self.overlay.importer, wanted.fmt.into());
         let target = match wanted.memory {
             BT8XX_MEMORY_PHYSICAL | BT8XX_MEMORY_DMABUF if bases.is_empty() => None,
             BT8XX_MEMORY_PHYSICAL => Some(importer.video_memory(shape, bases)?),

@@ -214,10 +214,8 @@ impl Hardware for Chip {
 
         // A card that missed those writes would later go on with a program that has been freed.
         // One that misses this write too has been reset or removed.
-        let stopped = self
-            .interrupts
-            .status()
-            .is_some_and(|it| !it.risc_enabled());
+        let status = self.interrupts.status();
+        let stopped = status.is_some_and(|it| !it.risc_enabled());
         if self.cut_off == stopped {
             self.cut_off = !stopped;
             kapi::pci::set_bus_master(&self.pdev, stopped);

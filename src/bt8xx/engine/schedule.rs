@@ -436,11 +436,7 @@ impl Schedule {
 
     /// Offers `frame` once more to those for whom it [has room](Self::has_room).
     pub(super) fn offer_again(&self, frame: &mut Frame) {
-        if let Some(capture) = self
-            .capture
-            .as_ref()
-            .filter(|_| self.has_room_for_capture(frame))
-        {
+        if let (Some(capture), true) = (&self.capture, self.has_room_for_capture(frame)) {
             frame.offer(capture);
         }
         if frame.vbi_declined {

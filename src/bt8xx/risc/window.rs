@@ -66,10 +66,8 @@ impl Line {
 
         for Range { start, end } in spans.iter().map(|span| self.bytes(span)) {
             if start != at {
-                rest = put(
-                    rest,
-                    [op::SKIP | mem::take(&mut flags) | start.wrapping_sub(at)],
-                );
+                let skip = op::SKIP | mem::take(&mut flags) | start.wrapping_sub(at);
+                rest = put(rest, [skip]);
             }
             at = end;
             let write = self.write | mem::take(&mut flags) | end.wrapping_sub(start);
@@ -159,10 +157,7 @@ impl RiscBuilder {
         step: NonZeroU32,
     ) -> Result {
         let (bounds, mut visible) = (visible.bounds(), visible.descend());
-        let (left, len) = (
-            layout.bytes_of(bounds.left as u32),
-            layout.bytes_of(bounds.width),
-        );
+        let [left, len] = [bounds.left as u32, bounds.width].map(|it| layout.bytes_of(it));
         let is_short = line.end - line.start <= MAX_COUNT as i64;
         let pitch = NonZeroU32::new(layout.pitch()).or_warn()?;
         let stride = pitch.get() * step.get();

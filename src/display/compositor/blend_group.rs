@@ -95,6 +95,10 @@ impl Plane {
         })
     }
 
+    fn has_picture(&self) -> bool {
+        self.freshness != Freshness::Missing
+    }
+
     /// Blends row `y` into the shadow.
     ///
     /// A plane that is `alone` in its group is given the group's spans, and blends straight from
@@ -122,9 +126,8 @@ impl Plane {
             let copies = save_under.copies(first.start()..first.end(), y)?;
             return self.source.read(ops, from, row, copies.shadow);
         }
-        let video = self
-            .video
-            .get_mut(layout.bytes_of(from)..layout.bytes_of(to));
+        let bytes = layout.bytes_of(from)..layout.bytes_of(to);
+        let video = self.video.get_mut(bytes);
         self.source.read(ops, from, row, video.or_warn()?)?;
 
         for span in spans {
@@ -210,10 +213,7 @@ impl BlendGroup {
         Ok(Self {
             target: target.clone(),
             keyed,
-            tracks: live
-                && planes
-                    .iter()
-                    .any(|plane| plane.blend != BlendMode::default()),
+            tracks: live && planes.iter().any(|it| it.blend != BlendMode::default()),
             seen: KVVec::zeroed(layout.bytes_of(region.bounds().width), GFP_KERNEL_ACCOUNT)?,
             planes,
             region,
@@ -266,11 +266,7 @@ impl BlendGroup {
         }
         drop(access);
 
-        for plane in self
-            .planes
-            .iter()
-            .filter(|it| it.freshness != Freshness::Missing)
-        {
+        for plane in self.planes.iter().filter(|it| it.has_picture()) {
             frame_events.send(plane.view, buffer);
         }
         for plane in &self.planes {
@@ -298,10 +294,8 @@ impl BlendGroup {
 
         let layout = self.target.layout;
         let same = layout.bytes_of(layout.pixels_in(same));
-        let (shadow, background) = shadow
-            .get(same..)
-            .zip(background.get_mut(same..))
-            .or_warn()?;
+        let shadow = shadow.get(same..).or_warn()?;
+        let background = background.get_mut(same..).or_warn()?;
         let seen = self.seen.get_mut(..shadow.len()).or_warn()?;
         screen.read(ops, offset + same, seen)?;
         ops.track(layout.format(), seen, shadow, background);
@@ -316,10 +310,7 @@ impl BlendGroup {
         background: &[u8],
         has_changed: bool,
     ) -> Option<Span> {
-        let has_video = self
-            .planes
-            .iter()
-            .all(|it| it.freshness != Freshness::Missing);
+        let has_video = self.planes.iter().all(Plane::has_picture);
         let keyed = self.keyed.as_mut();
         let Some((key, row)) = keyed.and_then(|(key, rows)| Some((key, rows.get_mut(y as usize)?)))
         else {
@@ -367,10 +358,8 @@ impl BlendGroup {
         }
 
         let spans = part.as_ref().map_or(spans, Option::as_slice);
-        for plane in &mut self.planes {
-            if plane.freshness != Freshness::Missing {
-                plane.blend_row(ops, save_under, y, alone.then_some(spans))?;
-            }
+        for plane in self.planes.iter_mut().filter(|it| it.has_picture()) {
+            plane.blend_row(ops, save_under, y, alone.then_some(spans))?;
         }
 
         spans.iter().try_for_each(|span| {

@@ -22,10 +22,8 @@ pub(crate) struct Redraw {
 
 impl Redraw {
     pub(crate) fn new() -> Result<Arc<Self>> {
-        Arc::pin_init(
-            pin_init!(Self { wake <- new_spinlock_irq!(None) }),
-            GFP_KERNEL,
-        )
+        let this = pin_init!(Self { wake <- new_spinlock_irq!(None) });
+        Arc::pin_init(this, GFP_KERNEL)
     }
 
     pub(crate) fn connect(&self, wake: Option<KBox<dyn Fn() + Send>>) {

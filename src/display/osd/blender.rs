@@ -179,10 +179,8 @@ impl Blender {
 
 /// Sets each pixel that equals `key` in `bits` to `key`.
 fn snap(video: &mut [u8], key: u32, bits: u32) {
-    for pixel in video
-        .chunks_exact_mut(4)
-        .filter_map(<[u8]>::first_chunk_mut)
-    {
+    let pixels = video.chunks_exact_mut(4);
+    for pixel in pixels.filter_map(<[u8]>::first_chunk_mut) {
         if (u32::from_le_bytes(*pixel) ^ key) & bits == 0 {
             *pixel = key.to_le_bytes();
         }

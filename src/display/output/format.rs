@@ -68,10 +68,6 @@ impl FrameFormat {
         step(self.fourcc, self.stored.format())
     }
 
-    pub(crate) fn is_rgb(self) -> bool {
-        self.step().width == 1
-    }
-
     /// The length of a line; if planar, of a line of luma.
     pub(crate) fn pitch(self) -> u32 {
         match self.fourcc {

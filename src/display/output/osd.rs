@@ -60,11 +60,8 @@ pub(super) fn blended(
         };
         KBox::new(nearest, GFP_KERNEL_ACCOUNT)?
     } else {
-        converted(
-            KBox::new(part, GFP_KERNEL_ACCOUNT)?,
-            scaled,
-            PixelFormat::Argb8888,
-        )?
+        let part = KBox::new(part, GFP_KERNEL_ACCOUNT)?;
+        converted(part, scaled, PixelFormat::Argb8888)?
     };
 
     let blended = Blended {

@@ -53,12 +53,8 @@ unsafe impl Sync for Events {}
 
 impl Events {
     pub(crate) fn new() -> Result<Arc<Self>> {
-        Arc::pin_init(
-            pin_init!(Self {
-                vdev <- new_spinlock_irq!(ptr::null_mut()),
-            }),
-            GFP_KERNEL,
-        )
+        let this = pin_init!(Self { vdev <- new_spinlock_irq!(ptr::null_mut()) });
+        Arc::pin_init(this, GFP_KERNEL)
     }
 
     /// # Safety

@@ -29,11 +29,15 @@ use kernel::{
 };
 
 /// Makes an entry of `v4l2_ioctl_ops` from a closure that takes the node, the file and the
-/// argument.
+/// argument. It succeeds unless a `?` ends it. A method that takes just the argument can stand in its
+/// place, as `method(Type)`.
 ///
 /// The argument is a `&mut`, a `&` or a value, as C has a pointer, a `const` pointer or a value.
 /// With a `HAS_*` constant of [`Node`] in front, only a node with that method gets the entry.
 macro_rules! op {
+    ($present:ident, $method:ident($($type:tt)*)) => {
+        op!($present, |node, _, it: $($type)*| node.$method(it)?)
+    };
     ($present:ident, $($closure:tt)*) => {
         if T::$present { op!($($closure)*) } else { None }
     };
@@ -53,7 +57,8 @@ macro_rules! op {
     };
     (|$data:pat_param, $file:pat_param $(, $arg:ident: $type:ty)*| $body:expr) => {{
         fn body<T: Node>($data: &NodeData<T>, $file: &File $(, $arg: $type)*) -> Result {
-            $body
+            let () = $body;
+            Ok(())
         }
 
         extern "C" fn callback<T: Node>(
@@ -140,166 +145,95 @@ impl<T: Node> Tables<T> {
             uapi::set_name(&mut capability.driver, fmt!("{}", MODULE_NAME));
             uapi::set_name(&mut capability.card, fmt!("{}", data.info.name));
             capability.capabilities |= data.info.card_capabilities;
-            Ok(())
         }),
         vidioc_log_status: op!(|data, _| {
-            data.node.log_status();
+            data.log_status();
             data.controls().log(&data.device);
-            Ok(())
         }),
 
-        vidioc_enum_fmt_vid_cap: op!(HAS_ENUM_FORMAT, |data, _, entry: &mut v4l2_fmtdesc| {
-            entry.pixelformat = data.node.enum_format(entry.index)?;
-            Ok(())
+        vidioc_enum_fmt_vid_cap: op!(HAS_ENUM_FORMAT, |node, _, it: &mut v4l2_fmtdesc| {
+            it.pixelformat = node.enum_format(it.index)?
         }),
-        vidioc_g_fmt_vid_cap: op!(HAS_FORMAT, |data, file, format: &mut v4l2_format| {
-            *pix(format) = data.node.format(file);
-            Ok(())
+        vidioc_g_fmt_vid_cap: op!(HAS_FORMAT, |node, file, it: &mut v4l2_format| {
+            *pix(it) = node.format(file)
         }),
-        vidioc_try_fmt_vid_cap: op!(HAS_TRY_FORMAT, |data, file, format: &mut v4l2_format| {
-            *pix(format) = data.node.try_format(file, pix(format));
-            Ok(())
+        vidioc_try_fmt_vid_cap: op!(HAS_TRY_FORMAT, |node, file, it: &mut v4l2_format| {
+            *pix(it) = node.try_format(file, pix(it))
         }),
-        vidioc_s_fmt_vid_cap: op!(HAS_SET_FORMAT, |data, file, format: &mut v4l2_format| {
-            *pix(format) = data.node.set_format(file, pix(format))?;
-            Ok(())
+        vidioc_s_fmt_vid_cap: op!(HAS_SET_FORMAT, |node, file, it: &mut v4l2_format| {
+            *pix(it) = node.set_format(file, pix(it))?
         }),
-        vidioc_g_fmt_vbi_cap: op!(HAS_VBI_FORMAT, |data, file, format: &mut v4l2_format| {
-            *vbi(format) = data.node.vbi_format(file);
-            Ok(())
+        vidioc_g_fmt_vbi_cap: op!(HAS_VBI_FORMAT, |node, file, it: &mut v4l2_format| {
+            *vbi(it) = node.vbi_format(file)
         }),
-        vidioc_try_fmt_vbi_cap: op!(HAS_TRY_VBI_FORMAT, |data, _, format: &mut v4l2_format| {
-            *vbi(format) = data.node.try_vbi_format(vbi(format));
-            Ok(())
+        vidioc_try_fmt_vbi_cap: op!(HAS_TRY_VBI_FORMAT, |node, _, it: &mut v4l2_format| {
+            *vbi(it) = node.try_vbi_format(vbi(it))
         }),
-        vidioc_s_fmt_vbi_cap: op!(
-            HAS_SET_VBI_FORMAT,
-            |data, file, format: &mut v4l2_format| {
-                *vbi(format) = data.node.set_vbi_format(file, vbi(format))?;
-                Ok(())
-            }
-        ),
-        vidioc_enum_framesizes: op!(HAS_FRAME_SIZES, |data, _, entry: &mut v4l2_frmsizeenum| {
-            entry.__bindgen_anon_1.stepwise = data.node.frame_sizes(entry.pixel_format)?;
-            entry.type_ = V4L2_FRMSIZE_TYPE_STEPWISE;
-            (entry.index == 0).then_some(()).ok_or(EINVAL)
+        vidioc_s_fmt_vbi_cap: op!(HAS_SET_VBI_FORMAT, |node, file, it: &mut v4l2_format| {
+            *vbi(it) = node.set_vbi_format(file, vbi(it))?
         }),
-        vidioc_enum_frameintervals: op!(
-            HAS_FRAME_INTERVALS,
-            |data, _, entry: &mut v4l2_frmivalenum| {
-                let [min, max] = data.node.frame_intervals(entry)?;
-                let step = v4l2_fract {
-                    numerator: 1,
-                    denominator: 1,
-                };
-                entry.__bindgen_anon_1.stepwise = v4l2_frmival_stepwise { min, max, step };
-                entry.type_ = V4L2_FRMIVAL_TYPE_CONTINUOUS;
-                (entry.index == 0).then_some(()).ok_or(EINVAL)
-            }
-        ),
-        vidioc_g_parm: op!(
-            HAS_PARAMETERS,
-            |data, _, parameters: &mut v4l2_streamparm| {
-                *parameters = data.node.parameters(parameters.type_)?;
-                Ok(())
-            }
-        ),
-        vidioc_s_parm: op!(
-            HAS_SET_FRAME_INTERVAL,
-            |data, file, parameters: &mut v4l2_streamparm| {
-                set_parameters(&data.node, file, parameters)
-            }
-        ),
-
-        vidioc_g_pixelaspect: op!(
-            HAS_PIXEL_ASPECT,
-            |data, _, kind: c_int, aspect: *mut v4l2_fract| {
-                let value = data.node.pixel_aspect(kind as u32)?;
-                // SAFETY: The core passes a field of its own copy of the argument.
-                unsafe { aspect.write(value) };
-                Ok(())
-            }
-        ),
-        vidioc_g_selection: op!(HAS_SELECTION, |data, _, selection: &mut v4l2_selection| {
-            selection.r = data.node.selection(selection.type_, selection.target)?;
-            Ok(())
+        vidioc_enum_framesizes: op!(HAS_FRAME_SIZES, |node, _, it: &mut v4l2_frmsizeenum| {
+            it.__bindgen_anon_1.stepwise = node.frame_sizes(it.pixel_format)?;
+            it.type_ = V4L2_FRMSIZE_TYPE_STEPWISE;
+            (it.index == 0).then_some(()).ok_or(EINVAL)?
         }),
-        vidioc_s_selection: op!(
-            HAS_SET_SELECTION,
-            |data, file, selection: &mut v4l2_selection| {
-                selection.r = data.node.set_selection(file, selection)?;
-                Ok(())
-            }
-        ),
-
-        vidioc_g_std: op!(HAS_STANDARD, |data, _, id: &mut v4l2_std_id| {
-            *id = data.node.standard();
-            Ok(())
+        vidioc_enum_frameintervals: op! { HAS_FRAME_INTERVALS, |node, _, it: &mut v4l2_frmivalenum| {
+            let [min, max] = node.frame_intervals(it)?;
+            let step = v4l2_fract { numerator: 1, denominator: 1 };
+            it.__bindgen_anon_1.stepwise = v4l2_frmival_stepwise { min, max, step };
+            it.type_ = V4L2_FRMIVAL_TYPE_CONTINUOUS;
+            (it.index == 0).then_some(()).ok_or(EINVAL)?
+        }},
+        vidioc_g_parm: op!(HAS_PARAMETERS, |node, _, it: &mut v4l2_streamparm| {
+            *it = node.parameters(it.type_)?
         }),
-        vidioc_s_std: op!(HAS_SET_STANDARD, |data, file, id: v4l2_std_id| data
-            .node
-            .set_standard(file.has_buffers(), id)),
-        vidioc_querystd: op!(HAS_QUERY_STANDARD, |data, _, id: &mut v4l2_std_id| {
-            *id &= data.node.query_standard()?;
-            Ok(())
+        vidioc_s_parm: op! { HAS_SET_FRAME_INTERVAL, |node, file, it: &mut v4l2_streamparm| {
+            set_parameters(&**node, file, it)?
+        }},
+        vidioc_g_pixelaspect: op! { HAS_PIXEL_ASPECT, |node, _, kind: c_int, it: *mut v4l2_fract| {
+            let value = node.pixel_aspect(kind as u32)?;
+            // SAFETY: The core passes a field of its own copy of the argument.
+            unsafe { it.write(value) }
+        }},
+        vidioc_g_selection: op!(HAS_SELECTION, |node, _, it: &mut v4l2_selection| {
+            it.r = node.selection(it.type_, it.target)?
+        }),
+        vidioc_s_selection: op!(HAS_SET_SELECTION, |node, file, it: &mut v4l2_selection| {
+            it.r = node.set_selection(file, it)?
         }),
 
-        vidioc_enum_input: op!(HAS_ENUM_INPUT, |data, _, input: &mut v4l2_input| data
-            .node
-            .enum_input(input)),
-        vidioc_g_input: op!(HAS_INPUT, |data, _, index: &mut c_uint| {
-            *index = data.node.input()?;
-            Ok(())
+        vidioc_g_std: op! { HAS_STANDARD, |node, _, it: &mut v4l2_std_id| *it = node.standard() },
+        vidioc_s_std: op!(HAS_SET_STANDARD, |node, file, id: v4l2_std_id| {
+            node.set_standard(file.has_buffers(), id)?
         }),
-        vidioc_s_input: op!(HAS_SET_INPUT, |data, file, index: c_uint| data
-            .node
-            .set_input(file, index)),
-        vidioc_enum_output: op!(HAS_ENUM_OUTPUT, |data, _, output: &mut v4l2_output| data
-            .node
-            .enum_output(output)),
-        vidioc_g_output: op!(HAS_OUTPUT, |data, _, index: &mut c_uint| {
-            *index = data.node.output()?;
-            Ok(())
+        vidioc_querystd: op!(HAS_QUERY_STANDARD, |node, _, it: &mut v4l2_std_id| {
+            *it &= node.query_standard()?
         }),
-        vidioc_s_output: op!(HAS_SET_OUTPUT, |data, _, index: c_uint| data
-            .node
-            .set_output(index)),
+        vidioc_enum_input: op!(HAS_ENUM_INPUT, enum_input(&mut v4l2_input)),
+        vidioc_g_input: op!(HAS_INPUT, |node, _, it: &mut c_uint| *it = node.input()?),
+        vidioc_s_input: op! { HAS_SET_INPUT, |node, file, it: c_uint| node.set_input(file, it)? },
+        vidioc_enum_output: op!(HAS_ENUM_OUTPUT, enum_output(&mut v4l2_output)),
+        vidioc_g_output: op!(HAS_OUTPUT, |node, _, it: &mut c_uint| *it =
+            node.output()?),
+        vidioc_s_output: op!(HAS_SET_OUTPUT, set_output(c_uint)),
 
-        vidioc_enum_fmt_vid_overlay: op!(
-            HAS_ENUM_OVERLAY_FORMAT,
-            |data, _, entry: &mut v4l2_fmtdesc| {
-                entry.pixelformat = data.node.enum_overlay_format(entry.index)?;
-                Ok(())
-            }
-        ),
+        vidioc_enum_fmt_vid_overlay: op! { HAS_ENUM_OVERLAY_FORMAT, |node, _, it: &mut v4l2_fmtdesc| {
+            it.pixelformat = node.enum_overlay_format(it.index)?
+        }},
         // Without this entry the core refuses the overlay types in every ioctl. Nodes intercept
         // the call itself, so only a caller that changes the type meanwhile arrives here.
-        vidioc_g_fmt_vid_overlay: op!(|_, _, _format: *mut v4l2_format| Err(EINVAL)),
+        vidioc_g_fmt_vid_overlay: op!(|_, _, _format: *mut v4l2_format| Err(EINVAL)?),
 
-        vidioc_g_tuner: op!(HAS_TUNER, |data, _, tuner: &mut v4l2_tuner| data
-            .node
-            .tuner(tuner)),
-        vidioc_s_tuner: op!(HAS_SET_TUNER, |data, _, tuner: &v4l2_tuner| data
-            .node
-            .set_tuner(tuner)),
-        vidioc_g_frequency: op!(HAS_FREQUENCY, |data, _, freq: &mut v4l2_frequency| data
-            .node
-            .frequency(freq)),
-        vidioc_s_frequency: op!(HAS_SET_FREQUENCY, |data, _, freq: &v4l2_frequency| data
-            .node
-            .set_frequency(freq)),
-        vidioc_s_hw_freq_seek: op!(HAS_SEEK, |data, file, seek: &v4l2_hw_freq_seek| data
-            .node
-            .seek(file, seek)),
-        vidioc_enumaudio: op!(HAS_ENUM_AUDIO, |data, _, audio: &mut v4l2_audio| data
-            .node
-            .enum_audio(audio)),
-        vidioc_g_audio: op!(HAS_AUDIO, |data, _, audio: &mut v4l2_audio| data
-            .node
-            .audio(audio)),
-        vidioc_s_audio: op!(HAS_SET_AUDIO, |data, _, audio: &v4l2_audio| data
-            .node
-            .set_audio(audio)),
+        vidioc_g_tuner: op!(HAS_TUNER, tuner(&mut v4l2_tuner)),
+        vidioc_s_tuner: op!(HAS_SET_TUNER, set_tuner(&v4l2_tuner)),
+        vidioc_g_frequency: op!(HAS_FREQUENCY, frequency(&mut v4l2_frequency)),
+        vidioc_s_frequency: op!(HAS_SET_FREQUENCY, set_frequency(&v4l2_frequency)),
+        vidioc_s_hw_freq_seek: op!(HAS_SEEK, |node, file, it: &v4l2_hw_freq_seek| {
+            node.seek(file, it)?
+        }),
+        vidioc_enumaudio: op!(HAS_ENUM_AUDIO, enum_audio(&mut v4l2_audio)),
+        vidioc_g_audio: op!(HAS_AUDIO, audio(&mut v4l2_audio)),
+        vidioc_s_audio: op!(HAS_SET_AUDIO, set_audio(&v4l2_audio)),
 
         vidioc_reqbufs: with_queue!(vb2_ioctl_reqbufs),
         vidioc_create_bufs: with_queue!(vb2_ioctl_create_bufs),

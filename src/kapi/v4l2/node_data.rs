@@ -87,3 +87,11 @@ impl<T: Node> NodeData<T> {
         drop(unsafe { Arc::from_raw(container_of!(Opaque::cast_from(vdev), Self, vdev)) });
     }
 }
+
+impl<T: Node> core::ops::Deref for NodeData<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.node
+    }
+}

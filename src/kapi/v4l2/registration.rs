@@ -15,7 +15,7 @@ use super::{
 use crate::kapi::{
     bindings,
     raw_device,
-    uapi,
+    uapi::*,
     vb2::NodeQueue, //
 };
 use core::{
@@ -35,24 +35,20 @@ use kernel::{
 
 /// The ioctls that a node has only with a capability.
 const OPTIONAL_IOCTLS: [(u32, &[u32]); 3] = [
-    (uapi::V4L2_CAP_HW_FREQ_SEEK, &[uapi::VIDIOC_S_HW_FREQ_SEEK]),
+    (V4L2_CAP_HW_FREQ_SEEK, &[VIDIOC_S_HW_FREQ_SEEK]),
     (
-        uapi::V4L2_CAP_TUNER,
+        V4L2_CAP_TUNER,
         &[
-            uapi::VIDIOC_G_TUNER,
-            uapi::VIDIOC_S_TUNER,
-            uapi::VIDIOC_G_FREQUENCY,
-            uapi::VIDIOC_S_FREQUENCY,
-            uapi::VIDIOC_ENUM_FREQ_BANDS,
+            VIDIOC_G_TUNER,
+            VIDIOC_S_TUNER,
+            VIDIOC_G_FREQUENCY,
+            VIDIOC_S_FREQUENCY,
+            VIDIOC_ENUM_FREQ_BANDS,
         ],
     ),
     (
-        uapi::V4L2_CAP_AUDIO,
-        &[
-            uapi::VIDIOC_ENUMAUDIO,
-            uapi::VIDIOC_G_AUDIO,
-            uapi::VIDIOC_S_AUDIO,
-        ],
+        V4L2_CAP_AUDIO,
+        &[VIDIOC_ENUMAUDIO, VIDIOC_G_AUDIO, VIDIOC_S_AUDIO],
     ),
 ];
 
@@ -83,18 +79,16 @@ impl<'bound, T: Node> Registration<'bound, T> {
             true => static_lock_class!(),
             false => static_lock_class!(),
         };
-        let data = Arc::pin_init(
-            try_pin_init!(NodeData {
-                vdev: Opaque::zeroed(),
-                lock <- Mutex::new((), c"bt8xx_overlay node", class),
-                queue <- T::Queue::new(),
-                controls <- Handler::new(!T::HAS_FORMAT),
-                device,
-                info,
-                node,
-            }),
-            GFP_KERNEL,
-        )?;
+        let data = try_pin_init!(NodeData {
+            vdev: Opaque::zeroed(),
+            lock <- Mutex::new((), c"bt8xx_overlay node", class),
+            queue <- T::Queue::new(),
+            controls <- Handler::new(!T::HAS_FORMAT),
+            device,
+            info,
+            node,
+        });
+        let data = Arc::pin_init(data, GFP_KERNEL)?;
         let raw = data.vdev.get();
         // CAST: A `Mutex<()>` is laid out as a `struct mutex`.
         let lock = ptr::from_ref(&data.lock).cast_mut().cast();
@@ -109,9 +103,9 @@ impl<'bound, T: Node> Registration<'bound, T> {
 
         // SAFETY: `vdev` is zeroed, which is valid, and not shared yet.
         let vdev = unsafe { &mut *raw };
-        uapi::set_name(&mut vdev.name, fmt!("{}", data.info.name));
+        set_name(&mut vdev.name, fmt!("{}", data.info.name));
         let has = |capability: u32| info.capabilities & capability != 0;
-        vdev.vfl_dir = match has(uapi::V4L2_CAP_VIDEO_OUTPUT) {
+        vdev.vfl_dir = match has(V4L2_CAP_VIDEO_OUTPUT) {
             true => bindings::VFL_DIR_TX,
             false => bindings::VFL_DIR_RX,
         };
@@ -134,7 +128,7 @@ impl<'bound, T: Node> Registration<'bound, T> {
             }
         }
 
-        let kind = match (has(uapi::V4L2_CAP_VBI_CAPTURE), has(uapi::V4L2_CAP_RADIO)) {
+        let kind = match (has(V4L2_CAP_VBI_CAPTURE), has(V4L2_CAP_RADIO)) {
             (true, _) => bindings::VFL_TYPE_VBI,
             (_, true) => bindings::VFL_TYPE_RADIO,
             _ => bindings::VFL_TYPE_VIDEO,
@@ -170,7 +164,7 @@ impl<'bound, T: Node> Registration<'bound, T> {
     /// Whether any driver has a `/dev/videoN` with this `number` at the moment.
     pub(crate) fn video_node_exists(&self, number: u16) -> bool {
         let mut name = [0u8; 16];
-        uapi::set_name(&mut name, fmt!("video{number}"));
+        set_name(&mut name, fmt!("video{number}"));
         // SAFETY: A registered node has the core's class, and `name` is a string. The search
         // returns null or a reference, and `put_device` takes either.
         unsafe {

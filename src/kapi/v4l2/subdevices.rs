@@ -186,12 +186,7 @@ impl Subdevices {
         let mut setup = bindings::tuner_setup {
             addr: tuner.address.unwrap_or(bindings::ADDR_UNSET as u16),
             type_: tuner.number,
-            mode_mask: bindings::T_ANALOG_TV
-                | if tuner.has_radio {
-                    bindings::T_RADIO
-                } else {
-                    0
-                },
+            mode_mask: bindings::T_ANALOG_TV | (bindings::T_RADIO * u32::from(tuner.has_radio)),
             ..Default::default()
         };
         // SAFETY: The device is registered and locked, and the tuner keeps no pointer to `setup`.

@@ -10,10 +10,7 @@ use super::{
     Payload, //
 };
 use crate::kapi::bindings;
-use core::{
-    mem,
-    ptr, //
-};
+use core::mem;
 use kernel::{
     prelude::*,
     sync::{
@@ -65,11 +62,9 @@ struct Held {
 
 /// # Invariants
 ///
-/// The first `len` entries of `queued`, and all of `held`, are buffers that the driver owns, oldest
-/// first. `held` has room for every buffer.
+/// `queued` and `held` are buffers that the driver owns, oldest first. Each has room for every buffer.
 struct List<D> {
-    queued: [*mut bindings::vb2_v4l2_buffer; CAPACITY],
-    len: usize,
+    queued: KVec<*mut bindings::vb2_v4l2_buffer>,
     held: KVec<Held>,
     /// Whether the CPU may read what the device has written.
     is_readable: bool,
@@ -80,25 +75,15 @@ struct List<D> {
 // SAFETY: A buffer that the driver owns may be used and returned from any thread.
 unsafe impl<D: Send> Send for List<D> {}
 
-impl<D> List<D> {
-    fn pop(&mut self) -> Option<*mut bindings::vb2_v4l2_buffer> {
-        self.len = self.len.checked_sub(1)?;
-        let oldest = self.queued[0];
-        self.queued.copy_within(1.., 0);
-        Some(oldest)
-    }
-}
-
 /// Gives a buffer back to vb2.
 ///
 /// # Safety
 ///
 /// The driver must own `buffer`, and must not use it again.
 unsafe fn give_back(buffer: *mut bindings::vb2_v4l2_buffer, completion: Completion) {
-    let state = if completion.whole {
-        bindings::VB2_BUF_STATE_DONE
-    } else {
-        bindings::VB2_BUF_STATE_ERROR
+    let state = match completion.whole {
+        true => bindings::VB2_BUF_STATE_DONE,
+        false => bindings::VB2_BUF_STATE_ERROR,
     };
     // SAFETY: These fields are the owner's to write.
     unsafe {
@@ -125,26 +110,20 @@ impl<D: Send + Unpin> Buffers<D> {
         for _ in 0..CAPACITY {
             kept.push(Kept::default(), GFP_KERNEL)?;
         }
-        let held = KVec::with_capacity(CAPACITY, GFP_KERNEL)?;
-        Arc::pin_init(
-            pin_init!(Self {
-                list <- new_spinlock_irq!(List {
-                    queued: [ptr::null_mut(); CAPACITY],
-                    len: 0,
-                    held,
-                    is_readable: false,
-                    kept,
-                }),
-                reading <- new_mutex!(()),
-            }),
-            GFP_KERNEL,
-        )
+        let list = List {
+            queued: KVec::with_capacity(CAPACITY, GFP_KERNEL)?,
+            held: KVec::with_capacity(CAPACITY, GFP_KERNEL)?,
+            is_readable: false,
+            kept,
+        };
+        let this = pin_init!(Self { list <- new_spinlock_irq!(list), reading <- new_mutex!(()) });
+        Arc::pin_init(this, GFP_KERNEL)
     }
 
     /// Looks at what is kept for the buffer at `position` in the list, under a spinlock.
     pub(crate) fn peek<R>(&self, position: usize, look: impl FnOnce(&D) -> R) -> Option<R> {
         let list = self.list.lock();
-        let buffer = *list.queued.get(position).filter(|_| position < list.len)?;
+        let buffer = *list.queued.get(position)?;
         // SAFETY: The buffer is valid by the list's invariants.
         let index = unsafe { (*buffer).vb2_buf.index };
         list.kept.get(index as usize)?.data.as_ref().map(look)
@@ -158,7 +137,7 @@ impl<D: Send + Unpin> Buffers<D> {
     /// The same, but with a `tag` the buffer waits for [`Self::release_held`]. So does any behind it.
     pub(crate) fn hold(&self, completion: Completion, tag: Option<u32>) {
         let list = &mut *self.list.lock();
-        let Some(buffer) = list.pop() else {
+        let Ok(buffer) = list.queued.remove(0) else {
             return;
         };
         let (tag, is_behind) = (tag.filter(|_| list.is_readable), !list.held.is_empty());
@@ -218,7 +197,7 @@ impl<D: Send + Unpin> Buffers<D> {
     /// Returns whether there was one. It is empty if it cannot be reached.
     pub(crate) fn consume(&self, read: impl FnOnce(&Payload<'_>) -> Completion) -> bool {
         let _reading = self.reading.lock();
-        let Some(buffer) = self.list.lock().pop() else {
+        let Ok(buffer) = self.list.lock().queued.remove(0) else {
             return false;
         };
         // SAFETY: The buffer was in the list, and `return_all` waits for the mutex that we hold.
@@ -233,18 +212,14 @@ impl<D: Send + Unpin> Buffers<D> {
     ///
     /// The driver must own `buffer`, and call [`Self::return_all`] before vb2 takes it back.
     pub(super) unsafe fn push(&self, buffer: *mut bindings::vb2_v4l2_buffer) {
-        let list = &mut *self.list.lock();
         // There is always room: a buffer is queued only once.
-        if let Some(entry) = list.queued.get_mut(list.len) {
-            *entry = buffer;
-            list.len += 1;
-        }
+        let _ = self.list.lock().queued.push_within_capacity(buffer);
     }
 
     pub(super) fn return_all(&self, state: bindings::vb2_buffer_state) {
         let _reading = self.reading.lock();
         let mut list = self.list.lock();
-        while let Some(buffer) = list.pop() {
+        for buffer in list.queued.drain_all() {
             // SAFETY: The buffer was in the list.
             unsafe { bindings::vb2_buffer_done(buffer.cast(), state) };
         }

@@ -66,11 +66,8 @@ impl Mapping {
         // The new table has as many entries, and the queue holds its device.
         unsafe {
             let pages = &*bindings::vb2_plane_cookie(buffer, 0).cast::<bindings::sg_table>();
-            to_result(bindings::sg_alloc_table(
-                raw,
-                pages.orig_nents,
-                bindings::GFP_KERNEL_ACCOUNT,
-            ))?;
+            let flags = bindings::GFP_KERNEL_ACCOUNT;
+            to_result(bindings::sg_alloc_table(raw, pages.orig_nents, flags))?;
             let free = ScopeGuard::new(|| bindings::sg_free_table(raw));
 
             let (mut to, mut from) = ((*raw).sgl, pages.sgl);

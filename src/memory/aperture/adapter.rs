@@ -138,10 +138,8 @@ impl DisplayAdapter {
                 range,
             },
             _ => {
-                return Err(MapError::new(
-                    EINVAL,
-                    "the range is not within one display adapter's video memory",
-                ))
+                let why = "the range is not within one display adapter's video memory";
+                return Err(MapError::new(EINVAL, why));
             }
         };
         // A driver may move the BAR while it probes, and gives no further notice.

@@ -40,10 +40,8 @@ pub(crate) struct Leases {
 
 impl Leases {
     pub(crate) fn new() -> Result<Arc<Self>> {
-        Arc::pin_init(
-            pin_init!(Self { list <- new_mutex!(KVec::new()) }),
-            GFP_KERNEL,
-        )
+        let this = pin_init!(Self { list <- new_mutex!(KVec::new()) });
+        Arc::pin_init(this, GFP_KERNEL)
     }
 
     /// Revokes the leases that a change to `device` bears on. Returns whether there are any.
@@ -123,9 +121,7 @@ impl ApertureLease {
 
 impl Drop for ApertureLease {
     fn drop(&mut self) {
-        self.all
-            .list
-            .lock()
-            .retain(|it| !Arc::ptr_eq(it, &self.state));
+        let mut list = self.all.list.lock();
+        list.retain(|it| !Arc::ptr_eq(it, &self.state));
     }
 }

@@ -31,69 +31,22 @@ pub(super) const VCR_HACK_LINES: usize = 4;
 pub(super) const SETTLE_FIELDS_CONTROL: Control =
     Control::integer(BT8XX_CID_SETTLE_FIELDS, c"Settle Fields", 50, 2);
 
-/// Stores a value that the framework has brought into the control's range.
-pub(super) type Setter = fn(&mut PictureControls, i32);
-
-pub(super) static DECODER: [(Control, Setter); 15] = [
-    (
-        Control::standard(V4L2_CID_BRIGHTNESS, 0xff00, 0x100, 0x8000),
-        |it, value| it.brightness = value as u16,
-    ),
-    (
-        Control::standard(V4L2_CID_CONTRAST, 0xff80, 0x80, 0x6c00),
-        |it, value| it.contrast = value as u16,
-    ),
-    (
-        Control::standard(V4L2_CID_SATURATION, 0xff80, 0x80, 0x8000),
-        |it, value| it.saturation = value as u16,
-    ),
-    (
-        Control::standard(V4L2_CID_HUE, 0xff00, 0x100, 0x8000),
-        |it, value| it.hue = value as u16,
-    ),
-    (
-        Control::standard(V4L2_CID_CHROMA_AGC, 1, 1, 0),
-        |it, value| it.chroma_agc = value != 0,
-    ),
-    (
-        Control::standard(V4L2_CID_COLOR_KILLER, 1, 1, 0),
-        |it, value| it.colour_killer = value != 0,
-    ),
-    (
-        Control::standard_menu(V4L2_CID_TEST_PATTERN, &[c"Disabled", c"Color Bars"]),
-        |it, value| it.colour_bars = value != 0,
-    ),
-    (
-        Control::boolean(COMB_FILTER, c"Comb Filter", false),
-        |it, value| it.comb_filter = value != 0,
-    ),
-    (
-        Control::boolean(LUMA_FILTER, c"Luma Decimation Filter", false),
-        |it, value| it.luma_filter = value != 0,
-    ),
-    (
-        Control::boolean(AGC_CRUSH, c"AGC Crush", true),
-        |it, value| it.agc_crush = value != 0,
-    ),
-    (
-        Control::integer(WHITE_CRUSH_LOWER, c"Whitecrush Lower", 0xff, 0x7f),
-        |it, value| it.white_crush_lower = value as u8,
-    ),
-    (
-        Control::integer(WHITE_CRUSH_UPPER, c"Whitecrush Upper", 0xff, 0xcf),
-        |it, value| it.white_crush_upper = value as u8,
-    ),
-    (
-        Control::integer(UV_RATIO, c"UV Ratio", 100, 50),
-        |it, value| it.uv_ratio = value as u8,
-    ),
-    (
-        Control::boolean(FULL_LUMA_RANGE, c"Full Luma Range", false),
-        |it, value| it.full_luma_range = value != 0,
-    ),
-    (Control::integer(CORING, c"Coring", 3, 0), |it, value| {
-        it.coring = value as u8
-    }),
+pub(super) static DECODER: [Control; 15] = [
+    Control::standard(V4L2_CID_BRIGHTNESS, 0xff00, 0x100, 0x8000),
+    Control::standard(V4L2_CID_CONTRAST, 0xff80, 0x80, 0x6c00),
+    Control::standard(V4L2_CID_SATURATION, 0xff80, 0x80, 0x8000),
+    Control::standard(V4L2_CID_HUE, 0xff00, 0x100, 0x8000),
+    Control::standard(V4L2_CID_CHROMA_AGC, 1, 1, 0),
+    Control::standard(V4L2_CID_COLOR_KILLER, 1, 1, 0),
+    Control::standard_menu(V4L2_CID_TEST_PATTERN, &[c"Disabled", c"Color Bars"]),
+    Control::boolean(COMB_FILTER, c"Comb Filter", false),
+    Control::boolean(LUMA_FILTER, c"Luma Decimation Filter", false),
+    Control::boolean(AGC_CRUSH, c"AGC Crush", true),
+    Control::integer(WHITE_CRUSH_LOWER, c"Whitecrush Lower", 0xff, 0x7f),
+    Control::integer(WHITE_CRUSH_UPPER, c"Whitecrush Upper", 0xff, 0xcf),
+    Control::integer(UV_RATIO, c"UV Ratio", 100, 50),
+    Control::boolean(FULL_LUMA_RANGE, c"Full Luma Range", false),
+    Control::integer(CORING, c"Coring", 3, 0),
 ];
 
 /// Gives `control` the default that the module's parameters have for it, if any.
@@ -114,8 +67,24 @@ pub(super) fn with_default(control: Control, given: &ControlDefaults) -> Control
     })
 }
 
-/// How the decoder's control `id` is stored, if it is one.
-pub(super) fn setter(id: u32) -> Option<Setter> {
-    let found = DECODER.iter().find(|(control, _)| control.id() == id);
-    found.map(|&(_, setter)| setter)
+/// Stores a `value` of one of the [`DECODER`]'s controls. The framework has brought it into range.
+pub(super) fn store(it: &mut PictureControls, id: u32, value: i32) {
+    match id {
+        V4L2_CID_BRIGHTNESS => it.brightness = value as u16,
+        V4L2_CID_CONTRAST => it.contrast = value as u16,
+        V4L2_CID_SATURATION => it.saturation = value as u16,
+        V4L2_CID_HUE => it.hue = value as u16,
+        V4L2_CID_CHROMA_AGC => it.chroma_agc = value != 0,
+        V4L2_CID_COLOR_KILLER => it.colour_killer = value != 0,
+        V4L2_CID_TEST_PATTERN => it.colour_bars = value != 0,
+        COMB_FILTER => it.comb_filter = value != 0,
+        LUMA_FILTER => it.luma_filter = value != 0,
+        AGC_CRUSH => it.agc_crush = value != 0,
+        WHITE_CRUSH_LOWER => it.white_crush_lower = value as u8,
+        WHITE_CRUSH_UPPER => it.white_crush_upper = value as u8,
+        UV_RATIO => it.uv_ratio = value as u8,
+        FULL_LUMA_RANGE => it.full_luma_range = value != 0,
+        CORING => it.coring = value as u8,
+        _ => {}
+    }
 }

@@ -4,10 +4,7 @@
 
 use super::{
     feeder::Feeder,
-    rate_setter::{
-        RateSetter,
-        Turn, //
-    },
+    rate_setter::Turn,
     settings::{
         self,
         Settings, //
@@ -139,13 +136,8 @@ impl QueueOps for CaptureNode {
     fn prepare(&self, memory: &SGTable, kept: &mut Option<BufferPrograms>) -> Result {
         let omitted = self.state.lock().omitted;
         if kept.as_ref().is_none_or(|it| it.omitted != omitted) {
-            let format = self.settings().format;
-            *kept = Some(BufferPrograms::new(
-                &self.source.engine,
-                memory,
-                format,
-                omitted,
-            )?);
+            let (engine, format) = (&self.source.engine, self.settings().format);
+            *kept = Some(BufferPrograms::new(engine, memory, format, omitted)?);
         }
         Ok(())
     }
@@ -160,15 +152,13 @@ impl QueueOps for CaptureNode {
     }
 
     fn queued(&self) {
-        let state = &mut *self.state.lock();
-        state
-            .rate_setter
-            .iter_mut()
-            .for_each(RateSetter::note_buffer);
-        state
-            .running
-            .iter()
-            .for_each(|it| it.stream.buffer_queued());
+        let mut state = self.state.lock();
+        if let Some(setter) = &mut state.rate_setter {
+            setter.note_buffer();
+        }
+        if let Some(running) = &state.running {
+            running.stream.buffer_queued();
+        }
         self.source.engine.buffer_queued();
     }
 

@@ -19,7 +19,11 @@ use crate::{
         Rect,
         Size, //
     },
-    v4l2::fraction, //
+    v4l2::{
+        fraction,
+        require,
+        stepwise, //
+    }, //
 };
 use kernel::prelude::*;
 
@@ -170,31 +174,13 @@ impl Settings {
     /// The shortest and the longest interval, if the format and size in `request` can be captured.
     pub(super) fn intervals(&self, request: &v4l2_frmivalenum) -> Result<[v4l2_fract; 2]> {
         let size = Size::new(request.width, request.height);
-        if self.sizes(request.pixel_format)?.nearest(size) != size {
-            return Err(EINVAL);
-        }
+        require(self.sizes(request.pixel_format)?.nearest(size) == size)?;
         Ok([self.interval_at(self.rate()), self.interval_at(1)])
     }
 
     pub(super) fn frame_sizes(&self, fourcc: u32) -> Result<v4l2_frmsize_stepwise> {
         let sizes = self.sizes(fourcc)?;
-        Ok(v4l2_frmsize_stepwise {
-            min_width: sizes.least.width,
-            max_width: sizes.greatest.width,
-            step_width: sizes.step.width,
-            min_height: sizes.least.height,
-            max_height: sizes.greatest.height,
-            step_height: sizes.step.height,
-        })
-    }
-
-    pub(super) fn selection(&self, target: u32) -> Result<Rect> {
-        match target {
-            V4L2_SEL_TGT_CROP => Ok(self.crop),
-            V4L2_SEL_TGT_CROP_DEFAULT => Ok(self.standard.default_crop()),
-            V4L2_SEL_TGT_CROP_BOUNDS => Ok(self.standard.crop_bounds()),
-            _ => Err(EINVAL),
-        }
+        Ok(stepwise(sizes.least, sizes.greatest, sizes.step))
     }
 
     fn sizes(&self, fourcc: u32) -> Result<Sizes> {

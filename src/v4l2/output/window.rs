@@ -19,7 +19,6 @@ use crate::{
             Clips, //
         },
         compat::{
-            FramebufferFormat,
             FramebufferRequest,
             WindowRequest, //
         },
@@ -82,19 +81,11 @@ impl OverlayCalls for OutputNode {
 
     fn framebuffer(&self) -> FramebufferRequest {
         let osd = self.osd();
-        let layout = osd.layout();
         FramebufferRequest {
             capability: V4L2_FBUF_CAP_EXTERNOVERLAY | overlay::CAPABILITIES,
             flags: osd.flags(),
             base: self.framebuffer.token() as u64,
-            format: FramebufferFormat {
-                size: layout.size(),
-                fourcc: layout.format().fourcc(),
-                field: V4L2_FIELD_NONE,
-                pitch: layout.pitch(),
-                image_len: layout.bytes() as u32,
-                colorspace: V4L2_COLORSPACE_SRGB,
-            },
+            format: v4l2_pix_format::from(osd.layout()).into(),
         }
     }
 

@@ -103,11 +103,8 @@ impl<const WIDTH: usize, const SIZE: usize, const DEPTH: u32> Mixer<'_, '_, WIDT
 
     fn weighted<const KEY: u8, const WEIGHT: u8>(self, key: u32, global: u8, invert: u8) -> usize {
         let layers = self.layers;
-        let len = layers
-            .out
-            .len()
-            .min(layers.video.len())
-            .min(layers.graphics.len());
+        let len = layers.video.len().min(layers.graphics.len());
+        let len = len.min(layers.out.len());
         let end = match (SIZE, KEY, WIDTH, WEIGHT) {
             (3, NO_KEY, ..) | (3, _, 32, 0) => whole_steps(len, 3 * WIDTH, 3 * WIDTH),
             // A step may store beyond its pixels, into others that are done later.
