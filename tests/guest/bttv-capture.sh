@@ -16,13 +16,6 @@ captures() {
 	expect_sound_dma
 }
 
-# plug BOARD DRIVER [PARAMETER...]
-plug() {
-	use_driver none
-	plug_board "$1"
-	use_driver "${@:2}"
-}
-
 input_status() {
 	cardctl wait 4
 	v4l2-ctl --get-input

@@ -20,6 +20,11 @@ shot() {
 	screendump "$now"
 }
 
+has_changed() {
+	shot
+	[[ $(ppm changed "$before" "$now") == "$1" ]]
+}
+
 # paint DEVICE: a pattern, and below it from line 512 a band of white.
 paint() {
 	local pitch lines

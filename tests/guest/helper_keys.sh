@@ -18,11 +18,6 @@ has_note() {
 	(($(ppm count "$now" ffffff $note) > 100 && $(ppm count "$now" 000000 $note) > 1200))
 }
 
-has_changed() {
-	shot
-	[[ $(ppm changed "$before" "$now") == "$1" ]]
-}
-
 control_is() {
 	[[ $(v4l2-ctl -C "$1") == "$1: $2" ]]
 }

@@ -45,11 +45,6 @@ silent() {
 	expect_equal "$(wc -l <"$scratch/said")" 1
 }
 
-has_changed() {
-	shot
-	[[ $(ppm changed "$before" "$now") == "$1" ]]
-}
-
 # Half the screen's width makes 512x384 at 4:3, and 512x288 at 16:9.
 shape() {
 	local format

@@ -116,3 +116,15 @@ plug_board() {
 
 trap run_exit_commands EXIT
 echo "KTAP version 1"
+
+# plug BOARD DRIVER [PARAMETER...]
+plug() {
+	use_driver none
+	plug_board "$1"
+	use_driver "${@:2}"
+}
+
+# Whether the DMA engine of the first card is.
+is_running() {
+	[[ $(cardctl stats running) == 1 ]]
+}

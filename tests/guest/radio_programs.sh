@@ -9,13 +9,6 @@
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# plug BOARD DRIVER [PARAMETER...]
-plug() {
-	use_driver none
-	plug_board "$1"
-	use_driver "${@:2}"
-}
-
 # complies BOARD [PARAMETER...]
 complies() {
 	local report

@@ -12,13 +12,6 @@
 card=/sys/bus/pci/devices/0000:00:10.0
 mute=113 channel_up=402 one=513
 
-# plug BOARD DRIVER [PARAMETER...]
-plug() {
-	use_driver none
-	plug_board "$1"
-	use_driver "${@:2}"
-}
-
 receivers() {
 	find "$card/" -path '*/rc/rc*/input*' -name 'event*' -printf '%f\n'
 }
@@ -126,10 +119,6 @@ works_beside_a_capture() {
 	kill "$capture"
 	wait "$capture" || true
 	taps 0x3b $channel_up
-}
-
-is_running() {
-	[[ $(cardctl stats running) == 1 ]]
 }
 
 # survives BOARD CARD MUTE: a suspend, in which this chip loses its registers, and an unbind.

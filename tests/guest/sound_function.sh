@@ -66,10 +66,6 @@ records_beside_a_capture() {
 	wait "$capture" || true
 }
 
-is_running() {
-	[[ $(cardctl stats running) == 1 ]]
-}
-
 at_exit 'plug_board wintv; use_driver bt8xx_overlay'
 for driver in bttv bt8xx_overlay; do
 	check "$driver: input, station and mute choose the sound" follows_the_input "$driver"
