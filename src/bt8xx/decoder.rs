@@ -93,21 +93,22 @@ impl Decoder {
         gpio: Arc<Gpio>,
         identity: &Identity,
     ) -> Result<Arc<Self>> {
+        let settings = Settings {
+            input: 0,
+            digital: false,
+            standard: &standard::PAL,
+            controls: PictureControls::default(),
+            scalings: [None; 2],
+            formats: [ChipFormat::RGB32; 2],
+        };
         let decoder = pin_init!(Self {
-                        regs,
-                        gpio,
-                        board: identity.board,
-        can_align_fields: identity.revision.is_second_generation(),
-                        pll <- new_mutex!(Pll::Off),
-                        settings <- new_spinlock_irq!(Settings {
-                            input: 0,
-                            digital: false,
-                            standard: &standard::PAL,
-                            controls: PictureControls::default(),
-                            scalings: [None; 2],
-                            formats: [ChipFormat::RGB32; 2],
-                        }),
-                    });
+            regs,
+            gpio,
+            board: identity.board,
+            can_align_fields: identity.revision.is_second_generation(),
+            pll <- new_mutex!(Pll::Off),
+            settings <- new_spinlock_irq!(settings),
+        });
         let decoder = Arc::pin_init(decoder, GFP_KERNEL)?;
         decoder.restore();
         Ok(decoder)

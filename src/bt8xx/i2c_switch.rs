@@ -32,7 +32,7 @@ use kernel::{
 /// The I2C address of each switch, and the first of its four cameras.
 const SWITCHES: [(u16, u8); 4] = [(0x4b, 12), (0x4c, 0), (0x4d, 4), (0x4e, 8)];
 
-/// The time of the eight messages on the slower, bit-banged bus.
+/// A switch takes eight messages, or 3 ms, once its work item has been scheduled.
 pub(super) const DELAY_NS: u64 = 8_000_000;
 
 // The registers. Output 0 feeds the chip, and output 1 the board's monitor socket.

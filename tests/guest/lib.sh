@@ -114,9 +114,6 @@ plug_board() {
 	echo 1 >/sys/bus/pci/rescan
 }
 
-trap run_exit_commands EXIT
-echo "KTAP version 1"
-
 # plug BOARD DRIVER [PARAMETER...]
 plug() {
 	use_driver none
@@ -124,7 +121,10 @@ plug() {
 	use_driver "${@:2}"
 }
 
-# Whether the DMA engine of the first card is.
+# is_running: whether the DMA engine of the first card is on.
 is_running() {
 	[[ $(cardctl stats running) == 1 ]]
 }
+
+trap run_exit_commands EXIT
+echo "KTAP version 1"

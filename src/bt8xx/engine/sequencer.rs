@@ -102,6 +102,8 @@ pub(super) struct Sequencer<H> {
     /// Where the engine was last seen.
     position: Position,
     marker: u32,
+    /// A look has found a bad instruction, which the next poll is to answer.
+    opcode_error: bool,
     /// For the frames from the queue's first on: whether the engine has waited at a closed latch.
     late: [bool; 3],
     /// The frames that the engine skips before the queue's first.
@@ -133,6 +135,7 @@ impl<H: Hardware> Sequencer<H> {
             frames_ended: 0,
             position: Position::default(),
             marker: 0,
+            opcode_error: false,
             late: [false; 3],
             skips: 0,
             input: (0, 0),
@@ -226,13 +229,12 @@ impl<H: Hardware> Sequencer<H> {
         const ROUNDS: usize = 16;
 
         let frames_ended = self.frames_ended;
-        let (mut interrupted, mut opcode_error, mut disabled) = (false, false, false);
+        let (mut interrupted, mut disabled) = (false, false);
         for _ in 0..ROUNDS {
             let Some(status) = self.look() else {
                 break;
             };
             interrupted |= status.interrupted;
-            opcode_error |= status.opcode_error;
             disabled |= !status.enabled;
             if self.mode == Mode::Running && self.step(status) {
                 continue;
@@ -248,6 +250,7 @@ impl<H: Hardware> Sequencer<H> {
             }
         }
 
+        let opcode_error = mem::take(&mut self.opcode_error);
         let Some(first) = self.queue.first().filter(|_| self.mode == Mode::Running) else {
             return;
         };
@@ -366,6 +369,7 @@ impl<H: Hardware> Sequencer<H> {
             self.clock.note_error();
         }
         self.marker = status.marker;
+        self.opcode_error |= status.opcode_error;
         self.trouble.overrun |= status.overrun;
         self.only_field.take_if(|it| *it != status.field);
         if status.abort {
@@ -546,7 +550,7 @@ impl<H: Hardware> Sequencer<H> {
             .rebuild(&self.hardware, status.marker, self.only_field);
         self.position = self.queue.locate(status.marker).unwrap_or_default();
         (self.late, self.skips, self.trouble.halted) = ([false; 3], 0, false);
-        self.starting = true;
+        (self.starting, self.opcode_error) = (true, false);
         self.arm_frames();
         if self.mode == Mode::Running {
             self.hardware.set_start_address(start);

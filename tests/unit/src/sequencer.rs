@@ -568,6 +568,19 @@ pub fn bad_instructions_cost_little(dice: &mut Dice<'_>) {
     machine.assert_true_sequence(1);
 }
 
+/// A bad instruction is answered at once, also if the call that queues a buffer is the first to see it.
+pub fn a_new_buffer_hides_no_bad_instruction(dice: &mut Dice<'_>) {
+    let mut machine = Machine::new(HARMLESS_LATENCY);
+    let fields = dice.pick(&FIELDS);
+    machine.record(dice, fields);
+    machine.hoard(true);
+    machine.run(8 * FRAME_LINES + dice.roll(0..=FRAME_LINES));
+    machine.card().fail();
+    machine.hoard(false);
+    machine.run(4 * FRAME_LINES);
+    assert!(machine.recorded().len() > 2);
+}
+
 /// Fields of one parity are taken in pairs.
 pub fn progressive_sources_run(dice: &mut Dice<'_>) {
     let mut machine = Machine::new(dice.roll(0..=HARMLESS_LATENCY));
@@ -620,5 +633,6 @@ properties! {
     a_late_buffer_gets_the_next_frame: 300,
     lost_frames_are_counted: 100,
     bad_instructions_cost_little: 300,
+    a_new_buffer_hides_no_bad_instruction: 100,
     progressive_sources_run: 100,
 }
