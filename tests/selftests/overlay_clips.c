@@ -203,6 +203,21 @@ TEST_F(clips, bitmap_and_list_both_hide)
 	EXPECT_TRUE(shows(&video, &video));
 }
 
+TEST_F(clips, that_are_given_again_hide_the_same_and_no_more)
+{
+	struct v4l2_clip list[] = { { .c = { 60, 40, 30, 20 } } };
+
+	SET_CLIPS(video, list);
+	layer_add_bitmap(&video, (video.w.width + 7) / 8);
+	EXPECT_TRUE(shows(&video, &video));
+	video.bitmap = NULL;
+	EXPECT_TRUE(shows(&video, &video));
+	video.w.left += 12;
+	EXPECT_TRUE(shows(&video, &video));
+	list[0].c.top++;
+	EXPECT_TRUE(shows(&video, &video));
+}
+
 TEST_F(clips, are_copied)
 {
 	struct v4l2_clip list[] = { { .c = { 60, 40, 31, 17 } } };

@@ -170,7 +170,7 @@ pub(crate) struct BlendGroup {
     first_save_under: usize,
     /// Room for a span that is read from the screen.
     seen: KVVec<u8>,
-    /// The destination key of a lone plane in a single buffer, and an entry for each row.
+    /// The destination key of a lone, tracked plane in a single buffer, and an entry for each row.
     keyed: Option<(KeyColour, KVVec<KeyedRow>)>,
     /// The last picture was not drawn to its end, or has been written over.
     pub(crate) is_stale: bool,
@@ -192,21 +192,12 @@ impl BlendGroup {
 
         let (layout, first_save_under) = (target.layout, save_unders.len());
         SaveUnder::add_copies(save_unders, target, &region)?;
-        let keyed = match (planes.as_slice(), target.buffers()) {
-            (
-                [Plane {
-                    blend:
-                        BlendMode {
-                            key: Key::Destination(key),
-                            ..
-                        },
-                    ..
-                }],
-                [_],
-            ) => {
+        let is_lone = live && planes.len() == 1 && target.buffers().len() == 1;
+        let keyed = match planes.first().or_warn()?.blend.key {
+            Key::Destination(key) if is_lone => {
                 let rows = region.rows().end as usize;
                 let rows = KVVec::from_elem(KeyedRow::Stale, rows, GFP_KERNEL_ACCOUNT)?;
-                Some((KeyColour::new(layout.format(), *key), rows))
+                Some((KeyColour::new(layout.format(), key), rows))
             }
             _ => None,
         };
@@ -349,7 +340,7 @@ impl BlendGroup {
             let SavedRow { background, shadow } = save_under.copies(span.start()..span.end(), y)?;
             let offset = layout.offset(span.start(), y);
             let has_changed = self.tracks && self.track(ops, screen, offset, shadow, background)?;
-            if self.tracks && spans.len() == 1 {
+            if self.keyed.is_some() && spans.len() == 1 {
                 part = Some(self.part_to_draw(span, y, background, has_changed));
             }
             if !alone {
