@@ -22,11 +22,15 @@ static void enable_stand_in(void)
 	pci_config_write(STAND_IN, PCI_COMMAND, PCI_COMMAND_MEMORY);
 }
 
-/* The driver stops writing before a move, but only afterwards can it know of one. */
+/*
+ * The driver stops writing the screen before a move, but only afterwards can it know of one.
+ * The card then finishes the two frames that are armed, in the compositor's own buffers.
+ */
 static void wait_until_forgotten(void)
 {
 	for (int fields = 0; fields < 1000 && overlay_get_fbuf(fd).base; fields++)
 		require(!card_wait(0, 1));
+	require(!card_wait(0, 4));
 }
 
 /* Returns in the middle of one of the compositor's frames, and keeps the CPU from it. */

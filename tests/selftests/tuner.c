@@ -11,6 +11,8 @@
 #include "lib/capture_fixture.h"
 
 #define AUTO_MUTE	(V4L2_CID_USER_BTTV_BASE + 1)
+#define INT_MASK	0x104
+#define INT_VPRES	(1 << 5)
 #define GPIO_DATA	0x200
 
 /* The levels of the board's four audio pins. */
@@ -43,12 +45,30 @@ static struct v4l2_tuner tuner_state(void)
 	return tuner;
 }
 
-static int sound(void)
+static uint32_t card_register(int offset)
 {
 	uint32_t registers[CARD_REGISTERS];
 
 	require(!card_registers(0, registers));
-	return registers[GPIO_DATA / 4] & 0xf;
+	return registers[offset / 4];
+}
+
+static int sound(void)
+{
+	return card_register(GPIO_DATA) & 0xf;
+}
+
+/*
+ * "Auto Mute" answers a loss of signal late, so the last test's loss could silence this one.
+ * The driver masks the signal's interrupt for as long as it has not decided.
+ */
+static bool signal_settles(void)
+{
+	bool settled = false;
+
+	for (int tries = 0; tries < 100 && !settled; tries++)
+		settled = tuner_state().signal && card_register(INT_MASK) & INT_VPRES;
+	return settled;
 }
 
 static bool sound_becomes(int wanted)
@@ -74,7 +94,7 @@ FIXTURE_SETUP(wintv)
 	if (strcmp(driver_state("state", "board"), "wintv"))
 		card_plug("wintv");
 	capture.fd = fd = node_open();
-	require(!input_set(fd, 0) && !tune(stations[0]) && !card_clear(0));
+	require(!input_set(fd, 0) && !tune(stations[0]) && signal_settles() && !card_clear(0));
 	require(!capture_format(&capture, V4L2_PIX_FMT_YUYV, 160, 120, V4L2_FIELD_TOP));
 }
 
