@@ -5,6 +5,9 @@
  *
  * boots: capture
  */
+#include <pthread.h>
+#include <sched.h>
+
 #include "lib/vbi_fixture.h"
 
 #define FRAMES	10
@@ -97,27 +100,55 @@ TEST_F(vbi, is_joined_by_a_capture_and_an_overlay)
 	EXPECT_EQ(0u, card.resyncs);
 }
 
+static void *step_on(void *)
+{
+	require(!card_command(0, NULL, "step 8"));
+	return NULL;
+}
+
+/* The video goes on once the call waits for it: under SCHED_FIFO the thread cannot run before. */
+static void stop_vbi_in_pause(void)
+{
+	pthread_t thread;
+
+	require(!sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 1 }));
+	require(!pthread_create(&thread, NULL, step_on, NULL));
+	require(!capture_switch(&vbi, false) && !pthread_join(thread, NULL));
+	require(!sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){}));
+}
+
+/*
+ * The video stands still for each call, or a busy host could hold the driver up between two
+ * register writes. A round has an odd number of fields, so each line is tried in both.
+ */
 TEST_F(vbi, leaves_an_overlay_every_frame_and_then_in_peace)
 {
-	const uint64_t window_bytes = video.w.width * video.w.height * 4;
+	const uint64_t field_bytes = video.w.width * video.w.height / 2 * 4;
+	const int lines[] = { 1, 1, 150, 150, 305, 305 };
 	struct card_stats card;
 
 	video.field = V4L2_FIELD_INTERLACED;
 	picture_next_still();
 	ASSERT_EQ(0, overlay_show(fd, &screen, &video));
 	ASSERT_TRUE(picture_runs(&screen, &video, 1));
-	prime(&vbi, FRAMES);
+	capture_allocate(&vbi, V4L2_MEMORY_MMAP, FRAMES);
 
-	ASSERT_EQ(0, card_clear(0));
-	ASSERT_EQ(0, capture_switch(&vbi, true));
-	for (int i = 0; i < FRAMES; i++)
-		EXPECT_LE(0, vbi_take_frame());
-	ASSERT_EQ(0, card_wait(0, 8));
-	ASSERT_EQ(0, capture_switch(&vbi, false));
+	require(!card_command(0, NULL, "step 1") && !card_clear(0));
+	for_each(line, lines) {
+		for (int i = 0; i < FRAMES; i++)
+			ASSERT_EQ(0, capture_queue(&vbi, i));
+		require(!card_command(0, NULL, "step 1 %d", *line));
+		ASSERT_EQ(0, capture_switch(&vbi, true));
+		require(!card_command(0, NULL, "step %d", 2 * FRAMES + 9));
+		for (int i = 0; i < FRAMES; i++)
+			EXPECT_LE(0, vbi_take_frame());
+		require(!card_command(0, NULL, "step 1 %d", *line));
+		stop_vbi_in_pause();
+	}
 	ASSERT_EQ(0, card_stats(0, &card));
-	/* The count cuts a field at each end. */
-	EXPECT_GE(2 * card.video_bytes / window_bytes + 1, card.fields);
+	EXPECT_EQ(card.fields * field_bytes, card.video_bytes);
 
+	ASSERT_EQ(0, card_wait(0, 1));
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));
 	EXPECT_TRUE(card_works_alone());
 }
