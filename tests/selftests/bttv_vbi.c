@@ -72,8 +72,8 @@ static void watch(int fd, bool is_bttv, const struct scene *scene, struct result
 		for (unsigned int i = 0; i < capture.count; i++)
 			capture_take(&capture);
 		/* Without buffers, bttv's capture sets the picture's place and cannot race VBI. */
-		for (unsigned int i = 0; i < capture.count && !is_bttv; i++)
-			require(!capture_queue(&capture, i));
+		if (!is_bttv)
+			capture_queue_all(&capture);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(requests); i++) {
 		result->answers[i] = requests[i];

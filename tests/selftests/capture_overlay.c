@@ -65,8 +65,7 @@ TEST_F(both, share_the_frames_and_stop_apart)
 	/* A stream that starts with all its buffers misses no frame, however slow this test is. */
 	ASSERT_EQ(0, card_still(0, CARD_MOVING));
 	ASSERT_EQ(0, capture_switch(&capture, false));
-	for (int i = 0; i < FRAMES; i++)
-		ASSERT_EQ(0, capture_queue(&capture, i));
+	capture_queue_all(&capture);
 	ASSERT_EQ(0, card_clear(0));
 	ASSERT_EQ(0, capture_switch(&capture, true));
 	for_each(buffer, buffers)

@@ -114,8 +114,7 @@ TEST_F(recovery, a_halted_engine_costs_two_frames_at_most)
 
 		/* The video pauses, so the fault strikes within the stream however slow this test is. */
 		capture_allocate(&capture, V4L2_MEMORY_MMAP, FRAMES);
-		for (int i = 0; i < FRAMES; i++)
-			require(!capture_queue(&capture, i));
+		capture_queue_all(&capture);
 		require(!card_command(0, NULL, "step 1") && !capture_switch(&capture, true));
 		require(!card_command(0, NULL, "step 8") && !card_fault(0, *fault, 1));
 		require(!card_wait(0, 1));

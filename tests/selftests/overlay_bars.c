@@ -5,8 +5,6 @@
  *
  * boots: chipsets
  */
-#include <sched.h>
-
 #include "lib/adapter_fixture.h"
 
 #define VGA_CLASS	0x0300
@@ -40,7 +38,7 @@ static void interrupt_the_compositor(const struct surface *surface)
 	volatile uint32_t *last = first + (surface->height - 1) * surface->pitch / 4;
 	const uint32_t mark = 0x123456;
 
-	require(!sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 1 }));
+	set_realtime(true);
 	do {
 		*first = *last = mark;
 		usleep(500);

@@ -5,7 +5,6 @@
  *
  * boots: vesa32
  */
-#include <sched.h>
 #include <time.h>
 
 #include "lib/fixture.h"
@@ -152,13 +151,13 @@ static void hog_cpu(long milliseconds)
 {
 	struct timespec start, now;
 
-	require(!sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 1 }));
+	set_realtime(true);
 	clock_gettime(CLOCK_MONOTONIC, &start);
 	do
 		clock_gettime(CLOCK_MONOTONIC, &now);
 	while ((now.tv_sec - start.tv_sec) * 1000 + (now.tv_nsec - start.tv_nsec) / 1000000 <
 	       milliseconds);
-	require(!sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){ 0 }));
+	set_realtime(false);
 }
 
 /* The screen may be caught in the middle of a write, but a finished buffer may not. */

@@ -6,7 +6,6 @@
  * boots: capture
  */
 #include <pthread.h>
-#include <sched.h>
 
 #include "lib/vbi_fixture.h"
 
@@ -22,8 +21,7 @@ static int64_t microseconds(const struct v4l2_buffer *buffer)
 static void prime(struct capture *stream, unsigned int count)
 {
 	capture_allocate(stream, V4L2_MEMORY_MMAP, count);
-	for (unsigned int i = 0; i < count; i++)
-		require(!capture_queue(stream, i));
+	capture_queue_all(stream);
 }
 
 /* Takes all buffers, which must be of frames in a row. Returns the frame of sequence number 0. */
@@ -111,10 +109,10 @@ static void stop_vbi_in_pause(void)
 {
 	pthread_t thread;
 
-	require(!sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 1 }));
+	set_realtime(true);
 	require(!pthread_create(&thread, NULL, step_on, NULL));
 	require(!capture_switch(&vbi, false) && !pthread_join(thread, NULL));
-	require(!sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){}));
+	set_realtime(false);
 }
 
 /*
@@ -135,8 +133,7 @@ TEST_F(vbi, leaves_an_overlay_every_frame_and_then_in_peace)
 
 	require(!card_command(0, NULL, "step 1") && !card_clear(0));
 	for_each(line, lines) {
-		for (int i = 0; i < FRAMES; i++)
-			ASSERT_EQ(0, capture_queue(&vbi, i));
+		capture_queue_all(&vbi);
 		require(!card_command(0, NULL, "step 1 %d", *line));
 		ASSERT_EQ(0, capture_switch(&vbi, true));
 		require(!card_command(0, NULL, "step %d", 2 * FRAMES + 9));
@@ -166,8 +163,7 @@ TEST_F(vbi, gets_every_frame_beside_a_slow_capture)
 	/* With the video stopped, both streams get their buffers for the same frames. */
 	ASSERT_EQ(0, capture_switch(&capture, false));
 	ASSERT_EQ(0, card_command(0, NULL, "step 1"));
-	for (int i = 0; i < FRAMES; i++)
-		ASSERT_EQ(0, capture_queue(&vbi, i));
+	capture_queue_all(&vbi);
 	ASSERT_EQ(0, capture_queue(&capture, 0));
 	ASSERT_EQ(0, capture_switch(&capture, true));
 	ASSERT_EQ(0, card_wait(0, 0));

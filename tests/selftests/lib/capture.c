@@ -124,6 +124,12 @@ int capture_queue(const struct capture *capture, unsigned int index)
 	return ioctl_errno(capture->fd, VIDIOC_QBUF, &buffer);
 }
 
+void capture_queue_all(const struct capture *capture)
+{
+	for (unsigned int i = 0; i < capture->count; i++)
+		require(!capture_queue(capture, i));
+}
+
 int capture_switch(const struct capture *capture, bool on)
 {
 	int type = type_of(capture);
@@ -134,8 +140,7 @@ int capture_switch(const struct capture *capture, bool on)
 void capture_start(struct capture *capture, enum v4l2_memory memory, unsigned int count)
 {
 	capture_allocate(capture, memory, count);
-	for (unsigned int i = 0; i < count; i++)
-		require(!capture_queue(capture, i));
+	capture_queue_all(capture);
 	require(!capture_switch(capture, true));
 }
 

@@ -35,6 +35,7 @@ struct v4l2_fract capture_interval(int fd, uint32_t numerator, uint32_t denomina
 void capture_allocate(struct capture *capture, enum v4l2_memory memory, unsigned int count);
 /* Blanks a buffer and queues it. */
 int capture_queue(const struct capture *capture, unsigned int index);
+void capture_queue_all(const struct capture *capture);
 int capture_switch(const struct capture *capture, bool on);
 /* Allocates, queues all and starts. */
 void capture_start(struct capture *capture, enum v4l2_memory memory, unsigned int count);

@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <inttypes.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -156,6 +157,13 @@ void set_capabilities(uint64_t mask)
 	sets[0].effective = sets[0].permitted & mask;
 	sets[1].effective = sets[1].permitted & mask >> 32;
 	require(!syscall(SYS_capset, &header, sets));
+}
+
+void set_realtime(bool on)
+{
+	const struct sched_param param = { .sched_priority = on ? 1 : 0 };
+
+	require(!sched_setscheduler(0, on ? SCHED_FIFO : SCHED_OTHER, &param));
 }
 
 int card_node_open(int card, int index)

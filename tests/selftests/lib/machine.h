@@ -40,6 +40,8 @@ int log_count(int log, const char *text);
 
 /* Leaves the process only the capabilities in @mask, until the next call. */
 void set_capabilities(uint64_t mask);
+/* Under SCHED_FIFO the thread keeps the guest's one CPU from ordinary tasks until it sleeps. */
+void set_realtime(bool on);
 
 /* Opens a video node of a card, whatever its number in /dev. The first has @index 0. */
 int card_node_open(int card, int index);
