@@ -142,6 +142,17 @@ static void run(unsigned int calls, unsigned int rebinds, unsigned int extra)
 	alarm(0);
 }
 
+/* The slab allocator keeps freed objects for each CPU, which looks like a leak of up to 1 MiB. */
+static void shrink_slab_caches(void)
+{
+	glob_t caches;
+
+	require(!glob("/sys/kernel/slab/*", 0, NULL, &caches));
+	for (char **cache = caches.gl_pathv; *cache; cache++)
+		sysfs_write(*cache, "shrink", "1");
+	globfree(&caches);
+}
+
 /* The kernel's free memory while no card is bound. */
 static int64_t memory_at_rest(void)
 {
@@ -153,6 +164,7 @@ static int64_t memory_at_rest(void)
 	for (int i = 0; i < 3; i++) {
 		sysfs_write("/proc/sys/vm", "drop_caches", "2");
 		require(!card_wait(0, 10));
+		shrink_slab_caches();
 		sysfs_write("/proc/sys/vm", "stat_refresh", "1");
 		available = MAX(available, available_memory());
 	}
