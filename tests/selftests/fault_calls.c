@@ -6,7 +6,6 @@
  * boots: peer
  * timeout: 900
  */
-#include <sched.h>
 #include <signal.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -140,59 +139,6 @@ TEST_F(silent, card_can_be_unbound)
 FIXTURE(faulty) {};
 FIXTURE_SETUP(faulty) { trouble_begin(); }
 FIXTURE_TEARDOWN(faulty) { trouble_end(_metadata); }
-
-/* Returns when @child sleeps where no ordinary signal wakes it, or has ended. */
-static void await_deep_sleep(pid_t child)
-{
-	char path[32], state;
-
-	snprintf(path, sizeof(path), "/proc/%d/stat", child);
-	do {
-		FILE *stat = fopen(path, "r");
-
-		sched_yield();
-		require(stat && fscanf(stat, "%*d %*s %c", &state) == 1);
-		fclose(stat);
-	} while (state != 'D' && state != 'Z');
-}
-
-/* A call that waited to the end would have its effect, although its program was killed. */
-TEST_F(faulty, call_queued_behind_another_can_be_killed)
-{
-	bool had_effect = true;
-	pid_t mover;
-
-	inject(FAULT("stall"));
-	mover = fork();
-	require(mover >= 0);
-	if (!mover) {
-		/* Only a change that the compositor takes part in keeps the display while it waits. */
-		fd = node_open();
-		video.flags = GLOBAL_ALPHA;
-		overlay_show(fd, &screen, &video);
-		do
-			video.w.width ^= 16;
-		while (overlay_set_window(fd, &video) != ENODEV);
-		_exit(1);
-	}
-
-	for (int alpha = 1; alpha <= 20 && had_effect; alpha++) {
-		struct v4l2_window window = osd_get_window(output);
-		pid_t queued;
-
-		require(!card_wait(0, 4));
-		window.global_alpha = alpha;
-		queued = fork();
-		require(queued >= 0);
-		if (!queued)
-			_exit(osd_set_window(output, &window));
-		await_deep_sleep(queued);
-		require(!kill(queued, SIGKILL) && waitpid(queued, NULL, 0) == queued);
-		had_effect = osd_get_window(output).global_alpha == alpha;
-	}
-	EXPECT_FALSE(had_effect);
-	require(!kill(mover, SIGKILL) && waitpid(mover, NULL, 0) == mover);
-}
 
 TEST_F(faulty, dead_card_gives_eio)
 {

@@ -5,8 +5,10 @@
  *
  * boots: drm
  */
+#include <sched.h>
 #include <signal.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <drm/vgem_drm.h>
 
@@ -40,12 +42,18 @@ static void hold(int dmabuf)
 	close(vgem);
 }
 
-static void let_go(void)
+/* Ends a process that must still be at work. */
+static void end_process(pid_t process)
 {
 	int status;
 
-	require(!kill(holder, SIGKILL) && waitpid(holder, &status, 0) == holder);
+	require(!kill(process, SIGKILL) && waitpid(process, &status, 0) == process);
 	require(WIFSIGNALED(status));
+}
+
+static void let_go(void)
+{
+	end_process(holder);
 }
 
 FIXTURE(fence) {};
@@ -93,6 +101,60 @@ TEST_F(fence, holds_up_neither_closing_nor_unbinding)
 	}
 	let_go();
 	EXPECT_TRUE(picture_stays(&buffer, NULL, 0));
+}
+
+/* Kills a process that sleeps in a change of the OSD. Returns whether the change was made. */
+static bool killed_call_has_effect(void)
+{
+	for (;;) {
+		struct v4l2_window window = osd_get_window(output);
+		char process[32];
+		pid_t caller;
+
+		window.global_alpha ^= 1;
+		caller = fork();
+		require(caller >= 0);
+		if (!caller)
+			_exit(osd_set_window(output, &window));
+
+		snprintf(process, sizeof(process), "/proc/%d", caller);
+		while (!waitpid(caller, NULL, WNOHANG)) {
+			if (sysfs_number(process, "syscall") == SYS_ioctl) {
+				require(!kill(caller, SIGKILL) && waitpid(caller, NULL, 0) == caller);
+				return osd_get_window(output).global_alpha == window.global_alpha;
+			}
+			sched_yield();
+		}
+	}
+}
+
+/*
+ * Showing a newly imported buffer waits for its fence with the display locked. A call that then
+ * waited for the display to the end would have its effect, although its program was killed.
+ */
+TEST_F(fence, lets_a_call_that_waits_behind_it_be_killed)
+{
+	const int kills = 20;
+	int effects = 0;
+	pid_t shower;
+
+	output = output_open();
+	hold(buffer.dmabuf);
+	shower = fork();
+	require(shower >= 0);
+	if (!shower) {
+		while (!view_set_buffers(fd, 1, &buffer, 1) && !view_show(fd, 1, &video))
+			;
+		_exit(1);
+	}
+
+	/* The display may come free just before a signal arrives. */
+	for (int i = 0; i < kills; i++)
+		effects += killed_call_has_effect();
+	TH_LOG("%d of %d killed calls had their effect", effects, kills);
+	EXPECT_LT(effects, kills);
+	end_process(shower);
+	let_go();
 }
 
 TEST_F(fence, keeps_a_key_from_being_latched)
