@@ -70,13 +70,13 @@ totals() {
 	cd "$scratch"
 	cat >Makefile <<-END
 		good: ; @echo 2 passed, 0 failed
-		bad: ; @echo 3 passed, 4 failed; false
+		bad: ; @echo FAIL one; echo ok two; echo 3 passed, 4 failed; false
 		broken: ; @echo 1 passed, 0 failed; false
 		silent: ; @true
 	END
 	"$all" good good >totals
 	expect_equal "$(<totals)" "4 passed, 0 failed"
-	expect_failure $'\n5 passed, 4 failed$' "$all" bad good
+	expect_failure $'\nWhat failed:\nFAIL one\n5 passed, 4 failed$' "$all" bad good
 	expect_failure $'\n3 passed, 2 failed$' "$all" broken silent good
 }
 
