@@ -172,10 +172,10 @@ impl irq::Handler for Handler {
         const ROUNDS: usize = 3;
 
         let interrupts = &self.interrupts;
-        let mut served = 0;
+        let (mut served, mut pending) = (0, 0);
         for _ in 0..ROUNDS {
-            let pending = interrupts.status().map_or(0, u32::from);
-            let pending = pending & interrupts.state.lock().unmasked();
+            let status = interrupts.status().map_or(0, u32::from);
+            pending = status & interrupts.state.lock().unmasked();
             if pending == 0 {
                 break;
             }
@@ -193,7 +193,7 @@ impl irq::Handler for Handler {
         let storming = {
             let mut state = interrupts.state.lock();
             state.handled += 1;
-            state.detector.count(served, task::monotonic_ns())
+            state.detector.count(served, pending, task::monotonic_ns())
         };
         if storming != 0 {
             dev_dbg!(interrupts.device, "masking a storm of {storming:#x}\n");
