@@ -131,6 +131,11 @@ TEST_F(vbi, leaves_an_overlay_every_frame_and_then_in_peace)
 	ASSERT_TRUE(picture_runs(&screen, &video, 1));
 	capture_allocate(&vbi, V4L2_MEMORY_MMAP, FRAMES);
 
+	/*
+	 * The driver's watchdog may take an interrupt's work before the handler does, while the video
+	 * runs. With just under a field, the model has stopped for it before the next one comes.
+	 */
+	require(!card_command(0, NULL, "latency 300"));
 	require(!card_command(0, NULL, "step 1") && !card_clear(0));
 	for_each(line, lines) {
 		capture_queue_all(&vbi);

@@ -17,8 +17,8 @@ use super::Chip;
 use super::regs::*;
 use crate::fault::Fault;
 
-/// How long the video waits for a handler.
-const PATIENCE: Duration = Duration::from_millis(250);
+/// How long the video waits for a handler: longer than a busy host keeps a guest from running.
+const PATIENCE: Duration = Duration::from_secs(2);
 /// More lines than there are between two fields' pictures and the next one's start.
 const LATE_IRQ_LINES: u32 = 16;
 

@@ -69,7 +69,7 @@ fn the_stream_waits_until_the_handler_finds_no_more_work() {
 #[test]
 fn the_stream_gives_up_on_a_handler_that_never_comes() {
     let mut bench = interrupted();
-    assert!(fields_within(&mut bench, 1000) > 35);
+    assert!(fields_within(&mut bench, 2750) > 35);
     assert_eq!(bench.stat("late"), 1);
 }
 
