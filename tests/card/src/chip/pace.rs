@@ -29,6 +29,8 @@ enum Handler {
     Delayed(u64),
     /// The video waits for it, at most until then.
     Awaited(Instant),
+    /// The same, and it has seen what is pending.
+    Begun(Instant),
     /// The interrupt line is high, and the video runs on.
     Overtaken,
 }
@@ -60,7 +62,7 @@ impl Pace {
     }
 
     fn awaits_handler(&self) -> bool {
-        matches!(self.handler, Handler::Awaited(_))
+        matches!(self.handler, Handler::Awaited(_) | Handler::Begun(_))
     }
 }
 
@@ -123,7 +125,8 @@ impl Chip {
         if std::mem::take(&mut self.pace.was_paused) {
             self.pace.line_due = now;
         }
-        if matches!(self.pace.handler, Handler::Awaited(limit) if now >= limit) {
+        if matches!(self.pace.handler, Handler::Awaited(limit) | Handler::Begun(limit) if now >= limit)
+        {
             self.pace.handler = Handler::Overtaken;
             self.stats.late += 1;
             self.drive_line();
@@ -169,6 +172,8 @@ impl Chip {
         if self.pace.awaits_handler() && self.pending() == 0 {
             self.pace.handler = Handler::Idle;
             self.catch_up(self.pace.now);
+        } else if let Handler::Awaited(limit) = self.pace.handler {
+            self.pace.handler = Handler::Begun(limit);
         }
     }
 
@@ -186,9 +191,11 @@ impl Chip {
             _ => line,
         };
         self.pace.handler = match self.pace.handler {
-            Handler::Awaited(limit) if self.waits_for_handler() => Handler::Awaited(limit),
+            Handler::Begun(limit) if self.waits_for_handler() => Handler::Begun(limit),
+            // No handler may come for an interrupt that the driver has cleared unseen.
             _ if !asks => Handler::Idle,
-            Handler::Awaited(_) | Handler::Overtaken => Handler::Overtaken,
+            Handler::Awaited(limit) if self.waits_for_handler() => Handler::Awaited(limit),
+            Handler::Awaited(_) | Handler::Begun(_) | Handler::Overtaken => Handler::Overtaken,
             _ if line - since < self.latency().into() => Handler::Delayed(since),
             _ if self.waits_for_handler() => Handler::Awaited(self.pace.now + PATIENCE),
             _ => Handler::Overtaken,

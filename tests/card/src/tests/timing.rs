@@ -73,6 +73,16 @@ fn the_stream_gives_up_on_a_handler_that_never_comes() {
     assert_eq!(bench.stat("late"), 1);
 }
 
+/// bttv masks VSYNC when a stream ends, and no handler comes for one that was on its way.
+#[test]
+fn the_stream_does_not_wait_for_an_interrupt_that_was_masked_unseen() {
+    let mut bench = interrupted();
+    assert_eq!(fields_within(&mut bench, 1000), 0);
+    bench.set(INT_MASK, int::OCERR);
+    assert!(fields_within(&mut bench, 100) >= 4);
+    assert_eq!(bench.stat("late"), 0);
+}
+
 #[test]
 fn the_line_is_level_triggered() {
     let mut bench = Bench::pal();
