@@ -96,9 +96,12 @@ helper_sleeps() {
 	[[ $(wakeups) == "$earlier" ]]
 }
 
+# The last frame's interrupt comes a field or two after its last byte, so the count begins
+# only when the helper has stopped the card.
 expect_no_cost() {
 	wait_until card_is_idle
 	wait_until helper_sleeps
+	card_is_idle
 	expect_equal "$(cardctl stats irqs)" 0
 }
 
