@@ -8,7 +8,6 @@
 #include <sched.h>
 #include <signal.h>
 #include <sys/prctl.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <drm/vgem_drm.h>
 
@@ -108,7 +107,6 @@ static bool killed_call_has_effect(void)
 {
 	for (;;) {
 		struct v4l2_window window = osd_get_window(output);
-		char process[32];
 		pid_t caller;
 
 		window.global_alpha ^= 1;
@@ -117,9 +115,8 @@ static bool killed_call_has_effect(void)
 		if (!caller)
 			_exit(osd_set_window(output, &window));
 
-		snprintf(process, sizeof(process), "/proc/%d", caller);
 		while (!waitpid(caller, NULL, WNOHANG)) {
-			if (sysfs_number(process, "syscall") == SYS_ioctl) {
+			if (sleeps_in_ioctl(caller)) {
 				require(!kill(caller, SIGKILL) && waitpid(caller, NULL, 0) == caller);
 				return osd_get_window(output).global_alpha == window.global_alpha;
 			}

@@ -5,7 +5,6 @@
  * boots: crowd
  */
 #include <poll.h>
-#include <sys/syscall.h>
 
 #include "lib/fixture.h"
 
@@ -153,27 +152,13 @@ TEST_F(cards, an_old_file_has_no_hold_on_the_new_card)
 	EXPECT_TRUE(picture_runs(&screen, &video, 1));
 }
 
-/* Starts a process that sleeps in VIDIOC_DQEVENT, and exits with its errno. */
-static pid_t start_sleeper(void)
-{
-	pid_t sleeper = fork();
-	char process[32];
-
-	if (!sleeper)
-		_exit(ioctl_errno(fd, VIDIOC_DQEVENT, &(struct v4l2_event){}));
-	snprintf(process, sizeof(process), "/proc/%d", sleeper);
-	while (sysfs_number(process, "syscall") != SYS_ioctl)
-		usleep(10000);
-	return sleeper;
-}
-
 TEST_F(cards, unbinding_wakes_a_reader_of_events)
 {
 	pid_t sleeper;
 	int status;
 
 	ASSERT_EQ(0, view_subscribe(fd, 1, true));
-	sleeper = start_sleeper();
+	sleeper = start_sleeper(fd, VIDIOC_DQEVENT, &(struct v4l2_event){});
 	driver_unbind();
 	driver_bind();
 	ASSERT_EQ(sleeper, waitpid(sleeper, &status, 0));

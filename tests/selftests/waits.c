@@ -52,20 +52,6 @@ static intptr_t stall_end(const struct stall *stall)
 	return (intptr_t)result;
 }
 
-/* Starts a process that sleeps in an ioctl on @handle, and exits with its errno. */
-static pid_t start_sleeper(int handle, unsigned long request, void *argument)
-{
-	pid_t sleeper = fork();
-	char process[32];
-
-	if (!sleeper)
-		_exit(ioctl_errno(handle, request, argument));
-	snprintf(process, sizeof(process), "/proc/%d", sleeper);
-	while (sysfs_number(process, "syscall") != SYS_ioctl)
-		usleep(10000);
-	return sleeper;
-}
-
 static int next_status(void)
 {
 	int status;

@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/param.h>
 #include <sys/syscall.h>
@@ -164,6 +165,26 @@ void set_realtime(bool on)
 	const struct sched_param param = { .sched_priority = on ? 1 : 0 };
 
 	require(!sched_setscheduler(0, on ? SCHED_FIFO : SCHED_OTHER, &param));
+}
+
+bool sleeps_in_ioctl(pid_t process)
+{
+	char directory[32];
+
+	snprintf(directory, sizeof(directory), "/proc/%d", process);
+	return sysfs_number(directory, "syscall") == SYS_ioctl;
+}
+
+pid_t start_sleeper(int fd, unsigned long request, void *argument)
+{
+	pid_t sleeper = fork();
+
+	require(sleeper >= 0);
+	if (!sleeper)
+		_exit(ioctl(fd, request, argument) ? errno : 0);
+	while (!sleeps_in_ioctl(sleeper))
+		usleep(10000);
+	return sleeper;
 }
 
 int card_node_open(int card, int index)

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/types.h>
 #include <linux/pci_regs.h>
 
 #define PCI_DEVICES	"/sys/bus/pci/devices/"
@@ -42,6 +43,10 @@ int log_count(int log, const char *text);
 void set_capabilities(uint64_t mask);
 /* Under SCHED_FIFO the thread keeps the guest's one CPU from ordinary tasks until it sleeps. */
 void set_realtime(bool on);
+
+bool sleeps_in_ioctl(pid_t process);
+/* Starts a process that sleeps in an ioctl on @fd, and exits with its errno. */
+pid_t start_sleeper(int fd, unsigned long request, void *argument);
 
 /* Opens a video node of a card, whatever its number in /dev. The first has @index 0. */
 int card_node_open(int card, int index);
