@@ -211,13 +211,19 @@ impl Queue {
         for number in (self.ended..2 * self.len()).rev() {
             let in_the_way = (self.ended..number).rfind(|&it| self.clash(it, number));
             let (gate, field) = (self.gate.after(number / 2), Field::ALL[number % 2]);
-            let scaler = self.only_field.unwrap_or(field);
+            // Fields of one parity may begin to alternate unnoticed, so both scalers are set.
+            let scalers = match self.only_field {
+                Some(_) => &Field::ALL[..],
+                None => &[field],
+            };
 
             match (in_the_way, self.armed(in_the_way.unwrap_or(number))) {
                 (None, Some(armed)) if !armed.open[field as usize] => {
                     if let Some((setup, has_vbi)) = armed.frame.settings(field) {
-                        hardware.set_field(scaler, &setup);
-                        hardware.set_vbi(scaler, has_vbi);
+                        for &scaler in scalers {
+                            hardware.set_field(scaler, &setup);
+                            hardware.set_vbi(scaler, has_vbi);
+                        }
                     }
                     let entry = chain(&MainLoop(hardware), gate, field, &armed.frame);
                     MainLoop(hardware).open(gate, field, entry);

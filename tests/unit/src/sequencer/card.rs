@@ -42,6 +42,8 @@ pub(super) struct Card {
     pub(super) starts_over: bool,
     /// The one parity of all fields, if they do not alternate.
     pub(super) only_field: Option<Field>,
+    /// The field after which they alternate again.
+    last_progressive: Option<u64>,
     /// HLOC returns at once after a switch, but the picture is wrong until so many fields have ended.
     pub(super) rolls_for: Option<u64>,
     pub(super) start_address: u32,
@@ -112,7 +114,13 @@ impl Card {
 
     fn parity(&self) -> Field {
         self.only_field
+            .filter(|_| self.last_progressive.is_none_or(|it| self.field() <= it))
             .unwrap_or(Field::ALL[self.field() as usize % 2])
+    }
+
+    /// Lets the fields alternate from the next on. A program may still run in either parity.
+    pub(super) fn interlace(&mut self) {
+        self.last_progressive = Some(self.field());
     }
 
     fn next_line(&mut self) {

@@ -129,10 +129,25 @@ pub fn progressive_sources_run(dice: &mut Dice<'_>) {
     assert!((0..2).all(|stream| counts(&machine)[stream] - before[stream] >= 19));
 }
 
+/// Until the driver sees that the fields alternate again, its programs run in the other parity.
+pub fn a_source_may_stop_being_progressive(dice: &mut Dice<'_>) {
+    let mut machine = Machine::new(dice.roll(0..=HARMLESS_LATENCY));
+    machine.card().only_field = Some(dice.pick(&Field::ALL));
+    let fields = dice.pick(&FIELDS);
+    machine.record(dice, fields);
+    machine.switch_vbi(dice, true, false);
+    machine.run(20 * FRAME_LINES + dice.roll(0..=FRAME_LINES));
+    machine.card().interlace();
+    let before = numbered(&machine.vbi).len();
+    machine.run(20 * FRAME_LINES);
+    assert!(numbered(&machine.vbi).len() - before >= 15);
+}
+
 properties! {
     it_costs_nobody_a_frame: 600,
     it_gets_every_frame: 600,
     a_late_buffer_gets_the_next_frame: 100,
     a_steady_view_rests_again: 100,
     progressive_sources_run: 100,
+    a_source_may_stop_being_progressive: 100,
 }
