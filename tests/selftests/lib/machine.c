@@ -167,6 +167,11 @@ void set_realtime(bool on)
 	require(!sched_setscheduler(0, on ? SCHED_FIFO : SCHED_OTHER, &param));
 }
 
+int ioctl_errno(int fd, unsigned long request, void *argument)
+{
+	return ioctl(fd, request, argument) ? errno : 0;
+}
+
 bool sleeps_in_ioctl(pid_t process)
 {
 	char directory[32];
@@ -181,7 +186,7 @@ pid_t start_sleeper(int fd, unsigned long request, void *argument)
 
 	require(sleeper >= 0);
 	if (!sleeper)
-		_exit(ioctl(fd, request, argument) ? errno : 0);
+		_exit(ioctl_errno(fd, request, argument));
 	while (!sleeps_in_ioctl(sleeper))
 		usleep(10000);
 	return sleeper;

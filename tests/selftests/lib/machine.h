@@ -44,6 +44,8 @@ void set_capabilities(uint64_t mask);
 /* Under SCHED_FIFO the thread keeps the guest's one CPU from ordinary tasks until it sleeps. */
 void set_realtime(bool on);
 
+/* Returns 0 or the errno. */
+int ioctl_errno(int fd, unsigned long request, void *argument);
 bool sleeps_in_ioctl(pid_t process);
 /* Starts a process that sleeps in an ioctl on @fd, and exits with its errno. */
 pid_t start_sleeper(int fd, unsigned long request, void *argument);

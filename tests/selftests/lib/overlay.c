@@ -8,11 +8,6 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
-int ioctl_errno(int fd, unsigned long request, void *argument)
-{
-	return ioctl(fd, request, argument) ? errno : 0;
-}
-
 int control_set(int fd, uint32_t id, int value)
 {
 	return ioctl_errno(fd, VIDIOC_S_CTRL, &(struct v4l2_control){ id, value });

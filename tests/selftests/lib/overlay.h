@@ -11,8 +11,6 @@
 #include "card.h"
 #include "picture.h"
 
-int ioctl_errno(int fd, unsigned long request, void *argument);
-
 /* The overlay node of the first card. */
 static inline int node_open(void)
 {

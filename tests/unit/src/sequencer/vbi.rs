@@ -115,13 +115,19 @@ pub fn a_steady_view_rests_again(dice: &mut Dice<'_>) {
     assert_eq!(machine.interrupts, interrupts);
 }
 
-/// Fields of one parity are taken in pairs, with no loss to capture.
-pub fn progressive_sources_run(dice: &mut Dice<'_>) {
+/// Starts video and VBI capture of fields that have one parity.
+fn record_progressive_source(dice: &mut Dice<'_>) -> Machine {
     let mut machine = Machine::new(dice.roll(0..=HARMLESS_LATENCY));
     machine.card().only_field = Some(dice.pick(&Field::ALL));
     let fields = dice.pick(&FIELDS);
     machine.record(dice, fields);
     machine.switch_vbi(dice, true, false);
+    machine
+}
+
+/// Fields of one parity are taken in pairs, with no loss to capture.
+pub fn progressive_sources_run(dice: &mut Dice<'_>) {
+    let mut machine = record_progressive_source(dice);
     machine.run(20 * FRAME_LINES);
     let counts = |it: &Machine| [&it.capture, &it.vbi].map(|stream| numbered(stream).len());
     let before = counts(&machine);
@@ -131,11 +137,7 @@ pub fn progressive_sources_run(dice: &mut Dice<'_>) {
 
 /// Until the driver sees that the fields alternate again, its programs run in the other parity.
 pub fn a_source_may_stop_being_progressive(dice: &mut Dice<'_>) {
-    let mut machine = Machine::new(dice.roll(0..=HARMLESS_LATENCY));
-    machine.card().only_field = Some(dice.pick(&Field::ALL));
-    let fields = dice.pick(&FIELDS);
-    machine.record(dice, fields);
-    machine.switch_vbi(dice, true, false);
+    let mut machine = record_progressive_source(dice);
     machine.run(20 * FRAME_LINES + dice.roll(0..=FRAME_LINES));
     machine.card().interlace();
     let before = numbered(&machine.vbi).len();
